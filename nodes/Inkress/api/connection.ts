@@ -1,0 +1,105 @@
+import { HOSTS, SAFE_ORIGIN } from '../records/hosts';
+import { InkressError } from '../records/InkressError';
+import { firstOf, type JsonObject } from '../records/json';
+import { SCOPES, type Scope } from '../records/scopes';
+
+export const CREDENTIAL_TYPE = 'inkressOAuth2Api';
+
+/** The credential as it stood when a run began. n8n itself signs requests and rotates tokens. */
+export interface Connection {
+	environment: string;
+	apiUrl: string;
+	siteUrl: string;
+	merchantId: number | undefined;
+	requestedScopes: string[];
+	grantedScopes: string[];
+	clientId: string;
+	clientSecret: string;
+	webhookSecret: string;
+	accessToken: string;
+	refreshToken: string;
+}
+
+function customOrigin(value: string, label: string): string {
+	const origin = SAFE_ORIGIN.exec(value)?.[1];
+	if (origin && URL.canParse(origin)) return new URL(origin).origin;
+	throw new InkressError(
+		'setup',
+		`The credential's '${label}' is not an https address without a path`,
+		'Enter an address such as https://api.example.com. Plain http is allowed only on localhost.',
+	);
+}
+
+export function readConnection(credential: JsonObject): Connection {
+	const read = (path: string): string => String(firstOf(credential, path) ?? '').trim();
+	const environment = read('environment') || 'production';
+	const hosts =
+		environment === 'custom'
+			? {
+					apiUrl: customOrigin(read('apiUrl'), 'API URL'),
+					siteUrl: customOrigin(read('siteUrl'), 'Site URL'),
+				}
+			: HOSTS[environment === 'sandbox' ? 'sandbox' : 'production'];
+	const permissions = Array.isArray(credential.permissions) ? credential.permissions : [];
+	const requestedScopes = [...new Set([...permissions.map(String), 'offline_access'])];
+	const granted = read('oauthTokenData.scope');
+	return {
+		environment,
+		...hosts,
+		merchantId: Number(read('oauthTokenData.merchant_id')) || undefined,
+		requestedScopes,
+		// OAuth lets a server leave `scope` out when it granted exactly what was asked for.
+		grantedScopes: granted ? granted.split(/[\s,]+/) : requestedScopes,
+		clientId: read('clientId'),
+		clientSecret: read('clientSecret'),
+		webhookSecret: read('webhookSecret'),
+		accessToken: read('oauthTokenData.access_token'),
+		refreshToken: read('oauthTokenData.refresh_token'),
+	};
+}
+
+export function hasScope(connection: Connection, scope: Scope): boolean {
+	return connection.grantedScopes.includes(scope);
+}
+
+export function requireConnected(connection: Connection): void {
+	if (connection.accessToken) return;
+	throw new InkressError(
+		'disconnected',
+		'The Inkress credential is not connected yet',
+		'Open the credential, connect it and approve access in Inkress.',
+	);
+}
+
+/** Inkress answers a missing scope with 401, on which n8n would rotate the tokens for nothing. */
+export function requireScope(connection: Connection, scope: Scope): void {
+	requireConnected(connection);
+	if (hasScope(connection, scope)) return;
+	const { label } = SCOPES[scope];
+	throw new InkressError(
+		'missing_scope',
+		`The Inkress connection lacks the permission '${label}' (${scope})`,
+		connection.requestedScopes.includes(scope)
+			? 'The credential asks for it, but it has not been granted. Reconnect the credential, and check that your Inkress app has this scope.'
+			: `Open the credential, add '${label}' under 'Permissions' and reconnect.`,
+	);
+}
+
+export function requireMerchantId(connection: Connection): number {
+	requireConnected(connection);
+	if (connection.merchantId) return connection.merchantId;
+	throw new InkressError(
+		'disconnected',
+		'Inkress did not say which merchant this connection belongs to',
+		'Open the credential and reconnect it.',
+	);
+}
+
+/** For text that came from a server, which may echo what it was sent. */
+export function redact(text: string, connection: Connection): string {
+	const { clientSecret, webhookSecret, accessToken, refreshToken } = connection;
+	return [clientSecret, webhookSecret, accessToken, refreshToken]
+		.filter(Boolean)
+		.reduce((rest, secret) => rest.replaceAll(secret, '[hidden]'), text)
+		.replace(/\b(?:ink[acr]|whsec)_[\w-]+/g, '[hidden]');
+}

@@ -1,0 +1,61 @@
+import { InkressError, type ErrorFacts } from '../records/InkressError';
+import { isObject, isTooDeep, MAX_JSON_DEPTH, parseJson, type JsonObject } from '../records/json';
+import { refusalOf } from './refusals';
+import { parseRetryAfter } from './retry';
+
+export interface RawReply {
+	status: number;
+	headers: JsonObject;
+	text: string;
+}
+
+export interface Reply {
+	/** What Inkress sent, without the envelope. Null for an empty body. */
+	result: unknown;
+	/** Inkress's clock, to the second. NaN when the reply has no Date header. */
+	serverTime: number;
+}
+
+export function unexpectedReply(what: string, facts: ErrorFacts = {}): InkressError {
+	return new InkressError(
+		'unexpected_reply',
+		`Inkress answered with ${what}`,
+		"Check the credential's 'Environment' and any proxy between n8n and Inkress, then try again.",
+		facts,
+	);
+}
+
+function unwrap(body: unknown): unknown {
+	if (!isObject(body) || 'id' in body) return body;
+	const isEnvelope = 'state' in body || 'result' in body || 'data' in body;
+	return isEnvelope ? (body.result ?? body.data ?? null) : body;
+}
+
+/** `subject` names what was asked for, such as "order 42"; `clean` takes secrets out of text. */
+export function readReply(
+	{ status, headers, text }: RawReply,
+	subject: string,
+	clean: (text: string) => string,
+): Reply | InkressError {
+	const serverTime = Date.parse(String(headers.date));
+	const parsed = text.trim() ? parseJson(text) : null;
+	const tooDeep = isTooDeep(parsed);
+	const body = tooDeep ? undefined : parsed;
+
+	if (status >= 300 && status < 400) {
+		return unexpectedReply(`a redirect (HTTP ${status}), which was not followed`, { status });
+	}
+	// A record's own `state` column is not the envelope's.
+	if (status >= 400 || (isObject(body) && body.state === 'error' && !('id' in body))) {
+		return refusalOf(body, subject, clean, {
+			status,
+			retryAfterMs: parseRetryAfter(headers['retry-after'], serverTime || Date.now()),
+			replayed: headers['idempotency-replay'] === 'true',
+		});
+	}
+	if (body === undefined) {
+		const what = tooDeep ? `JSON nested more than ${MAX_JSON_DEPTH} levels deep` : 'no valid JSON';
+		return unexpectedReply(`${what} (HTTP ${status})`, { status, uncertain: true });
+	}
+	return { result: unwrap(body), serverTime };
+}

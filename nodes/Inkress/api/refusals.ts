@@ -1,0 +1,126 @@
+// Inkress has no single shape for a refusal. This file finds the cause in any of them.
+import { InkressError, type ErrorFacts, type ErrorKind } from '../records/InkressError';
+import { at, firstOf, isObject } from '../records/json';
+import { labelOf } from '../records/labels';
+
+const MAX_DETAIL_LENGTH = 300;
+const SENTENCE_KEYS = ['description', 'message', 'error_description', 'reason', 'result', 'error'];
+const NOT_FIELDS = ['state', 'status', 'code'];
+
+/** Columns whose name would not lead a builder to the parameter. */
+const FIELD_LABELS = new Map([
+	['currency_code', 'Currency'],
+	['currency_id', 'Currency'],
+	['kind_id', 'Customer'],
+	['lang', 'Longitude'],
+	['lat', 'Latitude'],
+	['meta_data', 'Metadata'],
+	['product_variant_name_frozen', 'Name'],
+	['product_variant_total_frozen', 'Line Total'],
+	['reference_id', 'Reference ID'],
+	['variant_id', 'Product'],
+]);
+
+function fieldComplaints(detail: unknown, prefix = ''): string[] {
+	if (!isObject(detail)) return [];
+	return Object.entries(detail).flatMap(([column, value]) => {
+		if (NOT_FIELDS.includes(column) && !Array.isArray(value)) return [];
+		const label = prefix + (FIELD_LABELS.get(column) ?? labelOf(column));
+		if (!Array.isArray(value)) {
+			return fieldComplaints(value, /^(?:errors|result|data)$/.test(column) ? prefix : `${label} `);
+		}
+		return value.flatMap((entry: unknown) =>
+			typeof entry === 'string' ? `'${label}' ${entry}` : fieldComplaints(entry, `${label} `),
+		);
+	});
+}
+
+function findSentence(places: unknown[]): string {
+	const candidates = places.flatMap((place) => [
+		place,
+		...SENTENCE_KEYS.map((key) => at(place, key)),
+	]);
+	return candidates.find((text): text is string => typeof text === 'string' && text !== '') ?? '';
+}
+
+export function notFound(subject: string, facts: ErrorFacts = {}): InkressError {
+	return new InkressError(
+		'not_found',
+		`Inkress could not find ${subject}`,
+		"Check that it exists, and that it belongs to the credential's merchant and environment.",
+		facts,
+	);
+}
+
+export function refusalOf(
+	body: unknown,
+	subject: string,
+	clean: (text: string) => string,
+	facts: ErrorFacts & { status: number },
+): InkressError {
+	const { status } = facts;
+	const places = [at(body, 'result'), at(body, 'data'), isObject(body) ? body : undefined];
+	const sentence = clean(findSentence(places)).slice(0, MAX_DETAIL_LENGTH);
+	const codes = places.flatMap((place) =>
+		['code', 'reason', 'error'].map((k) => firstOf(place, k)),
+	);
+	const says = (code: string): boolean => codes.includes(code) || sentence === code;
+	const code = clean(String(firstOf(body, 'result.code', 'data.code', 'code') ?? '')).slice(0, 60);
+	const detail = [sentence, code === sentence ? '' : code].filter(Boolean).join(', ');
+	const withDetail = (message: string): string => (detail ? `${message}: ${detail}` : message);
+	const error = (kind: ErrorKind, message: string, advice: string): InkressError =>
+		new InkressError(kind, message, advice, facts);
+
+	if (status === 429) {
+		const advice = "Try again later, or lower 'Concurrency' under 'Options'.";
+		return error('rate_limited', 'Inkress is receiving too many requests', advice);
+	}
+	if (status >= 500 || status === 408) {
+		const message = withDetail(`Inkress is not available (HTTP ${status})`);
+		return new InkressError('unavailable', message, 'Try again later.', {
+			...facts,
+			uncertain: true,
+		});
+	}
+	if (says('request_in_progress')) {
+		const message = 'Inkress is still working on an earlier request with the same idempotency key';
+		return new InkressError('in_progress', message, 'Try again shortly.', {
+			...facts,
+			uncertain: true,
+		});
+	}
+	if (says('idempotency_key_reuse_with_different_payload')) {
+		return error(
+			'key_reused',
+			'This idempotency key was used in the last 24 hours with other values',
+			"Nothing new was written. Look in Inkress for the earlier write. To make a separate one, use a new 'Idempotency Key' or start a new execution.",
+		);
+	}
+	if (says('business_closed')) {
+		const advice = 'Ask the merchant or Inkress support to reopen it.';
+		return error('refused', 'This business is closed in Inkress and accepts no changes', advice);
+	}
+	if (status === 403) {
+		return error(
+			'forbidden',
+			withDetail(`Inkress does not let this app reach ${subject}`),
+			"Check the app's scopes in Inkress and the credential's 'Permissions', then reconnect.",
+		);
+	}
+	const complaints = places.map((place) => fieldComplaints(place)).find((found) => found.length);
+	if (complaints) {
+		const listed = clean(complaints.join('; ')).slice(0, MAX_DETAIL_LENGTH * 3);
+		const advice = 'Correct each value that is named and run the node again.';
+		return error('invalid_fields', `Inkress did not accept these values: ${listed}`, advice);
+	}
+	if (status === 404 || /^not[ _]found$/i.test(sentence) || (status < 300 && !detail)) {
+		return notFound(subject, facts);
+	}
+	return error(
+		'refused',
+		detail
+			? `Inkress refused the request: ${detail}`
+			: `Inkress refused the request (HTTP ${status})`,
+		'Change what Inkress names, in this node or in the Inkress dashboard, and run the node again.',
+	);
+}

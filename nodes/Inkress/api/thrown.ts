@@ -1,0 +1,72 @@
+// What n8n's request helper throws holds the whole request, secrets included. Only the cause is kept.
+import { InkressError } from '../records/InkressError';
+import type { JsonObject } from '../records/json';
+
+const RECONNECT = 'Open the credential and reconnect it.';
+
+interface Thrown {
+	message?: string;
+	messages?: string[];
+	description?: string;
+	code?: string;
+	httpCode?: string;
+	body?: JsonObject;
+	cause?: Thrown;
+}
+
+/** n8n versions differ in whether they keep the cause or only its wording, so both are read. */
+function cluesIn(error: Thrown | undefined): string {
+	if (!error) return '';
+	const { message, messages = [], description, code, httpCode, body, cause } = error;
+	return [message, ...messages, description, code, httpCode, body?.error, cluesIn(cause)].join(' ');
+}
+
+export function causeOfThrown(error: unknown, subject: string): InkressError {
+	const clues = cluesIn(error as Thrown);
+	const status = Number((error as Thrown).httpCode);
+
+	if (/unauthorized_client|client is not authorized/i.test(clues)) {
+		return new InkressError(
+			'app_not_approved',
+			'Inkress has not approved this app, or has paused it',
+			"Check the app's status under Developer Apps in the Inkress dashboard. Once it is approved, reconnect the credential.",
+		);
+	}
+	if (/invalid_client|client authentication failed/i.test(clues)) {
+		return new InkressError(
+			'setup',
+			"Inkress did not accept the credential's 'Client ID' or 'Client Secret'",
+			'Copy both again from your Inkress app, and reconnect.',
+		);
+	}
+	if (/invalid_grant|reconnect|provided authorization grant|without access token/i.test(clues)) {
+		const message = 'The Inkress connection was revoked or has expired';
+		return new InkressError('disconnected', message, RECONNECT);
+	}
+	if (status === 401 && !/ESTATUS/.test(clues)) {
+		return new InkressError(
+			'unauthorized',
+			`Inkress refused access to ${subject}, even with a renewed token`,
+			`The app may have lost a permission, or Inkress may not offer this to apps. ${RECONNECT}`,
+			{ status },
+		);
+	}
+	// Every other API status is returned, not thrown, so this one came from the token endpoint.
+	if (status >= 300 || /ESTATUS|EAUTH|token endpoint/.test(clues)) {
+		return new InkressError(
+			'unavailable',
+			`Inkress could not renew the access token${status ? ` (HTTP ${status})` : ''}`,
+			'The connection is still stored, so there is no need to reconnect. Try again later.',
+		);
+	}
+	const code = /\bE(?:CONN|AI_|HOST|NET|NOT|PIPE|TIMED)[A-Z_]*|\b\w*CERT_\w+/.exec(clues)?.[0];
+	const timedOut = /timeout|ETIMEDOUT|ECONNABORTED/i.test(clues);
+	return new InkressError(
+		'unavailable',
+		timedOut
+			? 'Inkress did not answer in time'
+			: `Inkress could not be reached${code ? ` (${code})` : ''}`,
+		"Check n8n's network access and the credential's 'Environment', then try again.",
+		{ uncertain: true },
+	);
+}

@@ -1,0 +1,45 @@
+import { NodeApiError, NodeOperationError, type INode } from 'n8n-workflow';
+
+import { InkressError } from '../records/InkressError';
+
+interface Placement {
+	itemIndex?: number;
+	/** Agents, pickers and the publish dialog show only the message, so the advice goes into it. */
+	messageOnly?: boolean;
+}
+
+export function withAdvice(error: InkressError): string {
+	return `${error.message}. ${error.advice}`;
+}
+
+export function toNodeError(
+	node: INode,
+	error: unknown,
+	{ itemIndex, messageOnly }: Placement = {},
+): Error {
+	// n8n's own errors, such as one from an expression, already say where they are from.
+	if (!(error instanceof InkressError)) return error as Error;
+
+	const placed = itemIndex === undefined ? error.message : `${error.message} [item ${itemIndex}]`;
+	const message = messageOnly ? withAdvice(error) : placed;
+	const options = { message, description: error.advice, itemIndex };
+	const { status } = error.facts;
+	const converted = status
+		? new NodeApiError(node, { kind: error.kind }, { ...options, httpCode: String(status) })
+		: new NodeOperationError(node, message, options);
+	// n8n swaps in its own wording when a message holds a code such as ECONNRESET.
+	converted.message = message;
+	return converted;
+}
+
+/** Runs work outside an item loop: a picker, a poll or a subscription call. */
+export async function reporting<T>(
+	context: { getNode(): INode },
+	work: () => Promise<T>,
+): Promise<T> {
+	try {
+		return await work();
+	} catch (error) {
+		throw toNodeError(context.getNode(), error, { messageOnly: true });
+	}
+}

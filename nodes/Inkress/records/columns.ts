@@ -1,0 +1,81 @@
+import { CURRENCIES, type CodeTable } from './codes';
+import { firstOf, type JsonObject } from './json';
+import { toMillis } from './timestamps';
+
+/** One field of a simplified record. It reads null when Inkress did not send it. */
+export interface Column {
+	type: 'string' | 'number' | 'boolean' | 'array';
+	read(record: JsonObject): unknown;
+}
+
+export interface Shape {
+	/** At most 10, most useful first. */
+	columns: Record<string, Column>;
+	/** Further fields of the raw record that Selected Fields offers. */
+	more: string[];
+}
+
+export function text(...paths: string[]): Column {
+	return { type: 'string', read: (record) => firstOf(record, ...paths)?.toString() ?? null };
+}
+
+export function number(...paths: string[]): Column {
+	return {
+		type: 'number',
+		read(record) {
+			const value = Number(firstOf(record, ...paths));
+			return Number.isFinite(value) ? value : null;
+		},
+	};
+}
+
+export function flag(path: string): Column {
+	return {
+		type: 'boolean',
+		read(record) {
+			const value = firstOf(record, path);
+			return typeof value === 'boolean' ? value : null;
+		},
+	};
+}
+
+/** A code that the table does not know comes through as text rather than as a wrong name. */
+export function named(table: CodeTable, ...paths: string[]): Column {
+	return {
+		type: 'string',
+		read(record) {
+			const value = firstOf(record, ...paths);
+			return table.nameOf(value) ?? value?.toString() ?? null;
+		},
+	};
+}
+
+/** ISO in UTC with milliseconds, whatever form Inkress used. */
+export function time(...paths: string[]): Column {
+	return {
+		type: 'string',
+		read: (record) => new Date(toMillis(firstOf(record, ...paths))).toJSON(),
+	};
+}
+
+export function fullName(prefix: string): Column {
+	return {
+		type: 'string',
+		read: (record) =>
+			[firstOf(record, `${prefix}first_name`), firstOf(record, `${prefix}last_name`)]
+				.filter(Boolean)
+				.join(' ') || null,
+	};
+}
+
+export const id = number('id');
+export const created = time('inserted_at', 'created_at');
+export const updated = time('updated_at');
+export const reference = text('reference_id', 'reference');
+export const currency = named(
+	CURRENCIES,
+	'currency.code',
+	'currency',
+	'currency_code',
+	'currency_id',
+);

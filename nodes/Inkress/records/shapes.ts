@@ -1,0 +1,120 @@
+// The simplified form of the records that several nodes output. Each is the same for a create
+// reply, a read and a webhook. Other shapes stand in their resource's file.
+import { ORDER_STATUSES, PAYOUT_STATUSES, PRODUCT_STATUSES } from './codes';
+import {
+	created,
+	currency,
+	flag,
+	fullName,
+	id,
+	named,
+	number,
+	reference,
+	text,
+	updated,
+	type Shape,
+} from './columns';
+
+export const ORDER: Shape = {
+	columns: {
+		id,
+		reference_id: reference,
+		status: named(ORDER_STATUSES, 'status', 'order.status'),
+		total: number('total'),
+		currency,
+		customer_email: text('customer.email'),
+		customer_name: fullName('customer.'),
+		title: text('title', 'order_detail.title'),
+		payment_url: text('payment_urls.payment_url', 'payment_urls.short_link', 'invoice_url'),
+		created_at: created,
+	},
+	more: [
+		'customer',
+		'customer_id',
+		'meta_data',
+		'order_detail',
+		'order_lines',
+		'test',
+		'transactions',
+		'uid',
+		'updated_at',
+	],
+};
+
+export const CUSTOMER: Shape = {
+	columns: {
+		id,
+		email: text('email'),
+		first_name: text('first_name'),
+		last_name: text('last_name'),
+		phone: text('phone'),
+		created_at: created,
+		updated_at: updated,
+	},
+	more: ['image', 'uid', 'username'],
+};
+
+export const PRODUCT: Shape = {
+	columns: {
+		id,
+		title: text('title'),
+		status: named(PRODUCT_STATUSES, 'status'),
+		price: number('price'),
+		currency,
+		description: text('data.description'),
+		public: flag('public'),
+		unlimited: flag('unlimited'),
+		units_remaining: number('units_remaining'),
+		category_id: number('category_id', 'category.id'),
+	},
+	more: ['data', 'image', 'merchant', 'permalink', 'tag_ids', 'teaser', 'units_sold', 'updated_at'],
+};
+
+const payoutStatus = named(PAYOUT_STATUSES, 'status');
+
+export const PAYOUT: Shape = {
+	columns: {
+		id,
+		reference_id: reference,
+		status: payoutStatus,
+		// Inkress's own tools disagree on whether 3 means approved or paid, so the code is kept.
+		status_code: {
+			type: 'number',
+			read(record) {
+				const name = PAYOUT_STATUSES.nameOf(record.status);
+				return name ? PAYOUT_STATUSES.codeOf(name) : number('status').read(record);
+			},
+		},
+		total: number('total'),
+		fee_total: number('fee_total'),
+		currency,
+		source_id: number('source_id', 'source.id'),
+		destination_id: number('destination_id', 'destination.id'),
+		created_at: created,
+	},
+	more: ['balance_on_request', 'data', 'due_at', 'reviewed_at', 'updated_at'],
+};
+
+/** The event's own record for subscription, card-charge and refund events. */
+export const BILLING_EVENT: Shape = {
+	columns: {
+		id,
+		reference_id: reference,
+		status: text('status'),
+		total: number('total', 'amount'),
+		currency,
+		customer_email: text('customer.email'),
+		created_at: created,
+	},
+	more: [],
+};
+
+export const DISCONNECTION: Shape = {
+	columns: {
+		merchant_id: number('merchant.id'),
+		merchant_username: text('merchant.username'),
+		reason: text('reason'),
+		merged_into: number('merged_into.id', 'merged_into'),
+	},
+	more: [],
+};
