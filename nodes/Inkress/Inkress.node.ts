@@ -1,0 +1,35 @@
+import type {
+	IExecuteFunctions,
+	INodeExecutionData,
+	INodeType,
+	INodeTypeDescription,
+} from 'n8n-workflow';
+
+import { listSearch } from './actions/pickers';
+import { properties } from './actions/properties';
+import { runItems } from './actions/runItems';
+import { MAIN } from './host/mainConnection';
+
+export class Inkress implements INodeType {
+	description: INodeTypeDescription = {
+		displayName: 'Inkress',
+		name: 'inkress',
+		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
+		group: ['transform'],
+		version: 1,
+		subtitle: '={{$parameter["operation"] + ": " + $parameter["resource"]}}',
+		description: 'Create orders and pay links, manage customers and products, and request payouts',
+		defaults: { name: 'Inkress' },
+		usableAsTool: true,
+		inputs: [MAIN],
+		outputs: [MAIN],
+		credentials: [{ name: 'inkressOAuth2Api', required: true }],
+		properties,
+	};
+
+	methods = { listSearch };
+
+	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
+		return await runItems(this);
+	}
+}

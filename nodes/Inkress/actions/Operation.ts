@@ -1,0 +1,62 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import type { InkressClient } from '../api/InkressClient';
+import type { Table } from '../api/tables';
+import type { Query } from '../api/transport';
+import type { Parameters } from '../parameters/form';
+import type { Shape } from '../records/columns';
+import type { JsonObject } from '../records/json';
+import type { Scope } from '../records/scopes';
+import type { ItemWriter } from './ItemWriter';
+
+/** What all the items of one run share. */
+export interface Run {
+	client: InkressClient;
+	/** Makes the value once per run, for whichever item asks first. */
+	once<T>(name: string, make: () => T): T;
+}
+
+/** One item, checked and ready to send. */
+export interface Plan {
+	/** Items in the same lane run one after another, in input order. */
+	lane?: string;
+	perform(writer: ItemWriter): Promise<JsonObject | JsonObject[]>;
+}
+
+export interface Operation {
+	/** The stored name. */
+	value: string;
+	label: string;
+	action: string;
+	/** An agent chooses its tool by this. */
+	description: string;
+	/** Checked before anything is sent. */
+	scopes: Scope[];
+	writes?: true;
+	properties: INodeProperties[];
+	shape: Shape;
+	/** The output is ours and not a record of Inkress's, so there is no Output choice. */
+	fixedOutput?: true;
+	/** Splits one reply into several items, unless the output is raw. */
+	split?(record: JsonObject): JsonObject[];
+	/** Reads and checks the parameters. It sends nothing. */
+	plan(parameters: Parameters, run: Run): Plan;
+}
+
+export interface Picker {
+	table: Table;
+	label(record: JsonObject): Array<unknown>;
+	query?: Query;
+	/** For lists that Inkress cannot search: the node matches the labels itself. */
+	searchesLabels?: true;
+}
+
+export interface Resource {
+	value: string;
+	label: string;
+	/** Shown above every operation's form. */
+	notice?: string;
+	operations: Operation[];
+	/** By the name that locators use for them. */
+	pickers?: Record<string, Picker>;
+}

@@ -1,0 +1,68 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import { keyFromText } from '../api/idempotency';
+import { DEFAULT_SETTINGS, type ClientSettings } from '../api/InkressClient';
+import { count } from '../parameters/fields';
+import { collection, valuesOf, type Parameters } from '../parameters/form';
+import { isBlank, readCount, readText } from '../records/values';
+
+const SETTINGS = [
+	{
+		setting: 'concurrency',
+		label: 'Concurrency',
+		range: { minValue: 1, maxValue: 50 },
+		help: 'How many requests may be under way at once. Output keeps the input order.',
+	},
+	{
+		setting: 'maxRetries',
+		label: 'Max Retries',
+		range: { minValue: 0, maxValue: 10 },
+		help: 'How often to repeat a request after a lost connection, a time-out or a busy reply. A repeat never writes twice.',
+	},
+	{
+		setting: 'timeout',
+		label: 'Timeout',
+		range: { minValue: 1, maxValue: 300_000 },
+		help: 'How long to wait for each reply, in milliseconds',
+	},
+] as const;
+
+const idempotencyKey: INodeProperties = {
+	displayName: 'Idempotency Key',
+	name: 'idempotencyKey',
+	type: 'string',
+	default: '',
+	placeholder: 'e.g. signup-5521',
+	description:
+		'Writes with the same key within 24 hours happen once. Leave it empty and the node makes its own.',
+};
+
+export function optionsProperty({ writes }: { writes: boolean }): INodeProperties {
+	const settings = SETTINGS.map(
+		({ setting, range, help }) =>
+			count(setting, range.minValue, {
+				typeOptions: range,
+				default: DEFAULT_SETTINGS[setting],
+				description: help,
+			}).property,
+	);
+	return collection('options', writes ? [...settings, idempotencyKey] : settings);
+}
+
+/** They apply to the whole run, so the first item decides. */
+export function readSettings(parameters: Parameters): Partial<ClientSettings> {
+	const options = valuesOf(parameters, 'options');
+	return Object.fromEntries(
+		SETTINGS.filter(({ setting }) => !isBlank(options[setting])).map(
+			({ setting, label, range }) => [
+				setting,
+				readCount(options[setting], label, range.minValue, range.maxValue),
+			],
+		),
+	);
+}
+
+export function readOwnKey(parameters: Parameters): string | undefined {
+	const key = valuesOf(parameters, 'options').idempotencyKey;
+	return isBlank(key) ? undefined : keyFromText(readText(key, idempotencyKey.displayName));
+}

@@ -1,0 +1,64 @@
+// Lays the resources out as the node's form.
+import type { INodeProperties } from 'n8n-workflow';
+
+import { fieldsProperty, outputProperty, shownFor } from '../parameters/output';
+import type { Operation, Resource } from './Operation';
+import { optionsProperty } from './options';
+import { RESOURCES } from './resources';
+
+function byName<T extends { name: string }>(options: T[]): T[] {
+	return options.sort((a, b) => a.name.localeCompare(b.name));
+}
+
+function operationProperty({ operations }: Resource): INodeProperties {
+	const options = operations.map(({ label, value, action, description }) => ({
+		name: label,
+		value,
+		action,
+		description,
+	}));
+	const firstOperation = operations[0].value;
+	return {
+		displayName: 'Operation',
+		name: 'operation',
+		type: 'options',
+		noDataExpression: true,
+		options: byName(options),
+		default: `${firstOperation}`,
+	};
+}
+
+function noticeOf({ notice }: Resource): INodeProperties[] {
+	return notice ? [{ displayName: notice, name: 'notice', type: 'notice', default: '' }] : [];
+}
+
+function formOf(operation: Operation): INodeProperties[] {
+	const isSort = ({ name }: INodeProperties): boolean => name === 'sort';
+	return [
+		...operation.properties.filter((property) => !isSort(property)),
+		...(operation.fixedOutput ? [] : [outputProperty, fieldsProperty(operation.shape)]),
+		optionsProperty({ writes: operation.writes ?? false }),
+		...operation.properties.filter(isSort),
+	];
+}
+
+export const properties: INodeProperties[] = [
+	{
+		displayName: 'Resource',
+		name: 'resource',
+		type: 'options',
+		noDataExpression: true,
+		options: byName(RESOURCES.map(({ label, value }) => ({ name: label, value }))),
+		default: 'order',
+	},
+	...RESOURCES.flatMap((resource) => [
+		...[operationProperty(resource), ...noticeOf(resource)].map((property) =>
+			shownFor({ resource: [resource.value] }, property),
+		),
+		...resource.operations.flatMap((operation) =>
+			formOf(operation).map((property) =>
+				shownFor({ resource: [resource.value], operation: [operation.value] }, property),
+			),
+		),
+	]),
+];

@@ -1,0 +1,49 @@
+import { PRODUCT_SCOPES } from '../../api/tables';
+import { text } from '../../parameters/fields';
+import { search } from '../../parameters/filters';
+import { locator } from '../../parameters/locator';
+import * as columns from '../../records/columns';
+import { getMany } from '../getMany';
+import type { Resource } from '../Operation';
+import { create, createForm, get, update, type Subject } from '../tableOperations';
+
+/** The kind that the dashboard gives product categories. */
+const PRODUCT_KIND = 1;
+
+const subject: Subject = {
+	value: 'category',
+	table: { path: '/categories', noun: 'category', plural: 'categories', ...PRODUCT_SCOPES },
+	shape: {
+		columns: {
+			id: columns.id,
+			name: columns.text('name'),
+			description: columns.text('description'),
+			parent_id: columns.number('parent_id'),
+			created_at: columns.created,
+		},
+		more: ['kind', 'updated_at'],
+	},
+};
+
+const name = text('name', { description: 'Up to 128 characters' });
+const parent = locator('parentId', 'category', { displayName: 'Parent Category' });
+const details = [text('description'), parent];
+
+export const category: Resource = {
+	value: subject.value,
+	label: 'Category',
+	operations: [
+		create(subject, 'Add a category for grouping products', createForm([name], details), () => ({
+			kind: PRODUCT_KIND,
+		})),
+		get(subject, 'Retrieve one product category and its parent'),
+		getMany(
+			subject,
+			'List the categories that group products',
+			[search('Text to look for in the name'), parent],
+			['name'],
+		),
+		update(subject, 'Rename a category, or move it under another', [name, ...details]),
+	],
+	pickers: { category: { table: subject.table, label: (record) => [record.name] } },
+};

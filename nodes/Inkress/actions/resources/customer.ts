@@ -1,0 +1,88 @@
+import { deriveKey } from '../../api/idempotency';
+import type { InkressClient } from '../../api/InkressClient';
+import { listAll } from '../../api/paging';
+import { CUSTOMERS } from '../../api/tables';
+import { email, phone, text } from '../../parameters/fields';
+import { createdBetween, search } from '../../parameters/filters';
+import { fullName } from '../../records/columns';
+import type { JsonObject } from '../../records/json';
+import { CUSTOMER } from '../../records/shapes';
+import { getMany } from '../getMany';
+import type { Operation, Resource } from '../Operation';
+import {
+	create,
+	createForm,
+	get,
+	update,
+	writeOperation,
+	writeTo,
+	type Subject,
+} from '../tableOperations';
+
+const subject: Subject = { value: 'customer', table: CUSTOMERS, shape: CUSTOMER };
+const details = [text('firstName'), text('lastName'), phone()];
+const form = createForm([email('email')], details);
+
+/** The exact filter may mind letter case, so the text search gets a turn too. */
+async function findByEmail(
+	client: InkressClient,
+	address: string,
+): Promise<JsonObject | undefined> {
+	for (const filter of ['email', 'q']) {
+		const candidates = await listAll(client, CUSTOMERS, { [filter]: address });
+		const match = candidates.find((record) => String(record.email).toLowerCase() === address);
+		if (match) return match;
+	}
+	return undefined;
+}
+
+const upsert: Operation = {
+	...writeOperation(
+		subject,
+		'upsert',
+		'Create or Update',
+		'Update the customer who has this email, or create one if there is none',
+	),
+	scopes: ['customers:read', 'customers:write'],
+	properties: form.properties,
+	plan(parameters, { client }) {
+		const body = form.read(parameters);
+		const { email: address, ...changes } = body;
+		return {
+			lane: String(address),
+			async perform(writer) {
+				const existing = await findByEmail(client, String(address));
+				if (!existing) return await writer.send(writeTo(CUSTOMERS, 'POST', body));
+				if (Object.keys(changes).length === 0) return existing;
+				// The builder's key may be the one that created this customer.
+				const key = deriveKey(writer.key, 'update');
+				return await writer.send(writeTo(CUSTOMERS, 'PUT', changes, Number(existing.id)), key);
+			},
+		};
+	},
+};
+
+export const customer: Resource = {
+	value: subject.value,
+	label: 'Customer',
+	operations: [
+		create(subject, 'Add a new customer. Creating an order adds its customer too.', form),
+		upsert,
+		get(subject, "Retrieve one customer's name and contact details"),
+		getMany(
+			subject,
+			'List customers, filtered by email, phone, date or text',
+			[
+				email('email'),
+				phone(),
+				search('Text to look for, such as part of a name'),
+				...createdBetween,
+			],
+			['email', 'last_name'],
+		),
+		update(subject, "Change a customer's name, email or phone", [email('email'), ...details]),
+	],
+	pickers: {
+		customer: { table: CUSTOMERS, label: (record) => [fullName('').read(record), record.email] },
+	},
+};

@@ -1,0 +1,55 @@
+import { InkressError } from '../../records/InkressError';
+import type { Operation, Resource } from '../Operation';
+import { address } from './address';
+import { category } from './category';
+import { connection } from './connection';
+import { customer } from './customer';
+import { financialAccount } from './financialAccount';
+import { merchant } from './merchant';
+import { order } from './order';
+import { orderDetail } from './orderDetail';
+import { orderLine } from './orderLine';
+import { payout } from './payout';
+import { product } from './product';
+import { productTag } from './productTag';
+import { variant } from './variant';
+import { wallet } from './wallet';
+import { webhook } from './webhook';
+import { webhookDelivery } from './webhookDelivery';
+
+/** In the order of the nodes panel. A resource's first operation is its default. */
+export const RESOURCES: Resource[] = [
+	order,
+	customer,
+	product,
+	payout,
+	wallet,
+	financialAccount,
+	orderLine,
+	orderDetail,
+	address,
+	variant,
+	category,
+	productTag,
+	merchant,
+	webhook,
+	webhookDelivery,
+	connection,
+];
+
+/** By `resource.operation`. */
+export const OPERATIONS = new Map<string, Operation>(
+	RESOURCES.flatMap(({ value, operations }) =>
+		operations.map((operation) => [`${value}.${operation.value}`, operation] as const),
+	),
+);
+
+export function findOperation(name: string): Operation {
+	const operation = OPERATIONS.get(name);
+	if (operation) return operation;
+	throw new InkressError(
+		'invalid_value',
+		`The Inkress node has no operation "${name}"`,
+		"Choose a 'Resource' and an 'Operation' from the lists. For other calls, use the HTTP Request node with this credential.",
+	);
+}

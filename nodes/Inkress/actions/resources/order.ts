@@ -1,0 +1,105 @@
+import { notFound } from '../../api/refusals';
+import { ORDERS } from '../../api/tables';
+import { coded, json, text, toggle } from '../../parameters/fields';
+import { createdBetween, includeTestOrders, search, statusFilter } from '../../parameters/filters';
+import { located, locator } from '../../parameters/locator';
+import { ORDER_STATUSES } from '../../records/codes';
+import { at, type JsonObject } from '../../records/json';
+import { simplify } from '../../records/output';
+import { ORDER } from '../../records/shapes';
+import { readId, readText } from '../../records/values';
+import { getMany } from '../getMany';
+import type { Resource } from '../Operation';
+import { findByReference } from '../references';
+import { byId, get, update, type Subject, type Target } from '../tableOperations';
+import { createOrder } from './orderCreate';
+
+const byIdOrReference: Target = {
+	properties: [
+		locator('orderId', 'order', {
+			displayName: 'Order',
+			required: true,
+			modes: [
+				{
+					displayName: 'By Reference',
+					name: 'reference',
+					type: 'string',
+					placeholder: 'e.g. shop-5521',
+				},
+			],
+		}).property,
+	],
+	read(parameters, run) {
+		const chosen = parameters.get('orderId');
+		if (at(chosen, 'mode') !== 'reference')
+			return byId(ORDERS, readId(located(chosen), 'Order'), run);
+
+		const reference = readText(located(chosen), 'Order');
+		const find = async (): Promise<JsonObject> => {
+			const found = await findByReference(run.client, ORDERS, reference);
+			if (!found) throw notFound(`an order with the reference "${reference}"`);
+			return found;
+		};
+		return { lane: `reference:${reference}`, find, id: async () => Number((await find()).id) };
+	},
+};
+
+const subject: Subject = { value: 'order', table: ORDERS, shape: ORDER, target: byIdOrReference };
+
+export const order: Resource = {
+	value: subject.value,
+	label: 'Order',
+	operations: [
+		createOrder(subject),
+		get(subject, 'Retrieve one order and its payment status, by ID or by reference'),
+		getMany(
+			subject,
+			'List orders, filtered by status, date, customer, reference or text',
+			[
+				statusFilter(ORDER_STATUSES),
+				...createdBetween,
+				text('referenceId', { description: 'Only the order with exactly this reference' }),
+				locator('customerId', 'customer', { displayName: 'Customer' }),
+				search('Text to look for in the orders'),
+				includeTestOrders,
+				toggle('onlyTestOrders', 'true', {
+					to: 'test',
+					description: 'Whether to return test orders and nothing else',
+				}),
+			],
+			['total'],
+		),
+		update(
+			subject,
+			"Change an order's status or add to its metadata. Its total cannot change.",
+			[
+				coded('status', ORDER_STATUSES, {
+					default: 'shipped',
+					description: 'The new status. Setting it moves no money: it neither charges nor refunds.',
+				}),
+				json('metadata', {
+					to: 'meta_data',
+					description: 'Your own data as JSON. It is merged into what the order already has.',
+				}),
+			],
+			'meta_data',
+		),
+	],
+	pickers: {
+		order: {
+			table: ORDERS,
+			label(record) {
+				const { title, reference_id, customer_email, currency, total, status } = simplify(
+					ORDER,
+					record,
+				);
+				return [
+					title ?? reference_id,
+					customer_email,
+					`${String(currency)} ${String(total)}`,
+					status,
+				];
+			},
+		},
+	},
+};

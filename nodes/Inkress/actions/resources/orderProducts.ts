@@ -1,0 +1,68 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import { count } from '../../parameters/fields';
+import { valuesOf, type Parameters } from '../../parameters/form';
+import { located, locator } from '../../parameters/locator';
+import { at, parseJson, type JsonObject } from '../../records/json';
+import { isBlank, readCount, readId, refuse } from '../../records/values';
+
+export const productProperties: INodeProperties[] = [
+	{
+		displayName: 'Specify Products',
+		name: 'specifyProducts',
+		type: 'options',
+		noDataExpression: true,
+		options: [
+			{ name: 'Using Fields Below', value: 'fields' },
+			{ name: 'Using JSON', value: 'json', description: 'For a cart of any length' },
+		],
+		default: 'fields',
+	},
+	{
+		displayName: 'Products',
+		name: 'products',
+		type: 'fixedCollection',
+		placeholder: 'Add Product',
+		typeOptions: { multipleValues: true },
+		default: {},
+		options: [
+			{
+				displayName: 'Product',
+				name: 'product',
+				values: [
+					locator('productId', 'product', { displayName: 'Product', required: true }).property,
+					count('quantity', 1).property,
+				],
+			},
+		],
+		displayOptions: { show: { specifyProducts: ['fields'] } },
+	},
+	{
+		displayName: 'Products',
+		name: 'productsJson',
+		type: 'json',
+		default: '[{ "id": 42, "quantity": 1 }]',
+		description: 'A list of product IDs, each with its quantity',
+		displayOptions: { show: { specifyProducts: ['json'] } },
+	},
+];
+
+export function readProducts(parameters: Parameters): JsonObject[] {
+	const given =
+		parameters.get('specifyProducts') === 'json'
+			? parameters.get('productsJson')
+			: valuesOf(parameters, 'products').product;
+	const lines = typeof given === 'string' ? parseJson(given) : given;
+	if (!Array.isArray(lines) || lines.length === 0) {
+		const advice = 'Add at least one product. As JSON, write [{"id": 42, "quantity": 1}].';
+		refuse('Products', given, 'is not a list of products', advice);
+	}
+	return lines.map((line: unknown) => {
+		const id = at(line, 'productId') ?? at(line, 'product_id') ?? at(line, 'id');
+		const quantity = at(line, 'quantity');
+		return {
+			id: readId(located(id), 'Product'),
+			quantity: isBlank(quantity) ? 1 : readCount(quantity, 'Quantity', 1),
+		};
+	});
+}

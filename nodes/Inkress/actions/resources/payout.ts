@@ -1,0 +1,44 @@
+import { PAYOUTS } from '../../api/tables';
+import { text } from '../../parameters/fields';
+import { createdBetween, statusFilter } from '../../parameters/filters';
+import { locator } from '../../parameters/locator';
+import { PAYOUT_STATUSES } from '../../records/codes';
+import { simplify } from '../../records/output';
+import { PAYOUT } from '../../records/shapes';
+import { getMany } from '../getMany';
+import type { Resource } from '../Operation';
+import { get, type Subject } from '../tableOperations';
+import { createPayout } from './payoutCreate';
+
+const subject: Subject = { value: 'payout', table: PAYOUTS, shape: PAYOUT };
+
+export const payout: Resource = {
+	value: subject.value,
+	label: 'Payout',
+	operations: [
+		createPayout(subject),
+		get(subject, 'Retrieve one payout and see whether Inkress has approved it'),
+		getMany(
+			subject,
+			'List payouts, filtered by status, date, reference or bank account',
+			[
+				statusFilter(PAYOUT_STATUSES),
+				...createdBetween,
+				text('referenceId', { description: 'Only the payout with exactly this reference' }),
+				locator('destinationId', 'bankAccount', { displayName: 'Bank Account' }),
+			],
+			['total'],
+		),
+	],
+	pickers: {
+		payout: {
+			table: PAYOUTS,
+			searchesLabels: true,
+			label(record) {
+				const { reference_id, currency, total, status, created_at } = simplify(PAYOUT, record);
+				const day = String(created_at ?? '').slice(0, 10);
+				return [`${String(currency)} ${String(total)}`, status, day, reference_id];
+			},
+		},
+	},
+};

@@ -1,0 +1,120 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import { requireScope } from '../../api/connection';
+import { listAll } from '../../api/paging';
+import { ACCOUNTS, PAYOUTS } from '../../api/tables';
+import { alongWith, coded, currency, positiveAmount, text } from '../../parameters/fields';
+import { locator } from '../../parameters/locator';
+import { PAYOUT_SPEEDS, PAYOUT_TYPE } from '../../records/codes';
+import * as columns from '../../records/columns';
+import { InkressError } from '../../records/InkressError';
+import type { JsonObject } from '../../records/json';
+import { simplify } from '../../records/output';
+import { PAYOUT } from '../../records/shapes';
+import { refuse } from '../../records/values';
+import { createOnce, referenceIn } from '../createOnce';
+import type { Operation } from '../Operation';
+import { createForm, writeOperation, type Subject } from '../tableOperations';
+import { BANK_ACCOUNT, WALLET } from './financialAccount';
+
+const approvalNotice: INodeProperties = {
+	displayName:
+		"This asks for a payout. Inkress still reviews and approves each one. Add a 'Reference ID' so that another run cannot ask twice.",
+	name: 'approvalNotice',
+	type: 'notice',
+	default: '',
+};
+
+const form = createForm(
+	[
+		positiveAmount('total', { description: 'How much to pay out, in dollars and not cents' }),
+		alongWith({ type: PAYOUT_TYPE }, currency()),
+		locator('destinationId', 'bankAccount', {
+			displayName: 'Bank Account',
+			description: 'Where the money goes',
+		}),
+	],
+	[
+		text('referenceId', {
+			placeholder: 'e.g. payout-2026-W10',
+			description:
+				'Your own unique name for this payout. Using it again returns the same payout and makes no second one.',
+		}),
+		locator('sourceId', 'wallet', {
+			displayName: 'Source Wallet',
+			description: "Needed only if there are several wallets in the payout's currency",
+		}),
+		coded('speed', PAYOUT_SPEEDS, {
+			to: 'sub_type',
+			description: 'Inkress charges a fee for a faster payout',
+		}),
+	],
+);
+
+function checkDestination(accounts: JsonObject[], id: unknown): void {
+	const account = accounts.find((candidate) => candidate.id === id);
+	if (account?.type === BANK_ACCOUNT && account.active === true) return;
+	const advice = 'No payout was requested. Choose an active bank account from the list.';
+	refuse('Bank Account', id, "is not one of this merchant's active bank accounts", advice);
+}
+
+function chooseSource(
+	accounts: JsonObject[],
+	{ source_id: chosen, currency_code: code }: JsonObject,
+): unknown {
+	const wallets = accounts.filter(({ type, active }) => type === WALLET && active !== false);
+	if (chosen !== undefined) {
+		const wallet = wallets.find(({ id }) => id === chosen);
+		if (wallet && (columns.currency.read(wallet) ?? code) === code) return chosen;
+		const advice = "No payout was requested. Choose another wallet, or change 'Currency'.";
+		refuse('Source Wallet', chosen, `is not an active ${String(code)} wallet`, advice);
+	}
+	const fitting = wallets.filter((wallet) => columns.currency.read(wallet) === code);
+	if (fitting.length === 1) return fitting[0].id;
+	throw new InkressError(
+		'invalid_value',
+		`This merchant has ${fitting.length || 'no'} ${String(code)} wallets to pay out from`,
+		`No payout was requested. ${fitting.length ? 'Choose' : "Check 'Currency', or choose"} a 'Source Wallet' under 'Additional Fields'.`,
+	);
+}
+
+function differences(body: JsonObject, existing: JsonObject): string[] {
+	const found = simplify(PAYOUT, existing);
+	return [
+		found.total !== body.total && `a total of ${String(found.total)}`,
+		(found.currency ?? body.currency_code) !== body.currency_code &&
+			`the currency ${String(found.currency)}`,
+		(found.destination_id ?? body.destination_id) !== body.destination_id && 'another bank account',
+	].filter((difference) => typeof difference === 'string');
+}
+
+export function createPayout(subject: Subject): Operation {
+	const description =
+		"Ask Inkress to move money from the merchant's wallet to a bank account. Inkress still approves it.";
+	return {
+		...writeOperation(subject, 'create', 'Create', description),
+		scopes: ['payouts:create', 'financial_accounts:read'],
+		properties: [approvalNotice, ...form.properties],
+		plan(parameters, { client, once }) {
+			const chosen = form.read(parameters);
+			const reference = referenceIn(chosen);
+			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.
+			if (reference) requireScope(client.connection, PAYOUTS.readScope);
+			const creation = {
+				table: PAYOUTS,
+				reference,
+				differences: (existing: JsonObject) => differences(chosen, existing),
+				async body() {
+					const accounts = await once('accounts', async () => await listAll(client, ACCOUNTS, {}));
+					checkDestination(accounts, chosen.destination_id);
+					return { ...chosen, source_id: chooseSource(accounts, chosen) };
+				},
+			};
+			// They all draw on one balance.
+			return {
+				lane: 'payouts',
+				perform: async (writer) => await createOnce(client, writer, creation),
+			};
+		},
+	};
+}

@@ -1,0 +1,45 @@
+import { PRODUCT_SCOPES } from '../../api/tables';
+import { text } from '../../parameters/fields';
+import { search } from '../../parameters/filters';
+import * as columns from '../../records/columns';
+import { getMany } from '../getMany';
+import type { Resource } from '../Operation';
+import { create, createForm, get, update, type Subject } from '../tableOperations';
+
+const subject: Subject = {
+	value: 'productTag',
+	table: { path: '/product_tags', noun: 'product tag', plural: 'product tags', ...PRODUCT_SCOPES },
+	shape: {
+		columns: {
+			id: columns.id,
+			name: columns.text('name'),
+			description: columns.text('description'),
+			color: columns.text('color'),
+			created_at: columns.created,
+		},
+		more: ['updated_at'],
+	},
+};
+
+const details = [text('description'), text('color', { type: 'color' })];
+
+export const productTag: Resource = {
+	value: subject.value,
+	label: 'Product Tag',
+	operations: [
+		create(
+			subject,
+			'Add a product tag that can label products',
+			createForm([text('name')], details),
+		),
+		get(subject, 'Retrieve the name and colour of one product tag'),
+		getMany(
+			subject,
+			'List the product tags and their IDs',
+			[search('Text to look for in the name')],
+			['name'],
+		),
+		update(subject, 'Rename a product tag or change its colour', [text('name'), ...details]),
+	],
+	pickers: { productTag: { table: subject.table, label: (record) => [record.name] } },
+};

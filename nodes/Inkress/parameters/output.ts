@@ -1,0 +1,61 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import type { Shape } from '../records/columns';
+import { OUTPUT_MODES, type OutputChoice } from '../records/output';
+import { readChoice, readList, readText } from '../records/values';
+import { optionsFor } from './fields';
+import type { Parameters } from './form';
+
+/** Shows a property only for the given parameter values, on top of its own conditions. */
+export function shownFor(
+	show: Record<string, string[]>,
+	property: INodeProperties,
+): INodeProperties {
+	const { displayOptions } = property;
+	return {
+		...property,
+		displayOptions: { ...displayOptions, show: { ...show, ...displayOptions?.show } },
+	};
+}
+
+export const outputProperty: INodeProperties = {
+	displayName: 'Output',
+	name: 'output',
+	type: 'options',
+	noDataExpression: true,
+	default: 'simplified',
+	options: [
+		{
+			name: 'Simplified',
+			value: 'simplified',
+			description: 'The most useful fields, with names in place of codes',
+		},
+		{ name: 'Raw', value: 'raw', description: 'Every field, as Inkress sent it' },
+		{
+			name: 'Selected Fields',
+			value: 'fields',
+			description: 'The ID and the fields that you choose',
+		},
+	],
+};
+
+export function fieldsProperty(shape: Shape): INodeProperties {
+	return {
+		displayName: 'Fields',
+		name: 'fields',
+		type: 'multiOptions',
+		options: optionsFor([...Object.keys(shape.columns), ...shape.more]),
+		default: [],
+		description: 'The fields to output. The ID is always included.',
+		displayOptions: { show: { output: ['fields'] } },
+	};
+}
+
+export function readOutput(parameters: Parameters): OutputChoice {
+	const mode = readChoice(parameters.get('output') ?? 'simplified', 'Output', OUTPUT_MODES);
+	const chosen = mode === 'fields' ? readList(parameters.get('fields')) : [];
+	return {
+		mode: mode as OutputChoice['mode'],
+		fields: chosen.map((name) => readText(name, 'Fields')),
+	};
+}
