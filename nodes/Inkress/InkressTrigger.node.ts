@@ -1,0 +1,65 @@
+import type {
+	IExecuteFunctions,
+	IHookFunctions,
+	INodeExecutionData,
+	INodeType,
+	INodeTypeDescription,
+	IPollFunctions,
+	IWebhookFunctions,
+	IWebhookResponseData,
+} from 'n8n-workflow';
+
+import { catchUp } from './events/catchUp';
+import { dropRepeats } from './events/dropRepeats';
+import { ensureSubscribed, withdraw } from './events/lifecycle';
+import { properties } from './events/properties';
+import { receive } from './events/receive';
+import { MAIN } from './host/mainConnection';
+import { reporting } from './host/nodeErrors';
+
+export class InkressTrigger implements INodeType {
+	description: INodeTypeDescription = {
+		displayName: 'Inkress Trigger',
+		name: 'inkressTrigger',
+		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
+		group: ['trigger'],
+		version: 1,
+		subtitle: '={{$parameter["events"].join(", ")}}',
+		description: 'Starts the workflow when an order is paid, or on another Inkress event',
+		defaults: { name: 'Inkress Trigger' },
+		polling: true,
+		inputs: [],
+		outputs: [MAIN],
+		credentials: [{ name: 'inkressOAuth2Api', required: true }],
+		webhooks: [
+			{ name: 'default', httpMethod: 'POST', responseMode: 'onReceived', path: 'webhook' },
+		],
+		properties,
+	};
+
+	webhookMethods = {
+		default: {
+			async checkExists(this: IHookFunctions): Promise<boolean> {
+				return await ensureSubscribed(this, { mayChange: false });
+			},
+			async create(this: IHookFunctions): Promise<boolean> {
+				return await ensureSubscribed(this, { mayChange: true });
+			},
+			async delete(this: IHookFunctions): Promise<boolean> {
+				return await withdraw(this);
+			},
+		},
+	};
+
+	async webhook(this: IWebhookFunctions): Promise<IWebhookResponseData> {
+		return await reporting(this, async () => await receive(this));
+	}
+
+	async poll(this: IPollFunctions): Promise<INodeExecutionData[][] | null> {
+		return await catchUp(this);
+	}
+
+	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
+		return await dropRepeats(this);
+	}
+}

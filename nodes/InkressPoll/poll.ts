@@ -1,0 +1,66 @@
+import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
+
+import { CREDENTIAL_TYPE } from '../Inkress/api/connection';
+import { IMPATIENT, InkressClient } from '../Inkress/api/InkressClient';
+import { listSome } from '../Inkress/api/paging';
+import { pollTurn } from '../Inkress/host/pollTurn';
+import { loadState, saveState } from '../Inkress/host/triggerState';
+import { readOutput } from '../Inkress/parameters/output';
+import { PAID_STATUSES } from '../Inkress/records/codes';
+import { at, digest, type JsonObject } from '../Inkress/records/json';
+import { present } from '../Inkress/records/output';
+import { begin, findChanges } from './changes';
+import { readWatch, type Watch } from './properties';
+import { STATE_VERSION, type PollState } from './state';
+
+async function readRecent(client: InkressClient, watch: Watch): Promise<JsonObject[]> {
+	const { table, event, query, statusTable } = watch;
+	const names = watch.statuses.length || event !== 'paid' ? watch.statuses : PAID_STATUSES;
+	const codes = names.map((name) => statusTable?.codeOf(name)).join(',');
+	const order = event === 'created' ? 'id desc' : 'updated_at desc';
+	return await listSome(client, table, { ...query, ...(codes && { status_in: codes }), order }, 1);
+}
+
+async function readChanges(
+	context: IPollFunctions,
+	client: InkressClient,
+	watch: Watch,
+): Promise<JsonObject[]> {
+	const { credentials, parameters } = context.getNode();
+	const { apiUrl, merchantId } = client.connection;
+	// The start date as typed: an expression over $now would otherwise start afresh at every poll.
+	const settings = [
+		watch.table.path,
+		watch.event,
+		watch.query,
+		at(parameters, 'filters.startDate'),
+	];
+	const owner = digest(credentials?.[CREDENTIAL_TYPE]?.id, apiUrl, merchantId, settings).slice(
+		0,
+		16,
+	);
+
+	const stored = loadState<PollState>(context, STATE_VERSION);
+	const { records, state } =
+		stored?.owner === owner
+			? await findChanges(client, watch, stored)
+			: await begin(client, watch, owner);
+	saveState(context, state);
+	return records;
+}
+
+export async function poll(context: IPollFunctions): Promise<INodeExecutionData[][] | null> {
+	return await pollTurn(context, async () => {
+		const parameters = {
+			get: (name: string): unknown => context.getNodeParameter(name, null),
+			timezone: context.getTimezone(),
+		};
+		const watch = readWatch(parameters);
+		const output = readOutput(parameters);
+		const client = await InkressClient.open(context, IMPATIENT);
+		const records = await (context.getMode() === 'manual'
+			? readRecent(client, watch)
+			: readChanges(context, client, watch));
+		return records.map((record) => present(watch.shape, record, output));
+	});
+}
