@@ -1,0 +1,29 @@
+import { spawn, type SpawnOptions } from 'node:child_process';
+import { once } from 'node:events';
+
+/** Runs a command to its end and returns what it printed. With a label, it shows progress. */
+export async function run(
+	command: string,
+	args: string[],
+	options: SpawnOptions = {},
+	label?: string,
+): Promise<string> {
+	const startedAt = Date.now();
+	if (label) console.log(`${label} ...`);
+	const ticker = setInterval(() => {
+		if (label) console.log(`  still working, ${Math.round((Date.now() - startedAt) / 1000)} s`);
+	}, 15_000);
+
+	const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
+	let output = '';
+	for (const stream of [child.stdout, child.stderr])
+		stream?.on('data', (chunk) => (output += chunk));
+	try {
+		const [code] = await once(child, 'close');
+		if (code !== 0)
+			throw new Error(`${command} ${args.join(' ')} ended with ${code}:\n${output.slice(-4000)}`);
+		return output;
+	} finally {
+		clearInterval(ticker);
+	}
+}

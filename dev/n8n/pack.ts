@@ -1,0 +1,33 @@
+import { mkdirSync, mkdtempSync, readdirSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+import { run } from './commands';
+
+export const ROOT = join(__dirname, '..', '..');
+
+export function scratchFolder(purpose: string): string {
+	return mkdtempSync(join(tmpdir(), `inkress-${purpose}-`));
+}
+
+/** Builds the pack and returns the path of its tarball in `folder`. */
+export async function packTarball(folder: string): Promise<string> {
+	await run(
+		'npm',
+		['pack', '--pack-destination', folder],
+		{ cwd: ROOT },
+		'Building and packing the nodes',
+	);
+	return join(folder, readdirSync(folder).filter((name) => name.endsWith('.tgz'))[0]);
+}
+
+/** Installs a tarball or git URL where n8n looks for community packs, with n8n's own peer. */
+export async function installPack(userFolder: string, source: string): Promise<void> {
+	const cwd = join(userFolder, '.n8n', 'nodes');
+	mkdirSync(cwd, { recursive: true });
+	writeFileSync(
+		join(cwd, 'package.json'),
+		JSON.stringify({ name: 'installed-nodes', private: true }),
+	);
+	await run('npm', ['install', '--legacy-peer-deps', source], { cwd });
+}

@@ -1,0 +1,55 @@
+/** Where the evidence about Inkress is split or silent, a test chooses the answer here. */
+export interface Behaviour {
+	/** The key that holds a reply's payload. */
+	envelope: 'result' | 'data';
+	createdStatus: 200 | 201;
+	/** How a get-by-ID answers when there is no such record. */
+	missingRecord: '404' | 'error-with-200' | 'null-with-200';
+	missingScopeStatus: 401 | 403;
+	maxPageSize: number;
+	updatedSinceInclusive: boolean;
+	/** For records other than orders, whose format is known. */
+	timestamps: 'micros' | 'seconds' | 'seconds-without-zone';
+	orderStatusOnRead: 'code' | 'name';
+	storesRefusals: boolean;
+	/** The answer to another body under a key whose first request is still running. */
+	otherBodyInFlight: 'reuse' | 'in-progress';
+	duplicateOrderReference: 'refuse' | 'accept';
+	duplicateEmail: 'refuse' | 'accept';
+	refreshEndsAccessToken: boolean;
+	refreshRepeatsMerchantId: boolean;
+	variants: 'broken' | 'working';
+	deliveryLog: 'open' | 401 | 403 | 404;
+	logsRequestBody: boolean;
+	retryAddsRow: boolean;
+	maxAttempts: number;
+	retryDelayMs: number;
+	merchantIdInOrderEvents: boolean;
+	duplicateSubscription: 'refuse' | 'accept';
+}
+
+/** The best-supported answer, or else the one that is hardest on a client. */
+export const DEFAULT_BEHAVIOUR: Behaviour = {
+	envelope: 'result',
+	createdStatus: 200,
+	missingRecord: '404',
+	missingScopeStatus: 401,
+	maxPageSize: 100,
+	updatedSinceInclusive: false,
+	timestamps: 'micros',
+	orderStatusOnRead: 'code',
+	storesRefusals: true,
+	otherBodyInFlight: 'reuse',
+	duplicateOrderReference: 'refuse',
+	duplicateEmail: 'refuse',
+	refreshEndsAccessToken: true,
+	refreshRepeatsMerchantId: false,
+	variants: 'broken',
+	deliveryLog: 'open',
+	logsRequestBody: true,
+	retryAddsRow: true,
+	maxAttempts: 3,
+	retryDelayMs: 2000,
+	merchantIdInOrderEvents: false,
+	duplicateSubscription: 'refuse',
+};
