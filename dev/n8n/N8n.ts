@@ -36,7 +36,7 @@ export class N8n {
 	private readonly processes: Process[] = [];
 
 	private constructor(
-		private readonly host: Host,
+		readonly host: Host,
 		readonly userFolder: string,
 		private readonly port: number,
 		private readonly env: Record<string, string>,

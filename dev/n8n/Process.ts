@@ -8,6 +8,11 @@ const running = new Set<Process>();
 
 process.once('exit', () => running.forEach((child) => child.signal('SIGKILL')));
 
+/** Makes Ctrl-C end the program in order, which stops every process started here. */
+export function exitOnSignals(): void {
+	for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(0));
+}
+
 /** A server in its own process group, so that stopping it also stops what it started. */
 export class Process {
 	output = '';

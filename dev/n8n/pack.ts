@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -6,8 +6,11 @@ import { run } from './commands';
 
 export const ROOT = join(__dirname, '..', '..');
 
+/** Removed when this process ends. */
 export function scratchFolder(purpose: string): string {
-	return mkdtempSync(join(tmpdir(), `inkress-${purpose}-`));
+	const folder = mkdtempSync(join(tmpdir(), `inkress-${purpose}-`));
+	process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+	return folder;
 }
 
 /** Builds the pack and returns the path of its tarball in `folder`. */

@@ -52,10 +52,10 @@ export class DuplicateList {
 					void sleep(SETTLE_MS * (1 + Math.random())).then(resolve);
 				});
 			}
-			const startedAt = Date.now();
+			const startedAt = performance.now();
 			await this.write(record);
 			if (this.waiting.length)
-				await sleep(Math.min((Date.now() - startedAt) * REST_FACTOR, MAX_REST_MS));
+				await sleep(Math.min((performance.now() - startedAt) * REST_FACTOR, MAX_REST_MS));
 		}
 		this.isDraining = false;
 		this.onIdle();
@@ -64,7 +64,7 @@ export class DuplicateList {
 	private async write(record: RecordKeys): Promise<void> {
 		const batch = this.waiting;
 		this.waiting = [];
-		const startedAt = Date.now();
+		const startedAt = performance.now();
 		const seen = new Set(this.unconfirmed.keys());
 		const keys = [...new Set([...seen, ...batch.flatMap(({ events }) => events.flat())])];
 
@@ -78,7 +78,7 @@ export class DuplicateList {
 			const { writtenAt = 0, writes = 0 } = this.unconfirmed.get(key) ?? {};
 			if (!added.has(key)) seen.add(key);
 			if (added.has(key) && writes < MAX_REWRITES) {
-				this.unconfirmed.set(key, { writtenAt: Date.now(), writes: writes + 1 });
+				this.unconfirmed.set(key, { writtenAt: performance.now(), writes: writes + 1 });
 			} else if (startedAt - writtenAt >= SETTLE_MS) {
 				this.unconfirmed.delete(key);
 			}

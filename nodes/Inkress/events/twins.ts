@@ -10,7 +10,7 @@ const recent = new Map<string, { arrivedAt: number; accepted: Promise<boolean> }
 
 function forgetOld(): void {
 	for (const [key, { arrivedAt }] of recent) {
-		if (Date.now() - arrivedAt < WINDOW_MS) return;
+		if (Math.abs(Date.now() - arrivedAt) < WINDOW_MS) return;
 		recent.delete(key);
 	}
 }

@@ -1,0 +1,94 @@
+// Receiving events, with our trigger and with the Webhook node.
+import { strictEqual } from 'node:assert';
+import { randomUUID } from 'node:crypto';
+
+import type { INode } from 'n8n-workflow';
+
+import { MAX_KEYS } from '../../nodes/Inkress/events/dropRepeats';
+import { run } from '../n8n/commands';
+import { waitFor } from '../n8n/waiting';
+import { node, PACK } from '../n8n/workflows';
+import { sign } from '../simulator/Deliveries';
+import type { Bench, Work } from './Bench';
+
+const SENDERS = 20;
+
+async function countOf({ n8n }: Bench, filter: object): Promise<number> {
+	const query = encodeURIComponent(JSON.stringify(filter));
+	return (await n8n.api.call<{ count: number }>('GET', `/executions?limit=1&filter=${query}`))
+		.count;
+}
+
+async function receiving(
+	bench: Bench,
+	trigger: INode,
+	path: string,
+): Promise<(size: number) => Work> {
+	const workflowId = await bench.publish([trigger, node('Next', 'n8n-nodes-base.noOp')]);
+	const { world, orders } = bench.simulator;
+	const order = orders.add();
+	const finished = async (): Promise<number> =>
+		await countOf(bench, { workflowId, status: ['success'] });
+
+	const send = async (): Promise<number> => {
+		const body = JSON.stringify(
+			orders.asEvent({ ...order, reference_id: randomUUID() }, 'orders.paid'),
+		);
+		const headers = {
+			'Content-Type': 'application/json',
+			'X-Inkress-Webhook-ID': randomUUID(),
+			'X-Inkress-Webhook-Signature': sign(world.app.webhookSecret, body),
+		};
+		const sentAt = performance.now();
+		const response = await fetch(`${bench.n8n.url}/webhook/${path}`, {
+			method: 'POST',
+			headers,
+			body,
+		});
+		await response.text();
+		strictEqual(response.status, 200);
+		return performance.now() - sentAt;
+	};
+
+	return (size) => async () => {
+		const expected = (await finished()) + size;
+		let [left, slowest] = [size, 0];
+		const sender = async (): Promise<void> => {
+			while (left-- > 0) {
+				const took = await send();
+				slowest = Math.max(slowest, took);
+			}
+		};
+		await Promise.all(Array.from({ length: SENDERS }, sender));
+		await waitFor('the executions', async () => (await finished()) === expected, 300_000);
+		return slowest;
+	};
+}
+
+export async function receiveWithWebhookNode(bench: Bench): Promise<(size: number) => Work> {
+	const path = randomUUID();
+	return await receiving(
+		bench,
+		node('Start', 'n8n-nodes-base.webhook', { path, httpMethod: 'POST' }, { typeVersion: 2 }),
+		path,
+	);
+}
+
+export async function receiveWithPack(bench: Bench): Promise<(size: number) => Work> {
+	const trigger = node('Start', `${PACK}.inkressTrigger`, { events: ['orders.paid'] });
+	const work = await receiving(bench, trigger, `${trigger.webhookId}/webhook`);
+	await fillDuplicateList(bench, trigger);
+	return work;
+}
+
+/** Writes the row that 10,000 earlier events would have left, straight into n8n's database. */
+async function fillDuplicateList({ n8n }: Bench, trigger: INode): Promise<void> {
+	const script = `
+		const { DatabaseSync } = require('node:sqlite');
+		const data = Array.from({ length: ${MAX_KEYS} }, () => require('node:crypto').randomBytes(16).toString('base64'));
+		const { changes } = new DatabaseSync('.n8n/database.sqlite', { timeout: 10000 })
+			.prepare("INSERT INTO processed_data (workflowId, context, value) SELECT id, ?, ? FROM workflow_entity WHERE nodes LIKE ?")
+			.run('n:${trigger.id}', JSON.stringify({ mode: 'entries', data }), '%${trigger.id}%');
+		require('node:assert').equal(changes, 1);`;
+	await run(n8n.host.node, ['-e', script], { cwd: n8n.userFolder });
+}

@@ -1,0 +1,36 @@
+const project = (displayName, more = {}) => ({
+	displayName,
+	testMatch: [`<rootDir>/test/${displayName}/**/*.test.ts`],
+	modulePathIgnorePatterns: ['<rootDir>/dist/'],
+	// Tests are not type-checked, so each file is only transpiled.
+	transform: {
+		'\\.ts$': [
+			'ts-jest',
+			{
+				tsconfig: {
+					isolatedModules: true,
+					esModuleInterop: true,
+					target: 'es2022',
+					module: 'commonjs',
+				},
+				diagnostics: false,
+			},
+		],
+	},
+	setupFiles: ['<rootDir>/test/support/environment.ts'],
+	...more,
+});
+
+const inRealN8n = { globalSetup: '<rootDir>/test/support/packOnce.ts' };
+
+export default {
+	testTimeout: 240_000,
+	projects: [
+		project('unit'),
+		project('node'),
+		project('e2e', inRealN8n),
+		project('editor', inRealN8n),
+		project('queue', inRealN8n),
+		project('package', inRealN8n),
+	],
+};
