@@ -10,12 +10,16 @@ delete process.env.BENCH_PROBE_PORT;
 
 const used = () => process.memoryUsage().heapUsed + process.memoryUsage().external;
 
-/** Self time by package, largest first, as [name, share of the run]. */
+/** Time by package, largest first, as [name, share]. Native and Node.js frames count for their caller. */
 function summarise({ nodes, samples, timeDeltas }) {
-	const packageOf = ({ url, functionName }) =>
-		/.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1] ??
-		(url ? 'Node.js' : functionName.startsWith('(') ? functionName : '(native)');
-	const names = new Map(nodes.map(({ id, callFrame }) => [id, packageOf(callFrame)]));
+	const names = new Map();
+	for (const { id, callFrame, children = [] } of nodes) {
+		const { url, functionName } = callFrame;
+		const owner = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1];
+		const isEngine = /^\((?:idle|program|garbage collector)\)$/.test(functionName);
+		names.set(id, owner ?? (isEngine ? functionName : (names.get(id) ?? 'Node.js')));
+		for (const child of children) names.set(child, names.get(id));
+	}
 	const totals = new Map();
 	samples.forEach((id, index) =>
 		totals.set(names.get(id), (totals.get(names.get(id)) ?? 0) + timeDeltas[index]),

@@ -33,6 +33,8 @@ const TURNED_OFF = [
 export class N8n {
 	readonly api: EditorApi;
 
+	main!: Process;
+
 	private readonly processes: Process[] = [];
 
 	private constructor(
@@ -73,12 +75,15 @@ export class N8n {
 		return `http://localhost:${this.port}`;
 	}
 
+	/** In queue mode another process receives the webhooks. */
+	get webhookUrl(): string {
+		return this.env.WEBHOOK_URL ?? this.url;
+	}
+
 	/** What every process has printed, those that have ended included. */
 	get log(): string {
 		return this.processes.map(({ output }) => output).join('\n');
 	}
-
-	main!: Process;
 
 	async start(): Promise<void> {
 		this.main = await this.spawn(['start'], this.port, /Editor is now accessible/);
@@ -98,7 +103,7 @@ export class N8n {
 			N8N_LISTEN_ADDRESS: '127.0.0.1',
 			N8N_PORT: String(port),
 			N8N_EDITOR_BASE_URL: this.url,
-			WEBHOOK_URL: `${this.url}/`,
+			WEBHOOK_URL: this.url,
 			N8N_SECURE_COOKIE: 'false',
 			N8N_RUNNERS_BROKER_PORT: String(await freePort()),
 			N8N_DISABLED_MODULES: 'mcp-registry,instance-ai',

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 
 import { LoadOptionsContext } from 'n8n-core';
 
-import { chain, node, PACK, withCredential } from '../../dev/n8n/workflows';
+import { chain, node, withCredential } from '../../dev/n8n/workflows';
 import { Simulator } from '../../dev/simulator/Simulator';
 import { resetClock } from './clock';
 import {
@@ -14,15 +14,7 @@ import {
 	startingWith,
 	storedForRetry,
 } from './engine';
-
-export const byId = (value) => ({ __rl: true, mode: 'id', value });
-export const ORDER = { total: 500, customerEmail: 'kay@example.test' };
-export const numbered = (count) => Array.from({ length: count }, (_, index) => ({ n: index + 1 }));
-
-export function action(name, parameters = {}, settings = {}) {
-	const [resource, operation] = name.split('.');
-	return node('Inkress', `${PACK}.inkress`, { resource, operation, ...parameters }, settings);
-}
+import { action, payoutParameters } from './parameters';
 
 /** A simulator, a connected credential and ways to run the action node against them. */
 export class Stand {
@@ -146,12 +138,8 @@ export class Stand {
 			.methods.listSearch[method].call(context, text, token);
 	}
 
-	/** A payout's parameters, to the active bank account. */
-	payout(more = {}) {
-		const bank = this.rows('financial_accounts').find(
-			({ type, active }) => type === 'bank_account' && active,
-		);
-		return { total: 5000, currency: 'JMD', destinationId: byId(bank.id), ...more };
+	payout(more) {
+		return payoutParameters(this.sim, more);
 	}
 }
 

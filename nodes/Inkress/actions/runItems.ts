@@ -16,6 +16,9 @@ import { readOwnKey, readSettings } from './options';
 import { findOperation } from './resources';
 import { recallRun } from './runMemory';
 
+/** n8n spends a few milliseconds on each request. Workers in step would all wait for each other's. */
+const STAGGER_MS = 8;
+
 type Outcome = JsonObject[] | Error;
 
 interface Task extends Plan {
@@ -106,12 +109,14 @@ async function runAll(
 	};
 	const lanes = new Lanes();
 	const queue = tasks.values();
-	const work = async (): Promise<void> => {
+	const { concurrency } = client.settings;
+	const work = async (_: unknown, worker: number): Promise<void> => {
+		if (worker > 0 && tasks.length > concurrency) await client.wait(worker * STAGGER_MS);
 		for (const task of queue) {
 			await (task.lane ? lanes.run(task.lane, async () => await perform(task)) : perform(task));
 		}
 	};
-	await Promise.all(Array.from({ length: client.settings.concurrency }, work));
+	await Promise.all(Array.from({ length: concurrency }, work));
 
 	if (!failed && !isStopped()) memory.release();
 	return outcomes;

@@ -1,11 +1,10 @@
 import type { IDataObject, IWebhookFunctions, IWebhookResponseData } from 'n8n-workflow';
 
-import { CREDENTIAL_TYPE, readConnection } from '../api/connection';
 import { digest, MAX_JSON_DEPTH } from '../records/json';
 import { parsePayload, readEvent, TEST_SEND_HEADER } from './payload';
 import { readSettings } from './properties';
-import { isSignedBy } from './signature';
 import { isTwinOfAccepted } from './twins';
+import { verify } from './verify';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
@@ -33,10 +32,8 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 			'Catch-up reads events of any size.',
 		);
 	}
-	const { webhookSecret, merchantId } = readConnection(
-		await context.getCredentials(CREDENTIAL_TYPE),
-	);
-	if (!isSignedBy(webhookSecret, rawBody, headers['x-inkress-webhook-signature'])) {
+	const signer = await verify(context, rawBody, headers['x-inkress-webhook-signature']);
+	if (!signer) {
 		const advice = "If it came from Inkress, check the credential's 'Webhook Secret'.";
 		return turnAway(context, 401, 'The signature is missing or does not match', advice);
 	}
@@ -52,7 +49,7 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 	const item = readEvent(
 		body,
 		{ source: 'webhook', headers },
-		{ ...settings, merchantId, includeTests },
+		{ ...settings, merchantId: signer.merchantId, includeTests },
 	);
 	if (!item) return {};
 

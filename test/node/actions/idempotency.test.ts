@@ -1,7 +1,8 @@
 import { chain, node } from '../../../dev/n8n/workflows';
 import { seededRandom } from '../../support/seededRandom';
 import { DAY, letTimePass } from '../../support/clock';
-import { action, byId, numbered, ORDER, useStand } from '../../support/Stand';
+import { action, byId, numbered, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const CREATE = 'POST /orders';

@@ -5,7 +5,8 @@ import Ajv from 'ajv';
 
 import { ROOT } from '../../../dev/n8n/pack';
 import { OPERATIONS } from '../../../nodes/Inkress/actions/resources';
-import { byId, ORDER, useStand } from '../../support/Stand';
+import { byId, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand({ variants: 'working' });
 const HOOK = 'http://127.0.0.1/hook';

@@ -1,5 +1,6 @@
 import { Inkress } from '../../../nodes/Inkress/Inkress.node';
-import { numbered, useStand } from '../../support/Stand';
+import { numbered } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand({ variants: 'working' });
 const names = async (...args) =>

@@ -1,5 +1,6 @@
 import { DAY, letTimePass } from '../../support/clock';
-import { byId, numbered, ORDER, useStand } from '../../support/Stand';
+import { byId, numbered, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 // Inkress itself guards nothing here: the node has to.
 const stand = useStand({ duplicateOrderReference: 'accept' });

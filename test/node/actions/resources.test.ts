@@ -1,5 +1,6 @@
 import { HOUR } from '../../support/clock';
-import { byId, ORDER, useStand } from '../../support/Stand';
+import { byId, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const sent = () => stand.traffic.log.at(-1).body;

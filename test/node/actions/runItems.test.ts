@@ -1,7 +1,8 @@
 import { waitFor } from '../../../dev/n8n/waiting';
 import { chain, node } from '../../../dev/n8n/workflows';
 import { startEngine, startingWith } from '../../support/engine';
-import { action, byId, numbered, ORDER, useStand } from '../../support/Stand';
+import { action, byId, numbered, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const byItem = { ...ORDER, total: '={{ $json.total }}' };

@@ -2,7 +2,8 @@ import { Simulator } from '../../../dev/simulator/Simulator';
 import { MAX_RETRY_TIME_MS } from '../../../nodes/Inkress/api/retry';
 import { logLines } from '../../support/engine';
 import { letTimePass } from '../../support/clock';
-import { byId, numbered, ORDER, useStand } from '../../support/Stand';
+import { byId, numbered, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const CREATE = 'POST /orders';

@@ -1,6 +1,7 @@
 import { ok } from '../../../dev/simulator/replies';
 import { HOUR } from '../../support/clock';
-import { byId, numbered, ORDER, useStand } from '../../support/Stand';
+import { byId, numbered, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const LIST = 'GET /orders';

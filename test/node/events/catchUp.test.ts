@@ -3,7 +3,8 @@ import { MAX_EVENTS_PER_POLL } from '../../../nodes/Inkress/events/deliveryLog';
 import { warnings } from '../../support/engine';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { DAY, letTimePass, MINUTE } from '../../support/clock';
-import { byId, numbered, useStand } from '../../support/Stand';
+import { byId, numbered } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand({ maxAttempts: 2, retryDelayMs: 1 });
 const LOG = 'GET /webhook_deliveries';

@@ -4,7 +4,8 @@ import { duplicateKeys } from '../../../nodes/Inkress/events/payload';
 import { duplicateStore, warnings } from '../../support/engine';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { letTimePass, MINUTE } from '../../support/clock';
-import { byId, numbered, useStand } from '../../support/Stand';
+import { byId, numbered } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const SIGNATURE = 'X-Inkress-Webhook-Signature';
@@ -62,6 +63,21 @@ test.each([undefined, '', 'short', 'é'.repeat(44), sign('whsec_wrong', JSON.str
 		]);
 	},
 );
+
+test('a burst shares one load of the credential, a new secret works at once, and the old one soon stops', async () => {
+	const trigger = await publish();
+	const text = JSON.stringify(paid(9));
+	const signedWith = (secret) => trigger.receive(text, { [SIGNATURE]: sign(secret, text) });
+	const loads = jest.spyOn(stand.credentials, 'get');
+	for (const { n } of numbered(3)) await trigger.send(paid(n));
+	expect(loads).toHaveBeenCalledTimes(1);
+
+	stand.credential.webhookSecret = 'whsec_second';
+	expect(await signedWith('whsec_second')).toBe(200);
+	stand.credential.webhookSecret = 'whsec_third';
+	letTimePass(6000);
+	expect(await signedWith('whsec_second')).toBe(401);
+});
 
 test('a secret that was blanked after publishing verifies nothing', async () => {
 	const trigger = await publish();

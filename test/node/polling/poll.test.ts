@@ -2,7 +2,8 @@ import { MAX_BATCH, MAX_SEEN } from '../../../nodes/InkressPoll/changes';
 import { MAX_UNPAID } from '../../../nodes/InkressPoll/payments';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { DAY, HOUR, letTimePass, MINUTE } from '../../support/clock';
-import { numbered, ORDER, useStand } from '../../support/Stand';
+import { numbered, ORDER } from '../../support/parameters';
+import { useStand } from '../../support/Stand';
 
 const stand = useStand();
 const LIST = 'GET /orders';

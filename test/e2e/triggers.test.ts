@@ -1,0 +1,169 @@
+import { outputOf } from '../../dev/n8n/EditorApi';
+import { waitFor } from '../../dev/n8n/waiting';
+import { chain, node } from '../../dev/n8n/workflows';
+import { sign } from '../../dev/simulator/Deliveries';
+import { action, numbered, ORDER } from '../support/parameters';
+import { triggerWorkflow, useRealN8n } from '../support/RealN8n';
+
+const real = useRealN8n();
+const THREE = ['orders.paid', 'orders.refunded', 'financial_requests'];
+const subscriptions = () => real.rows('webhook_urls');
+
+async function post(text, { secret = real.sim.world.app.webhookSecret, id = 'event' } = {}) {
+	const headers = {
+		'Content-Type': 'application/json',
+		'X-Inkress-Webhook-ID': id,
+		'X-Inkress-Webhook-Signature': sign(secret, text),
+	};
+	return (await fetch(subscriptions()[0].url, { method: 'POST', headers, body: text })).status;
+}
+
+test('a workflow creates an order, its link is paid, and a signed webhook starts another', async () => {
+	const listener = await real.publish(triggerWorkflow());
+	const [order] = await (await real.job(action('order.create', ORDER))).call();
+	await fetch(order.payment_url, { method: 'POST' });
+
+	expect(await real.reached(listener, 1)).toMatchObject([
+		{
+			event: 'orders.paid',
+			source: 'webhook',
+			order: { ...order, status: 'paid', payment_url: null },
+		},
+	]);
+});
+
+test('the signature is checked over the raw bytes, and oversized bodies are turned away', async () => {
+	const workflow = await real.publish(triggerWorkflow());
+	const text =
+		'{ "event" :"orders.paid",\n\t"order":{"id":1,"total":10.50,"title":"caf\\u00e9 \\/ 🎉"} }';
+
+	expect(await post(text, { secret: 'whsec_wrong' })).toBe(401);
+	expect((await fetch(subscriptions()[0].url, { method: 'POST' })).status).toBe(401);
+	expect(await post(JSON.stringify({ pad: 'x'.repeat(2 ** 20) }))).toBe(413);
+	expect(await post(`{"event":"orders.paid","order":${'['.repeat(5000)}${']'.repeat(5000)}}`)).toBe(
+		400,
+	);
+	expect(await post('{"event":"orders.shipped"}')).toBe(200);
+	expect(await real.api.listExecutions(workflow.id)).toEqual([]);
+	expect(real.n8n.log).toContain('The signature is missing or does not match');
+
+	expect(await post(text)).toBe(200);
+	expect(await real.reached(workflow, 1)).toMatchObject([
+		{ order: { total: 10.5, title: 'café / 🎉' } },
+	]);
+});
+
+test('publishing five times leaves one subscription per event, and unpublishing none', async () => {
+	const { id, nodes } = await real.publish(triggerWorkflow('inkressTrigger', { events: THREE }));
+	for (let round = 0; round < 4; round++) {
+		nodes[0].parameters.options = { includeTestPayments: round % 2 === 0 };
+		await real.api.call('PATCH', `/workflows/${id}`, {
+			nodes,
+			...(round === 2 && { staticData: {} }),
+		});
+		await real.api.publish(id);
+		expect(subscriptions().map(({ event }) => event)).toEqual(THREE);
+	}
+	await real.api.unpublish(id);
+	expect(subscriptions()).toEqual([]);
+});
+
+test('listening in the editor gets a sample, and leaves the published subscription alone', async () => {
+	const workflow = await real.publish(triggerWorkflow('inkressTrigger', { sendSample: true }));
+	const published = subscriptions();
+	await real.api.runInEditor(workflow);
+	expect(await real.reached(workflow, 1)).toMatchObject([{ event: 'orders.paid', test: true }]);
+	await waitFor('the test subscription to go', () => subscriptions().length === 1);
+
+	await real.api.runInEditor(workflow);
+	expect(subscriptions()).toHaveLength(2);
+	await real.api.call('DELETE', `/test-webhook/${workflow.id}`);
+	await waitFor('the test subscription to go', () => subscriptions().length === 1);
+	expect(subscriptions()).toEqual(published);
+});
+
+test('publishing fails and leaves nothing when a registration is refused, or the secret is blank', async () => {
+	real.sim.traffic.fail(
+		'POST /webhook_urls',
+		{ status: 422, body: { data: 'No' } },
+		Infinity,
+		({ body }) => body.event === THREE[1],
+	);
+	const blankSecret = await real.connect({ webhookSecret: '' });
+	await Promise.all([
+		expect(real.publish(triggerWorkflow('inkressTrigger', { events: THREE }))).rejects.toThrow(
+			'Could not subscribe to',
+		),
+		expect(real.publish(triggerWorkflow(), blankSecret)).rejects.toThrow("has no 'Webhook Secret'"),
+	]);
+	expect(subscriptions()).toEqual([]);
+});
+
+test('"Retry execution" runs a failed event again', async () => {
+	const workflow = await real.publish(
+		triggerWorkflow('inkressTrigger', {}, action('order.create', ORDER)),
+	);
+	real.sim.traffic.fail('POST /orders', { status: 400 });
+	real.payNewOrder();
+	const failed = await waitFor('the run', async () => (await real.api.executions(workflow.id))[0]);
+	expect(outputOf(await real.api.retry(failed.id), 'Next')).toHaveLength(1);
+});
+
+test('after SIGKILL, 200 orders paid meanwhile each run once, and repeats stay out', async () => {
+	const webhook = await real.publish(triggerWorkflow());
+	const poller = await real.publish(triggerWorkflow('inkressPollTrigger', { event: 'paid' }));
+	const event = (n) => JSON.stringify({ event: 'orders.paid', order: { id: n } });
+	const repeatAll = (id) =>
+		Promise.all(numbered(10).map(({ n }) => post(event(n), { id: `${id}-${n}` })));
+	await Promise.all([repeatAll('a'), repeatAll('a'), repeatAll('forged')]);
+	await real.reached(webhook, 10);
+
+	await real.n8n.main.stop('SIGKILL');
+	const paid = numbered(200).map(() => real.payNewOrder().id);
+	await real.sim.deliveries.settled();
+	await real.n8n.start();
+	await real.reached(webhook, 210);
+	await real.reached(poller, 200);
+
+	// Repeats after the restart, and a second restart, must add nothing.
+	await repeatAll('a');
+	for (const row of real.rows('webhook_deliveries').slice(-5)) {
+		expect(
+			(await real.sim.deliveries.attempt(subscriptions()[0], real.sim.deliveries.messages.get(row)))
+				.state,
+		).toBe('delivered');
+	}
+	await real.n8n.restart();
+	for (const { id } of [webhook, poller])
+		expect(await real.api.publicationFailures(id)).toEqual([]);
+
+	const items = await real.reached(webhook, 210);
+	expect(items.map(({ order }) => order.id).sort((a, b) => a - b)).toEqual([
+		...numbered(10).map(({ n }) => n),
+		...paid,
+	]);
+	expect(items.filter(({ source }) => source === 'catch-up')).toHaveLength(200);
+	expect((await real.reached(poller, 200)).map(({ id }) => id)).toEqual(paid);
+});
+
+test('scheduled polls report a dead connection to the error workflow, and restore the subscription after a reconnect', async () => {
+	const onError = await real.publish(
+		chain(
+			'errors',
+			node('Error', 'n8n-nodes-base.errorTrigger'),
+			node('Next', 'n8n-nodes-base.noOp'),
+		),
+	);
+	const draft = triggerWorkflow();
+	const workflow = await real.publish({
+		...draft,
+		settings: { ...draft.settings, errorWorkflow: onError.id },
+	});
+	real.sim.grants.disconnect();
+	expect(JSON.stringify(await real.reached(onError, 1))).toContain('revoked or has expired');
+
+	await real.api.connect(real.credentialId);
+	await waitFor('the subscription', () => subscriptions().length === 1, 90_000);
+	const { id } = real.payNewOrder();
+	expect(await real.reached(workflow, 1)).toMatchObject([{ order: { id } }]);
+});

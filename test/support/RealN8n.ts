@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto';
+
+import { outputOf } from '../../dev/n8n/EditorApi';
+import { N8n } from '../../dev/n8n/N8n';
+import { waitFor } from '../../dev/n8n/waiting';
+import { chain, itemsFromWebhook, node, PACK, withCredential } from '../../dev/n8n/workflows';
+import { Simulator } from '../../dev/simulator/Simulator';
+
+/** The packed tarball in a real n8n, connected to a simulator by OAuth. */
+export class RealN8n {
+	async start(launchOptions = {}) {
+		this.sim = await Simulator.start({ retryDelayMs: 100, maxAttempts: 2 });
+		this.n8n = await N8n.launch(launchOptions);
+		this.api = this.n8n.api;
+		this.credentialId = await this.connect();
+		return this;
+	}
+
+	async stop() {
+		await this.n8n?.dispose();
+		await this.sim?.stop();
+	}
+
+	async connect(overrides = {}) {
+		return await this.api.connect(
+			await this.api.createCredential({ ...this.sim.credential, ...overrides }),
+		);
+	}
+
+	rows(table) {
+		return this.sim.world.rows(table);
+	}
+
+	async create(draft, credentialId = this.credentialId) {
+		return await this.api.createWorkflow(withCredential(draft, credentialId));
+	}
+
+	async publish(draft, credentialId) {
+		const workflow = await this.create(draft, credentialId);
+		await this.api.publish(workflow.id);
+		return workflow;
+	}
+
+	async call(path, items = [{}]) {
+		const headers = { 'content-type': 'application/json' };
+		const response = await fetch(`${this.n8n.webhookUrl}/webhook/${path}`, {
+			method: 'POST',
+			headers,
+			body: JSON.stringify({ items }),
+		});
+		return await response.json();
+	}
+
+	/** Publishes `nodes` behind a webhook. `call` runs them on items; `run` also returns the execution. */
+	async job(...nodes) {
+		const path = randomUUID();
+		const { id } = await this.publish(chain(path, ...itemsFromWebhook(path), ...nodes));
+		const call = async (items) => await this.call(path, items);
+		const run = async (items) => {
+			await call(items);
+			return await this.api.execution((await this.api.listExecutions(id)).at(-1).id);
+		};
+		return { id, call, run };
+	}
+
+	/** Waits until at least `count` items have reached the node called "Next", and returns them all. */
+	async reached(workflow, count, timeoutMs = 90_000) {
+		return await waitFor(
+			`${count} items`,
+			async () => {
+				const items = (await this.api.executions(workflow.id)).flatMap((run) =>
+					outputOf(run, 'Next'),
+				);
+				return items.length >= count && items;
+			},
+			timeoutMs,
+		);
+	}
+
+	payNewOrder() {
+		const order = this.sim.orders.add();
+		this.sim.orders.pay(order);
+		return order;
+	}
+}
+
+export function triggerWorkflow(type = 'inkressTrigger', parameters = {}, ...after) {
+	return chain(
+		randomUUID(),
+		node('Trigger', `${PACK}.${type}`, parameters),
+		...after,
+		node('Next', 'n8n-nodes-base.noOp'),
+	);
+}
+
+/** One n8n for the whole file. Each test's workflows are unpublished after it. */
+export function useRealN8n(launchOptions = {}) {
+	const real = new RealN8n();
+	beforeAll(async () => await real.start(launchOptions));
+	afterEach(async () => {
+		real.sim.traffic.reset();
+		for (const { id, active } of await real.api.call('GET', '/workflows'))
+			if (active) await real.api.unpublish(id);
+		real.sim.traffic.reset();
+	});
+	afterAll(async () => await real.stop());
+	return real;
+}
