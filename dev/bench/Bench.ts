@@ -32,7 +32,7 @@ export class Bench {
 		private readonly probeUrl: string,
 	) {}
 
-	static async start(): Promise<Bench> {
+	static async start(settings: Record<string, string>): Promise<Bench> {
 		const simulator = await Simulator.start();
 		const port = String(await freePort());
 		const env = {
@@ -40,7 +40,7 @@ export class Bench {
 			BENCH_PROBE_PORT: port,
 			EXECUTIONS_DATA_PRUNE: 'false',
 		};
-		const n8n = await N8n.launch({ env });
+		const n8n = await N8n.launch({ env: { ...env, ...settings } });
 		const credentialId = await n8n.api.connect(
 			await n8n.api.createCredential(simulator.credential),
 		);

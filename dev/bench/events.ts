@@ -75,7 +75,12 @@ export async function receiveWithWebhookNode(bench: Bench): Promise<(size: numbe
 }
 
 export async function receiveWithPack(bench: Bench): Promise<(size: number) => Work> {
-	const trigger = node('Start', `${PACK}.inkressTrigger`, { events: ['orders.paid'] });
+	const trigger = node(
+		'Start',
+		`${PACK}.inkressTrigger`,
+		{ events: ['orders.paid'] },
+		{ typeVersion: 1.1 },
+	);
 	const work = await receiving(bench, trigger, `${trigger.webhookId}/webhook`);
 	await fillDuplicateList(bench, trigger);
 	return work;

@@ -1,4 +1,4 @@
-// npm run bench [-- create list events] [--quick]
+// npm run bench [-- create list events events-lazy] [--quick]
 import { cpus } from 'node:os';
 
 import { exitOnSignals } from '../n8n/Process';
@@ -13,6 +13,8 @@ import {
 import { receiveWithPack, receiveWithWebhookNode } from './events';
 
 const RUNS = 3;
+/** The same as `events`, in an n8n that starts an expression sandbox only when one is needed. */
+const LAZY_EVENTS = 'events-lazy';
 const isQuick = process.argv.includes('--quick');
 
 /** Takes turns, so that a slow spell of the machine falls on every contender. */
@@ -52,6 +54,24 @@ const atMost = (target: string, value: number, bound: number): void =>
 function scaling(title: string, small: Measurement, large: Measurement): void {
 	atMost(`${title}, growth in time`, large.seconds / small.seconds, 11);
 	atMost(`${title}, growth in added memory`, large.addedMb / small.addedMb, 11);
+}
+
+async function compareEvents(
+	bench: Bench,
+): Promise<{ pack: (size: number) => Work; ours: Measurement }> {
+	const [pack, peer] = [await receiveWithPack(bench), await receiveWithWebhookNode(bench)];
+	for (const warmUp of [pack(100), peer(100)]) await warmUp();
+	const [ours, plain] = await compare(
+		bench,
+		'Events 1000',
+		{ pack: pack(1000), Webhook: peer(1000) },
+		isQuick ? 1 : RUNS,
+	);
+	atLeast('Events 1000, executions a second against Webhook', plain.seconds / ours.seconds, 0.8);
+	atMost('Events 1000, slowest reply in seconds', ours.peak / 1000, 5);
+	console.log(`  Profile of the pack: ${await bench.profile(pack(200))}`);
+	console.log(`  Profile of Webhook: ${await bench.profile(peer(200))}`);
+	return { pack, ours };
 }
 
 const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
@@ -108,16 +128,11 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 	},
 
 	async events(bench) {
-		const [pack, peer] = [await receiveWithPack(bench), await receiveWithWebhookNode(bench)];
-		for (const warmUp of [pack(200), peer(200)]) await warmUp();
-		const [ours, plain] = await compare(bench, 'Events 1000', {
-			pack: pack(1000),
-			Webhook: peer(1000),
-		});
-		atLeast('Events 1000, executions a second against Webhook', plain.seconds / ours.seconds, 0.8);
-		atMost('Events 1000, slowest reply in seconds', ours.peak / 1000, 5);
-		console.log(`  Profile of the pack: ${await bench.profile(pack(500))}`);
-		console.log(`  Profile of Webhook: ${await bench.profile(peer(500))}`);
+		await compareEvents(bench);
+	},
+
+	async [LAZY_EVENTS](bench) {
+		const { pack, ours } = await compareEvents(bench);
 		if (isQuick) return;
 		scaling(
 			'Events 1000 to 10000',
@@ -132,7 +147,10 @@ async function main(): Promise<void> {
 	const named = Object.keys(SUITES).filter((name) => process.argv.includes(name));
 	console.log(`${cpus().length} × ${cpus()[0].model}`);
 	for (const name of named.length ? named : Object.keys(SUITES)) {
-		const bench = await Bench.start();
+		console.log(`\n${name}`);
+		const bench = await Bench.start(
+			name === LAZY_EVENTS ? { N8N_EXPRESSION_ENGINE_LAZY_ACQUIRE: 'true' } : {},
+		);
 		try {
 			await SUITES[name](bench);
 		} finally {

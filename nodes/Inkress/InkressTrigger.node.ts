@@ -23,7 +23,8 @@ export class InkressTrigger implements INodeType {
 		name: 'inkressTrigger',
 		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
 		group: ['trigger'],
-		version: 1,
+		// They behave alike. n8n evaluates an expression for every request to a version 1 webhook.
+		version: [1, 1.1],
 		subtitle: '={{$parameter["events"].join(", ")}}',
 		description: 'Starts the workflow when an order is paid, or on another Inkress event',
 		defaults: { name: 'Inkress Trigger' },

@@ -1,17 +1,16 @@
 import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 
-import { CREDENTIAL_TYPE } from '../Inkress/api/connection';
 import { IMPATIENT, InkressClient } from '../Inkress/api/InkressClient';
 import { listSome } from '../Inkress/api/paging';
 import { pollTurn } from '../Inkress/host/pollTurn';
 import { loadState, saveState } from '../Inkress/host/triggerState';
 import { readOutput } from '../Inkress/parameters/output';
 import { PAID_STATUSES } from '../Inkress/records/codes';
-import { at, digest, type JsonObject } from '../Inkress/records/json';
+import type { JsonObject } from '../Inkress/records/json';
 import { present } from '../Inkress/records/output';
 import { begin, findChanges } from './changes';
 import { readWatch, type Watch } from './properties';
-import { STATE_VERSION, type PollState } from './state';
+import { ownerOf, STATE_VERSION, type PollState } from './state';
 
 async function readRecent(client: InkressClient, watch: Watch): Promise<JsonObject[]> {
 	const { table, event, query, statusTable } = watch;
@@ -26,20 +25,7 @@ async function readChanges(
 	client: InkressClient,
 	watch: Watch,
 ): Promise<JsonObject[]> {
-	const { credentials, parameters } = context.getNode();
-	const { apiUrl, merchantId } = client.connection;
-	// The start date as typed: an expression over $now would otherwise start afresh at every poll.
-	const settings = [
-		watch.table.path,
-		watch.event,
-		watch.query,
-		at(parameters, 'filters.startDate'),
-	];
-	const owner = digest(credentials?.[CREDENTIAL_TYPE]?.id, apiUrl, merchantId, settings).slice(
-		0,
-		16,
-	);
-
+	const owner = ownerOf(context.getNode(), client.connection, watch);
 	const stored = loadState<PollState>(context, STATE_VERSION);
 	const { records, state } =
 		stored?.owner === owner

@@ -1,3 +1,9 @@
+import type { INode } from 'n8n-workflow';
+
+import { CREDENTIAL_TYPE, type Connection } from '../Inkress/api/connection';
+import { at, digest } from '../Inkress/records/json';
+import type { Watch } from './properties';
+
 export const STATE_VERSION = 1;
 
 /** One pass over the changed records in ID order. A large one spans several polls. */
@@ -34,4 +40,20 @@ export interface PollState {
 	/** The first pass of a backfill is not over yet. */
 	backfilling?: boolean;
 	payments?: Payments;
+}
+
+/** When this changes, the trigger starts afresh. */
+export function ownerOf(
+	{ credentials, parameters }: INode,
+	{ apiUrl, merchantId }: Connection,
+	watch: Watch,
+): string {
+	// The start date as typed: an expression over $now would otherwise start afresh at every poll.
+	const settings = [
+		watch.table.path,
+		watch.event,
+		watch.query,
+		at(parameters, 'filters.startDate'),
+	];
+	return digest(credentials?.[CREDENTIAL_TYPE]?.id, apiUrl, merchantId, settings).slice(0, 16);
 }

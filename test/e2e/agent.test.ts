@@ -127,7 +127,7 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 			waitBetweenTries: 10,
 		});
 
-		expect(told[0]).toContain('/pay/');
+		expect(told[0]).toContain(version < 3 ? 'may have gone through' : '/pay/');
 		expect(real.rows('orders')).toHaveLength(1);
 	});
 });

@@ -9,9 +9,12 @@ const real = useRealN8n();
 const THREE = ['orders.paid', 'orders.refunded', 'financial_requests'];
 const subscriptions = () => real.rows('webhook_urls');
 
-async function post(text, { secret = real.sim.world.app.webhookSecret, id = 'event' } = {}) {
+async function post(
+	text,
+	{ secret = real.sim.world.app.webhookSecret, id = 'event', type = 'application/json' } = {},
+) {
 	const headers = {
-		'Content-Type': 'application/json',
+		'Content-Type': type,
 		'X-Inkress-Webhook-ID': id,
 		'X-Inkress-Webhook-Signature': sign(secret, text),
 	};
@@ -47,7 +50,7 @@ test('the signature is checked over the raw bytes, and oversized bodies are turn
 	expect(await real.api.listExecutions(workflow.id)).toEqual([]);
 	expect(real.n8n.log).toContain('The signature is missing or does not match');
 
-	expect(await post(text)).toBe(200);
+	expect(await post(text, { type: 'application/octet-stream' })).toBe(200);
 	expect(await real.reached(workflow, 1)).toMatchObject([
 		{ order: { total: 10.5, title: 'café / 🎉' } },
 	]);

@@ -87,7 +87,9 @@ export class RealN8n {
 export function triggerWorkflow(type = 'inkressTrigger', parameters = {}, ...after) {
 	return chain(
 		randomUUID(),
-		node('Trigger', `${PACK}.${type}`, parameters),
+		node('Trigger', `${PACK}.${type}`, parameters, {
+			typeVersion: type === 'inkressTrigger' ? 1.1 : 1,
+		}),
 		...after,
 		node('Next', 'n8n-nodes-base.noOp'),
 	);

@@ -145,9 +145,11 @@ export async function runItems(context: IExecuteFunctions): Promise<INodeExecuti
 	);
 	const node = context.getNode();
 	const forAgent = node.type.endsWith('Tool');
+	// Agents before version 3 show the model an empty answer when a tool throws.
+	const mayThrow = !context.continueOnFail() && !context.isToolExecution();
 
 	const items = outcomes.flatMap((outcome = [], itemIndex) => {
-		if (!Array.isArray(outcome) && !context.continueOnFail()) {
+		if (!Array.isArray(outcome) && mayThrow) {
 			throw toNodeError(node, outcome, { itemIndex, messageOnly: forAgent });
 		}
 		const records = Array.isArray(outcome) ? outcome : [errorJson(outcome, forAgent)];

@@ -35,14 +35,10 @@ export interface RunMemory {
 	release(): void;
 }
 
-// Older agents give each try of a tool call a new run index, but the same arguments object.
-const toolCalls = new WeakMap<object, Stored>();
-
 export function recallRun(context: IExecuteFunctions, operation: string): RunMemory {
-	const toolCall = context.isToolExecution() ? context.getInputData()[0].json : undefined;
-	if (toolCall && !toolCalls.has(toolCall)) toolCalls.set(toolCall, {});
-	const stored: Stored = (toolCall && toolCalls.get(toolCall)) ?? context.getContext('node');
-	const runIndex = toolCall ? 0 : Number(context.getWorkflowDataProxy(0).$runIndex);
+	// Agents before version 3 can give two calls the same run index, and never try a call again.
+	const stored: Stored = context.isToolExecution() ? {} : context.getContext('node');
+	const runIndex = Number(context.getWorkflowDataProxy(0).$runIndex);
 
 	const turn = `${operation}:${runIndex}`;
 	stored.seed ??= randomUUID();

@@ -23,7 +23,10 @@ function turnAway(
 }
 
 export async function receive(context: IWebhookFunctions): Promise<IWebhookResponseData> {
-	const { rawBody = Buffer.alloc(0), headers } = context.getRequestObject();
+	const request = context.getRequestObject();
+	// n8n has read the body already, unless its content type is an unusual one.
+	if (!request.rawBody && request.readable) await request.readRawBody();
+	const { rawBody = Buffer.alloc(0), headers } = request;
 	if (rawBody.length > MAX_BODY_BYTES) {
 		return turnAway(
 			context,

@@ -1,0 +1,54 @@
+import type { Simulator } from '../simulator/Simulator';
+import { MERCHANT_ID } from '../simulator/world';
+import { OAUTH } from './oauth';
+import { READS } from './reads';
+import { Target, type App } from './Target';
+import { WEBHOOKS } from './webhooks';
+import { WRITES } from './writes';
+
+export const ASSUMPTIONS = [...WRITES, ...READS, ...WEBHOOKS, ...OAUTH];
+export const REDIRECT_URI = 'http://localhost:5699/callback';
+
+export interface Finding {
+	verdict: 'held' | 'BROKEN' | 'answered';
+	text: string;
+}
+
+export async function* checkAssumptions(app: App): AsyncGenerator<Finding> {
+	const target = new Target(app);
+	await target.connect();
+	for (const assumption of ASSUMPTIONS) {
+		const text = 'claim' in assumption ? assumption.claim : assumption.question;
+		try {
+			if ('claim' in assumption)
+				yield { verdict: (await assumption.holds(target)) ? 'held' : 'BROKEN', text };
+			else yield { verdict: 'answered', text: `${text} ${await assumption.answer(target)}` };
+		} catch (error) {
+			yield {
+				verdict: 'BROKEN',
+				text: `${text} (could not be checked: ${(error as Error).message})`,
+			};
+		}
+	}
+}
+
+export function simulatedApp({ url, world }: Simulator): App {
+	const approve = async (consentUrl: string): Promise<string> => {
+		const body = new URLSearchParams({ decision: 'approve', merchant_id: String(MERCHANT_ID) });
+		return String(
+			(await fetch(consentUrl, { method: 'POST', body, redirect: 'manual' })).headers.get(
+				'location',
+			),
+		);
+	};
+	const { clientId, clientSecret, webhookSecret } = world.app;
+	return {
+		clientId,
+		clientSecret,
+		webhookSecret,
+		apiUrl: url,
+		siteUrl: url,
+		redirectUri: REDIRECT_URI,
+		approve,
+	};
+}

@@ -1,0 +1,143 @@
+// A main process, a webhook process and two workers, on PostgreSQL and Redis.
+import { outputOf } from '../../dev/n8n/EditorApi';
+import { startQueueServices } from '../../dev/n8n/queueServices';
+import { freePort, waitFor } from '../../dev/n8n/waiting';
+import { sign } from '../../dev/simulator/Deliveries';
+import { action, numbered, ORDER } from '../support/parameters';
+import { RealN8n, triggerWorkflow } from '../support/RealN8n';
+
+const real = new RealN8n();
+const workers = [];
+let services;
+
+const startWorker = async () =>
+	workers.push(await real.n8n.spawn(['worker'], await freePort(), /worker is now ready/));
+
+beforeAll(async () => {
+	services = await startQueueServices();
+	const port = await freePort();
+	// n8n notices a dead worker after 20 seconds here, and after more than a minute by default.
+	const impatience = {
+		QUEUE_WORKER_LOCK_DURATION: '15000',
+		QUEUE_WORKER_LOCK_RENEW_TIME: '3000',
+		QUEUE_WORKER_STALLED_INTERVAL: '5000',
+	};
+	await real.start({
+		env: { ...services.env, ...impatience, WEBHOOK_URL: `http://localhost:${port}` },
+	});
+	await Promise.all([
+		real.n8n.spawn(['webhook'], port, /Webhook listener waiting/),
+		startWorker(),
+		startWorker(),
+	]);
+	real.sim.world.behaviour.duplicateOrderReference = 'accept';
+});
+afterAll(async () => {
+	await real.stop();
+	await services?.stop();
+});
+
+/** Each event makes an order whose reference is the event's ID. */
+async function publishWriter() {
+	real.sim.traffic.reset();
+	real.sim.world.table('orders').clear();
+	const workflow = await real.publish(
+		triggerWorkflow(
+			'inkressTrigger',
+			{},
+			action('order.create', {
+				...ORDER,
+				additionalFields: { referenceId: '={{ $json.event_id }}' },
+			}),
+		),
+	);
+	const path = `/webhook/${workflow.nodes[0].webhookId}/webhook`;
+	const send = async (n, origin = real.n8n.webhookUrl) => {
+		const body = JSON.stringify({ event: 'orders.paid', order: { id: n } });
+		const headers = {
+			'Content-Type': 'application/json',
+			'X-Inkress-Webhook-ID': `${workflow.id}-${n}`,
+			'X-Inkress-Webhook-Signature': sign(real.sim.world.app.webhookSecret, body),
+		};
+		expect((await fetch(origin + path, { method: 'POST', headers, body })).status).toBe(200);
+	};
+	const passed = async () =>
+		(await real.api.executions(workflow.id)).flatMap((run) => outputOf(run, 'Trigger')).length;
+	const expectOneOrderEach = (count) =>
+		expect(
+			real
+				.rows('orders')
+				.map((order) => order.reference_id)
+				.sort(),
+		).toEqual(
+			numbered(count)
+				.map(({ n }) => `${workflow.id}-${n}`)
+				.sort(),
+		);
+	return { workflow, send, passed, expectOneOrderEach };
+}
+
+test('an expired token is refreshed once across the workers', async () => {
+	const { send, passed, expectOneOrderEach } = await publishWriter();
+	const before = real.sim.grants.refreshes;
+	real.sim.grants.expireAccessTokens();
+	await Promise.all(numbered(20).map(({ n }) => send(n)));
+
+	expect(await passed()).toBe(20);
+	expectOneOrderEach(20);
+	expect(real.sim.grants).toMatchObject({ refreshes: before + 1, reuses: 0 });
+	expect(workers.map(({ output }) => /Worker started execution/.test(output))).toEqual([
+		true,
+		true,
+	]);
+});
+
+test('no repeat slips through one webhook process, whether simultaneous or later', async () => {
+	const { send, passed, expectOneOrderEach } = await publishWriter();
+	for (const { n } of numbered(50)) await Promise.all([send(n), send(n), send(n)]);
+	expect(await passed()).toBe(50);
+
+	// The main process has not seen them, so these meet the duplicate list that the workers share.
+	await Promise.all(numbered(50).map(({ n }) => send(n, real.n8n.url)));
+	expect(await passed()).toBe(50);
+	expectOneOrderEach(50);
+});
+
+test('repeats that reach two processes at the same moment may slip through, and still write once', async () => {
+	const { send, passed, expectOneOrderEach } = await publishWriter();
+	for (const { n } of numbered(100)) await Promise.all([send(n), send(n, real.n8n.url)]);
+	const slipped = (await passed()) - 100;
+
+	process.stdout.write(
+		`Simultaneous repeats that slipped through across two receiving processes: ${slipped} of 100\n`,
+	);
+	expectOneOrderEach(100);
+});
+
+test('a killed worker loses no event and makes no second write', async () => {
+	const { workflow, send, expectOneOrderEach } = await publishWriter();
+	const { traffic } = real.sim;
+	traffic.latencyMs = 3000;
+	await Promise.all(numbered(16).flatMap(({ n }) => [send(n), send(n)]));
+	await waitFor('writes to be under way', () => traffic.to('POST /orders').length >= 12);
+	await workers[0].stop('SIGKILL');
+	traffic.latencyMs = 0;
+
+	const runs = await real.api.executions(workflow.id);
+	const cutShort = runs.filter(({ status }) => status !== 'success');
+	console.log(
+		cutShort
+			.map((r) => [
+				r.status,
+				r.data.resultData.error?.message,
+				JSON.stringify(r.data).slice(0, 900),
+			])
+			.slice(0, 2),
+		runs.length,
+	);
+	expect(cutShort.length).toBeGreaterThan(0);
+	for (const { id } of cutShort) expect((await real.api.retry(id)).status).toBe('success');
+
+	expect(await real.reached(workflow, 16)).toHaveLength(16);
+	expectOneOrderEach(16);
+});
