@@ -128,20 +128,19 @@ export class EditorApi {
 		).executionId;
 	}
 
-	/** Oldest first. */
+	/** Oldest first. Older n8n releases have no cursor, and give only the last 100. */
 	async listExecutions(workflowId: string): Promise<ExecutionSummary[]> {
 		const filter = encodeURIComponent(JSON.stringify({ workflowId }));
 		const found = new Map<string, ExecutionSummary>();
-		for (let before = ''; ; ) {
-			const { results } = await this.call<{ results: ExecutionSummary[] }>(
+		let page: { results: ExecutionSummary[]; nextCursor?: string | null } | undefined;
+		do {
+			const cursor = page?.nextCursor ? `&cursor=${encodeURIComponent(page.nextCursor)}` : '';
+			page = await this.call<NonNullable<typeof page>>(
 				'GET',
-				`/executions?filter=${filter}&limit=100${before}`,
+				`/executions?filter=${filter}&limit=100${cursor}`,
 			);
-			const known = found.size;
-			for (const execution of results) found.set(execution.id, execution);
-			if (results.length < 100 || found.size === known) break;
-			before = `&lastId=${results.at(-1)?.id}`;
-		}
+			for (const execution of page.results) found.set(execution.id, execution);
+		} while (page.nextCursor);
 		return [...found.values()].sort((a, b) => Number(a.id) - Number(b.id));
 	}
 

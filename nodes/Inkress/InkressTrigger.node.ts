@@ -28,6 +28,9 @@ export class InkressTrigger implements INodeType {
 		subtitle: '={{$parameter["events"].join(", ")}}',
 		description: 'Starts the workflow when an order is paid, or on another Inkress event',
 		defaults: { name: 'Inkress Trigger' },
+		eventTriggerDescription:
+			"Cause the event in Inkress, or stop and turn on 'Send Sample When Testing'",
+		activationMessage: 'Inkress events now start this workflow as they happen.',
 		polling: true,
 		inputs: [],
 		outputs: [MAIN],

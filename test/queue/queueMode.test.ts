@@ -10,6 +10,7 @@ const real = new RealN8n();
 const workers = [];
 let services;
 
+const paidEvent = (id) => JSON.stringify({ event: 'orders.paid', order: { id } });
 const startWorker = async () =>
 	workers.push(await real.n8n.spawn(['worker'], await freePort(), /worker is now ready/));
 
@@ -38,13 +39,13 @@ afterAll(async () => {
 });
 
 /** Each event makes an order whose reference is the event's ID. */
-async function publishWriter() {
+async function publishWriter(options = {}) {
 	real.sim.traffic.reset();
 	real.sim.world.table('orders').clear();
 	const workflow = await real.publish(
 		triggerWorkflow(
 			'inkressTrigger',
-			{},
+			{ options },
 			action('order.create', {
 				...ORDER,
 				additionalFields: { referenceId: '={{ $json.event_id }}' },
@@ -53,7 +54,7 @@ async function publishWriter() {
 	);
 	const path = `/webhook/${workflow.nodes[0].webhookId}/webhook`;
 	const send = async (n, origin = real.n8n.webhookUrl) => {
-		const body = JSON.stringify({ event: 'orders.paid', order: { id: n } });
+		const body = paidEvent(n);
 		const headers = {
 			'Content-Type': 'application/json',
 			'X-Inkress-Webhook-ID': `${workflow.id}-${n}`,
@@ -114,30 +115,30 @@ test('repeats that reach two processes at the same moment may slip through, and 
 	expectOneOrderEach(100);
 });
 
-test('a killed worker loses no event and makes no second write', async () => {
-	const { workflow, send, expectOneOrderEach } = await publishWriter();
-	const { traffic } = real.sim;
+test("with 'Rerun Interrupted Events', a killed worker loses no event and makes no second write", async () => {
+	const { workflow, expectOneOrderEach } = await publishWriter({ rerunInterrupted: true });
+	const { traffic, deliveries, grants } = real.sim;
+	const subscription = real.rows('webhook_urls').at(-1);
+	// Through the simulator, so that each is in its delivery log.
+	const deliver = (n) =>
+		deliveries.attempt(subscription, {
+			event: 'orders.paid',
+			id: `${workflow.id}-${n}`,
+			text: paidEvent(n),
+		});
+	const before = grants.refreshes;
+	grants.expireAccessTokens();
 	traffic.latencyMs = 3000;
-	await Promise.all(numbered(16).flatMap(({ n }) => [send(n), send(n)]));
+	await Promise.all(numbered(16).flatMap(({ n }) => [deliver(n), deliver(n)]));
 	await waitFor('writes to be under way', () => traffic.to('POST /orders').length >= 12);
 	await workers[0].stop('SIGKILL');
 	traffic.latencyMs = 0;
 
-	const runs = await real.api.executions(workflow.id);
-	const cutShort = runs.filter(({ status }) => status !== 'success');
-	console.log(
-		cutShort
-			.map((r) => [
-				r.status,
-				r.data.resultData.error?.message,
-				JSON.stringify(r.data).slice(0, 900),
-			])
-			.slice(0, 2),
-		runs.length,
+	const cutShort = (await real.api.executions(workflow.id)).filter(
+		({ status }) => status !== 'success',
 	);
 	expect(cutShort.length).toBeGreaterThan(0);
-	for (const { id } of cutShort) expect((await real.api.retry(id)).status).toBe('success');
-
-	expect(await real.reached(workflow, 16)).toHaveLength(16);
+	expect(await real.reached(workflow, 16, 300_000)).toHaveLength(16);
 	expectOneOrderEach(16);
-});
+	expect(grants).toMatchObject({ refreshes: before + 1, reuses: 0 });
+}, 480_000);

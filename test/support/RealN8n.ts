@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 import { outputOf } from '../../dev/n8n/EditorApi';
 import { N8n } from '../../dev/n8n/N8n';
@@ -71,7 +72,7 @@ export class RealN8n {
 				const items = (await this.api.executions(workflow.id)).flatMap((run) =>
 					outputOf(run, 'Next'),
 				);
-				return items.length >= count && items;
+				return items.length >= count ? items : await sleep(500, false);
 			},
 			timeoutMs,
 		);

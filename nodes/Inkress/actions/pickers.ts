@@ -15,7 +15,7 @@ const MAX_PAGES_PER_SEARCH = 10;
 
 function nameOf(picker: Picker, record: JsonObject): string {
 	const parts = picker.label(record).filter((part) => !isBlank(part));
-	return `${parts.join(' · ')} (#${String(record.id)})`.trim();
+	return `#${String(record.id)} ${parts.join(' · ')}`.trim();
 }
 
 async function search(

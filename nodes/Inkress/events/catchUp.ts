@@ -1,17 +1,15 @@
 // One poll of the Inkress Trigger: use the token, restore lost subscriptions, emit missed events.
 import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 
-import { hasScope } from '../api/connection';
 import { IMPATIENT, InkressClient } from '../api/InkressClient';
 import { isTransient } from '../api/retry';
-import { getRecord, ORDERS } from '../api/tables';
 import { pollTurn } from '../host/pollTurn';
 import { loadState, saveState } from '../host/triggerState';
-import { familyOf } from '../records/events';
 import { InkressError, isKind, orError } from '../records/InkressError';
-import { isObject, parseJson, type JsonObject } from '../records/json';
 import { findUndelivered } from './deliveryLog';
-import { ID_HEADER, parsePayload, readEvent, TEST_SEND_HEADER, type EventItem } from './payload';
+import { RECHECK_FLAG, takeDue } from './interrupted';
+import { eventsIn } from './loggedEvents';
+import type { EventItem } from './payload';
 import { readSettings, type TriggerSettings } from './properties';
 import {
 	freshState,
@@ -24,33 +22,7 @@ import {
 import { mend, survey } from './subscriptions';
 
 /** A refusal with 401 costs a token refresh each time. */
-export const LOG_RECHECK_MS = 6 * 60 * 60 * 1000;
-
-function headersOf(row: JsonObject): JsonObject {
-	const logged =
-		typeof row.request_headers === 'string' ? parseJson(row.request_headers) : row.request_headers;
-	const entries = Object.entries(isObject(logged) ? logged : {});
-	return {
-		...Object.fromEntries(entries.map(([name, value]) => [name.toLowerCase(), value])),
-		...(row.event_id ? { [ID_HEADER]: row.event_id } : {}),
-		...(row.is_test ? { [TEST_SEND_HEADER]: true } : {}),
-	};
-}
-
-/** The log may hold no body. The event is then rebuilt, from the order itself where it can be read. */
-async function bodyOf(client: InkressClient, row: JsonObject): Promise<JsonObject> {
-	const logged = typeof row.request_body === 'string' && parsePayload(row.request_body);
-	if (logged) return logged;
-
-	const key = familyOf(String(row.event))?.bodyKey ?? 'data';
-	const id = Number(row.subject_id);
-	const canRead = key === 'order' && id > 0 && hasScope(client.connection, ORDERS.readScope);
-	const order = canRead ? await orError(getRecord(client, ORDERS, id)) : undefined;
-	if (isTransient(order)) throw order;
-	// Without the embedded merchant record, which a webhook body does not have either.
-	const record = isObject(order) ? { ...order, merchant: undefined } : { id: row.subject_id };
-	return { id: row.event_id ?? `delivery-${String(row.id)}`, event: row.event, [key]: record };
-}
+export const REFUSED_LOG_PAUSE_MS = 6 * 60 * 60 * 1000;
 
 async function restore(
 	client: InkressClient,
@@ -60,7 +32,11 @@ async function restore(
 	const url = String(state.urls.at(-1));
 	const rows = await mend(client, url, await survey(client, state.urls, events));
 	const owner = ownerOf(client.connection);
-	return state.owner === owner ? state : freshState(owner, state.urls, rows);
+	if (state.owner === owner) return state;
+	return {
+		...freshState(owner, state.urls, rows),
+		rechecks: state.rechecks && { since: 0, ranges: [] },
+	};
 }
 
 async function readMissed(
@@ -75,25 +51,16 @@ async function readMissed(
 			`${context.getNode().name}: catch-up is off, because Inkress refuses its delivery log. Webhooks still work. To find orders that were paid while n8n was down, use the Inkress Poll Trigger.`,
 			{ workflowId: context.getWorkflow().id },
 		);
-		saveState(context, { ...state, askLogAt: Date.now() + LOG_RECHECK_MS });
+		saveState(context, { ...state, askLogAt: Date.now() + REFUSED_LOG_PAUSE_MS });
 		return [];
 	}
 	if (found instanceof InkressError) throw found;
 
-	const filter = { ...settings, merchantId: client.connection.merchantId };
-	const items: EventItem[] = [];
-	for (const row of found.undelivered) {
-		if (Number(row.merchant_id ?? filter.merchantId) !== filter.merchantId && filter.merchantId)
-			continue;
-		const item = readEvent(
-			await bodyOf(client, row),
-			{ source: 'catch-up', headers: headersOf(row) },
-			filter,
-		);
-		if (item) items.push(item);
-	}
-	saveState(context, { ...state, log: found.log, askLogAt: undefined });
-	return items;
+	const due = state.rechecks && (await takeDue(client, state, state.rechecks, found.ownIds));
+	const offeredAgain = await eventsIn(client, due?.rows ?? [], settings);
+	const missed = await eventsIn(client, found.undelivered, settings);
+	saveState(context, { ...state, log: found.log, askLogAt: undefined, rechecks: due?.rechecks });
+	return [...offeredAgain.map((item) => ({ ...item, [RECHECK_FLAG]: true })), ...missed];
 }
 
 async function pollOnce(context: IPollFunctions): Promise<EventItem[]> {

@@ -35,24 +35,39 @@ async function readUnread(
 			rows.push(ours ? row : { id: row.id });
 		}
 		const oldest = page.at(-1);
-		if (
-			oldest &&
-			(!unread.length || Number(oldest.id) <= floorId || createdAt(oldest) < state.since)
-		)
-			break;
+		if (!oldest) continue;
+		const isPastTheStart = Number(oldest.id) <= floorId || createdAt(oldest) < state.since;
+		if (isPastTheStart || !unread.length) break;
 	}
 	return { rows: rows.sort((a, b) => Number(a.id) - Number(b.id)), arrived };
+}
+
+/** This node's rows with IDs from `from` to `to`, oldest first. */
+export async function readOwnRows(
+	client: InkressClient,
+	state: TriggerState,
+	from: number,
+	to: number,
+): Promise<JsonObject[]> {
+	const rows: JsonObject[] = [];
+	for await (const page of readPages(client, DELIVERIES, {})) {
+		const inRange = page.filter(({ id }) => Number(id) >= from && Number(id) <= to);
+		rows.push(...inRange.filter((row) => isOurs(row, state) && !row.replay_of_id));
+		if (page.some(({ id }) => Number(id) <= from)) break;
+	}
+	return rows.reverse();
 }
 
 export async function findUndelivered(
 	client: InkressClient,
 	state: TriggerState,
-): Promise<{ undelivered: JsonObject[]; log: LogPosition }> {
+): Promise<{ undelivered: JsonObject[]; ownIds: number[]; log: LogPosition }> {
 	const { rows, arrived } = await readUnread(client, state);
 	const handled = [...state.log.handled];
 	const taken = new Set(state.log.retrying);
 	const retrying = [...state.log.retrying];
 	const undelivered: JsonObject[] = [];
+	const ownIds: number[] = [];
 	let { retriesAddRows } = state.log;
 
 	for (const row of rows) {
@@ -60,6 +75,7 @@ export async function findUndelivered(
 		handled.push(Number(row.id));
 		// A replay is someone's copy of an older row, which has had its own turn.
 		if (row.url === undefined || row.replay_of_id) continue;
+		ownIds.push(Number(row.id));
 
 		const key = eventKey(row);
 		const isRetry = Number(row.attempt) > 1;
@@ -73,6 +89,7 @@ export async function findUndelivered(
 	handled.sort((a, b) => a - b);
 	return {
 		undelivered,
+		ownIds,
 		log: {
 			floorId: handled.at(-PAGE_SIZE - 1) ?? state.log.floorId,
 			handled: handled.slice(-PAGE_SIZE),

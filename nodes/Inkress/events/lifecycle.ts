@@ -100,13 +100,14 @@ class Publication {
 		const { state, urls } = this;
 		const owner = ownerOf(this.client.connection);
 		const isNew = this.context.getActivationMode() === 'activate';
-		if (!isNew && state?.owner === owner)
-			saveState(this.context, { ...state, urls, published: true });
-		else
-			saveState(
-				this.context,
-				freshState(owner, urls, rows, isNew && kept.length ? serverTime || 0 : 0),
-			);
+		const next =
+			!isNew && state?.owner === owner
+				? { ...state, urls, published: true }
+				: freshState(owner, urls, rows, isNew && kept.length ? serverTime || 0 : 0);
+		const rechecks = readSettings(this.context).rerunInterrupted
+			? (next.rechecks ?? { since: serverTime || Date.now(), ranges: [] })
+			: undefined;
+		saveState(this.context, { ...next, rechecks });
 		withdrawnUrls.delete(this.url);
 	}
 }

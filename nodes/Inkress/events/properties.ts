@@ -54,6 +54,14 @@ export const properties: INodeProperties[] = [
 				description:
 					'Whether test payments and test sends, where no money moved, start the workflow too',
 			},
+			{
+				displayName: 'Rerun Interrupted Events',
+				name: 'rerunInterrupted',
+				type: 'boolean',
+				default: false,
+				description:
+					"Whether to run an event again, a few minutes later, if n8n or its worker was killed in the middle of it. Steps that had already run will run again, so use the event ID as the 'Reference ID' of each write. Needs catch-up.",
+			},
 		],
 	},
 ];
@@ -62,6 +70,7 @@ export interface TriggerSettings {
 	events: string[];
 	includeTests: boolean;
 	catchUp: boolean;
+	rerunInterrupted: boolean;
 }
 
 export function readSettings(context: {
@@ -78,5 +87,6 @@ export function readSettings(context: {
 		events,
 		includeTests: at(options, 'includeTestPayments') === true,
 		catchUp: at(options, 'catchUp') !== false,
+		rerunInterrupted: at(options, 'rerunInterrupted') === true,
 	};
 }

@@ -19,6 +19,12 @@ export interface LogPosition {
 	retriesAddRows: boolean;
 }
 
+/** Ranges of log rows to offer once more, in case their runs were interrupted. */
+export interface Rechecks {
+	since: number;
+	ranges: Array<{ dueAt: number; from: number; to: number }>;
+}
+
 /** Stored in the workflow's static data. */
 export interface TriggerState {
 	version: typeof STATE_VERSION;
@@ -33,6 +39,8 @@ export interface TriggerState {
 	log: LogPosition;
 	/** Set while Inkress refuses the log. */
 	askLogAt?: number;
+	/** Set while 'Rerun Interrupted Events' is on. */
+	rechecks?: Rechecks;
 }
 
 export function ownerOf({ apiUrl, clientId, merchantId }: Connection): string {

@@ -6,7 +6,15 @@ import { labelOf } from '../records/labels';
 /** Orders first, and within a family "any event" and then the most used one. */
 export function eventOptions({ withFamilies }: { withFamilies: boolean }): INodePropertyOptions[] {
 	return Object.entries(FAMILIES).flatMap(([family, { label, isSubscribable, events }]) => [
-		...(withFamilies && isSubscribable ? [{ name: `${label}: Any Event`, value: family }] : []),
+		...(withFamilies && isSubscribable
+			? [
+					{
+						name: `${label}: Any Event`,
+						value: family,
+						action: `On any ${label.toLowerCase()} event`,
+					},
+				]
+			: []),
 		...events.map((event) => ({
 			name: `${label}: ${labelOf(event)}`,
 			value: `${family}.${event}`,

@@ -4,10 +4,10 @@ import { useStand } from '../../support/Stand';
 
 const stand = useStand({ variants: 'working' });
 const names = async (...args) =>
-	(await stand.pick(...args)).results.map(({ name }) => name.replace(/ \(#\d+\)$/, ''));
+	(await stand.pick(...args)).results.map(({ name }) => name.replace(/^#\d+ /, ''));
 
 const LABELS = {
-	searchOrder: 'Two mugs · kay@example.test · JMD 1000 · pending',
+	searchOrder: 'JMD 1000 · pending · kay@example.test · Two mugs',
 	searchCustomer: 'Kay Reid · kay@example.test',
 	searchProduct: 'Mug · USD 12.5 · draft',
 	searchPayout: 'JMD 5000 · in_review · 2026-03-04 · week-10',

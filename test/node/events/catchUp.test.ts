@@ -1,4 +1,4 @@
-import { LOG_RECHECK_MS } from '../../../nodes/Inkress/events/catchUp';
+import { REFUSED_LOG_PAUSE_MS } from '../../../nodes/Inkress/events/catchUp';
 import { MAX_EVENTS_PER_POLL } from '../../../nodes/Inkress/events/deliveryLog';
 import { warnings } from '../../support/engine';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
@@ -220,7 +220,7 @@ test.each([401, 403, 404])(
 
 		const missed = await payWhileDown(trigger);
 		stand.behave({ deliveryLog: 'open' });
-		letTimePass(LOG_RECHECK_MS);
+		letTimePass(REFUSED_LOG_PAUSE_MS);
 		await trigger.poll();
 		expect(ids(trigger.ran)).toEqual([...live, ...missed]);
 	},

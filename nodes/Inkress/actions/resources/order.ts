@@ -93,11 +93,12 @@ export const order: Resource = {
 					ORDER,
 					record,
 				);
+				// The list is narrow, so the short parts come first.
 				return [
-					title ?? reference_id,
-					customer_email,
 					`${String(currency)} ${String(total)}`,
 					status,
+					customer_email,
+					title ?? reference_id,
 				];
 			},
 		},
