@@ -65,8 +65,8 @@ export class InkressOAuth2Api implements ICredentialType {
 			})),
 			default: DEFAULT_SCOPES,
 			hint: 'Choose only permissions that your Inkress app has. Reconnect after changing them.',
-			// Always true once the form has its values. Shown any earlier, the editor empties the list.
-			displayOptions: { show: { environment: ['production', 'sandbox', 'custom'] } },
+			// True once the editor has filled in defaults. A list that it shows any earlier is emptied.
+			displayOptions: { show: { grantType: ['pkce'] } },
 		},
 		{
 			displayName: 'Webhook Secret',

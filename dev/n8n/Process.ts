@@ -29,10 +29,18 @@ export class Process {
 		});
 		for (const stream of [this.child.stdout, this.child.stderr])
 			stream?.on('data', (chunk) => (this.output += chunk));
+		// Its input closes when this program ends, however it ends, and it then stops the group.
+		const watchdog = spawn('sh', ['-c', 'read _; kill -9 -$0', String(this.pid)], {
+			detached: true,
+			stdio: ['pipe', 'ignore', 'ignore'],
+		});
 		running.add(this);
 		this.exited = once(this.child, 'exit')
 			.catch((error: Error) => (this.output += error.message))
-			.finally(() => running.delete(this));
+			.finally(() => {
+				running.delete(this);
+				watchdog.kill();
+			});
 	}
 
 	get pid(): number {

@@ -85,7 +85,8 @@ test('a new builder connects, sells a product and sees the payment arrive', asyn
 	const payPage = await context.newPage();
 	await payPage.goto(payLink);
 	await payPage.getByRole('button', { name: 'Pay' }).click();
-	await payPage.close();
+	await payPage.getByText('Nothing left to pay').waitFor();
+	await page.bringToFront();
 
 	await expectOutput('orders.paid');
 	await expectOutput('kay@example.test');

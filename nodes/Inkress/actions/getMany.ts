@@ -77,8 +77,12 @@ export function getMany(
 	sortBy: string[] = [],
 ): Operation {
 	const sort = new Form([], 'sort', [
-		choice('sortBy', ['id', 'created_at', 'updated_at', ...sortBy], { default: 'created_at' }),
+		choice('sortBy', ['id', 'created_at', 'updated_at', ...sortBy], {
+			displayName: 'Sort By',
+			default: 'created_at',
+		}),
 		choice('direction', ['descending', 'ascending'], {
+			displayName: 'Sort Direction',
 			description: 'Descending, the default, puts the newest or largest first',
 		}),
 	]);
