@@ -49,6 +49,8 @@ export class Traffic {
 
 	private inFlight = 0;
 
+	private gate: { count: number; opened: Promise<void>; open(): void } | undefined;
+
 	constructor(
 		private readonly world: World,
 		private readonly expireTokens: () => void,
@@ -67,7 +69,15 @@ export class Traffic {
 		);
 	}
 
+	/** Holds every answer until `count` requests are in flight, however slow the sender is. */
+	holdUntil(count: number): void {
+		let open = (): void => {};
+		const opened = new Promise<void>((resolve) => (open = resolve));
+		this.gate = { count, opened, open };
+	}
+
 	reset(): void {
+		this.gate?.open();
 		this.log = [];
 		this.rules = [];
 		this.latencyMs = 0;
@@ -97,6 +107,8 @@ export class Traffic {
 
 		let fault: Fault | undefined;
 		for (const rule of this.rules) fault ??= rule(seen) ?? undefined;
+		if (this.inFlight === this.gate?.count) this.gate.open();
+		await this.gate?.opened;
 		if (fault === 'expire-token') this.expireTokens();
 		const canned = typeof fault === 'object' ? fault : CANNED[fault ?? ''];
 		const reply = fault === 'reset' ? undefined : (canned ?? (await work(seen)));

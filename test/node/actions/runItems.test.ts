@@ -69,6 +69,7 @@ test.each([
 	['1', 1],
 ])('concurrency %j keeps %i requests in flight, and output in order', async (concurrency, peak) => {
 	stand.traffic.latencyMs = 100;
+	stand.traffic.holdUntil(peak);
 	// Retried, the first item ends after later ones.
 	stand.traffic.fail('POST /orders', 'lose-reply');
 	const totals = numbered(peak * 3).map(({ n }) => n * 200);
@@ -132,7 +133,8 @@ test('the node loads the credential once, beyond the load that n8n makes per req
 });
 
 test('after a fatal failure no new item starts', async () => {
-	stand.traffic.latencyMs = 200;
+	stand.traffic.latencyMs = 500;
+	stand.traffic.holdUntil(3);
 	stand.traffic.fail('POST /orders', { status: 422, body: { data: 'No' } });
 	await stand.refusal(
 		'order.create',

@@ -69,7 +69,8 @@ test('retries stop when their time is up, however many are left', async () => {
 });
 
 test('a 429 holds back the whole batch for as long as Inkress asks', async () => {
-	stand.traffic.latencyMs = 200;
+	stand.traffic.latencyMs = 500;
+	stand.traffic.holdUntil(3);
 	stand.traffic.fail(CREATE, 'rate-limit');
 	await stand.all(
 		'order.create',

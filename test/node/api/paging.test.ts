@@ -133,6 +133,9 @@ test('a list with flat paging facts and an empty `pagination` is read to its end
 test('Return All fetches pages side by side, within the bound', async () => {
 	addOrders(2500);
 	stand.traffic.latencyMs = 150;
+	stand.traffic.rules.push(() => {
+		if (stand.traffic.log.length === 2) stand.traffic.holdUntil(10);
+	});
 	expect(await stand.all('order.getAll', { returnAll: true })).toHaveLength(2500);
 	expect(stand.traffic.peakInFlight).toBe(10);
 });
