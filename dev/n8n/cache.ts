@@ -1,10 +1,11 @@
 // Node 24, n8n and other large tools live in a cache outside the checkout, where the build and the
 // linters never meet them.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 
 import { run } from './commands';
+import { waitFor } from './waiting';
 
 export const PINNED_N8N = '2.41.1';
 const NODE_VERSION = '24.24.0';
@@ -16,6 +17,27 @@ const CACHE =
 export interface Host {
 	node: string;
 	cli: string;
+}
+
+function isRunning(pid: number): boolean {
+	try {
+		return pid > 0 && process.kill(pid, 0);
+	} catch {
+		return false;
+	}
+}
+
+/** Two installs into one folder spoil each other, as when `npm start` and `npm test` run together. */
+async function waitForOtherInstall(folder: string, marker: string): Promise<void> {
+	const claim = join(folder, '.installer');
+	const other = existsSync(claim) ? Number(readFileSync(claim, 'utf8')) : 0;
+	const isOver = (): boolean => existsSync(marker) || other === process.pid || !isRunning(other);
+	if (!isOver()) {
+		console.log(`Waiting for process ${other}, which is installing into ${folder} ...`);
+		await waitFor('the other install', isOver, 30 * 60 * 1000);
+	}
+	mkdirSync(folder, { recursive: true });
+	writeFileSync(claim, String(process.pid));
 }
 
 /** Installs `manifest` once. A folder counts as done only after `finish` has run too. */
@@ -30,8 +52,8 @@ export async function cached(
 ): Promise<string> {
 	const folder = join(CACHE, name);
 	const marker = join(folder, '.complete');
+	if (!existsSync(marker)) await waitForOtherInstall(folder, marker);
 	if (!existsSync(marker)) {
-		mkdirSync(folder, { recursive: true });
 		writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, ...manifest }));
 		await run(
 			'npm',

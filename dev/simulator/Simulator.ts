@@ -10,7 +10,8 @@ import { Deliveries } from './Deliveries';
 import { Grants } from './Grants';
 import { Idempotency } from './Idempotency';
 import { moneyRoutes } from './money';
-import { Orders } from './orders';
+import { orderRoutes } from './orderRoutes';
+import { Orders } from './Orders';
 import { message, refusal, type Reply, type Route } from './replies';
 import { seedMerchants } from './seed';
 import { siteRouter } from './site';
@@ -40,7 +41,7 @@ export class Simulator {
 		this.world = new World(behaviour);
 		this.deliveries = new Deliveries(this.world);
 		this.grants = new Grants(this.world, this.deliveries);
-		this.orders = new Orders(this.world, this.deliveries, () => this.url);
+		this.orders = new Orders(this.world, this.deliveries);
 		this.idempotency = new Idempotency(this.world);
 		this.traffic = new Traffic(this.world, () => this.grants.expireAccessTokens());
 		seedMerchants(this.world);
@@ -149,7 +150,7 @@ export class Simulator {
 		for (const route of [
 			...moneyRoutes(this.deliveries),
 			...webhookRoutes(this.deliveries, this.orders),
-			...this.orders.routes,
+			...orderRoutes(this.orders, () => this.url),
 			...plainRoutes,
 		]) {
 			serve(

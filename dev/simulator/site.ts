@@ -2,7 +2,7 @@
 import { Router, type Response } from 'express';
 
 import type { Grants } from './Grants';
-import type { Orders } from './orders';
+import type { Orders } from './Orders';
 import type { Row, Values, World } from './world';
 
 function escape(value: unknown): string {

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 
 import { tableRoutes, validate, type TableSpec } from './controller';
 import type { Deliveries, Message } from './Deliveries';
-import type { Orders } from './orders';
+import type { Orders } from './Orders';
 import { pageOf } from './query';
 import {
 	created,

@@ -10,11 +10,12 @@ let scan;
 
 beforeAll(async () => {
 	await run('tar', ['-xzf', tarball, '-C', unpacked, '--strip-components=1']);
-	// The scanner names TypeScript 7, which its own parser cannot load.
 	const manifest = { dependencies: { '@n8n/scan-community-package': '0.32.0' } };
 	const modules = await cached('scanner-0.32.0', manifest, "n8n's scanner");
+	// Under NODE_ENV=test, n8n's rules take every file for a trigger node.
+	const env = { ...process.env, NODE_ENV: 'production' };
 	scan = async (kind, folder) =>
-		(await run(process.execPath, [`${__dirname}/scan.mjs`, modules, kind, folder])).trim();
+		(await run(process.execPath, [`${__dirname}/scan.mjs`, modules, kind, folder], { env })).trim();
 });
 afterAll(() => rmSync(unpacked, { recursive: true }));
 
