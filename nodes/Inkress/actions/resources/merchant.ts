@@ -42,7 +42,7 @@ export const merchant: Resource = {
 			text('about', { typeOptions: { rows: 3 } }),
 			text('sector'),
 			text('businessType'),
-			text('themeColour', { type: 'color' }),
+			text('themeColour', { displayName: 'Theme Color', type: 'color' }),
 		]),
 	],
 };

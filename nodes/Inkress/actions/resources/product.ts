@@ -43,6 +43,7 @@ const details = [
 	}),
 	url('imageUrl', {
 		to: 'image',
+		placeholder: 'e.g. https://example.com/mug.jpg',
 		description: 'Inkress fetches it in the background, so the output may not show it yet',
 	}),
 	category,

@@ -32,13 +32,13 @@ const sku = text('sku', {
 });
 const creator = id('creatorId', {
 	placeholder: 'e.g. 42',
-	description: 'The ID of the Inkress user to record as its creator',
+	hint: 'The ID of the Inkress user to record as its creator',
 });
 const stock = [amount('price'), count('quantity', 0, { description: 'How many are in stock' })];
 const details = [
 	text('name'),
 	text('description'),
-	url('imageUrl', { to: 'image' }),
+	url('imageUrl', { to: 'image', placeholder: 'e.g. https://example.com/mug.jpg' }),
 	flag('available', { description: 'Whether it is on sale' }),
 	flag('unlimited', { displayName: 'Unlimited Stock', description: 'Whether it never runs out' }),
 ];
@@ -58,7 +58,7 @@ export const variant: Resource = {
 		get(subject, 'Retrieve one variant of a product, with its price and stock'),
 		create(
 			subject,
-			'Add a variant, such as a size or colour, to a product',
+			'Add a variant, such as a size or color, to a product',
 			createForm([product, sku, ...stock, creator], details),
 			// Inkress requires a unique `hash` and gives it no meaning.
 			(chosen) => ({ hash: digest(chosen.product_id, chosen.sku).slice(0, 32) }),

@@ -40,7 +40,10 @@ const event = (withFamilies: boolean): Field =>
 	});
 
 const main = [
-	url('url', { description: 'The public address that Inkress sends events to' }),
+	url('url', {
+		placeholder: 'e.g. https://example.com/inkress-events',
+		description: 'The public address that Inkress sends events to',
+	}),
 	event(true),
 ];
 

@@ -64,7 +64,8 @@ export const webhookDelivery: Resource = {
 				choice('status', ['failed', 'delivered', 'refused', 'retrying'], { to: 'state' }),
 				flag('test', {
 					to: 'is_test',
-					description: 'Whether to return the test sends or the live ones',
+					displayName: 'Test Sends',
+					description: 'Whether to return only test sends. Turn it off for only live ones.',
 				}),
 			],
 			(client, query, limit) => async () => await readLog(client, query, limit),
