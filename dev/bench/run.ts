@@ -56,9 +56,7 @@ function scaling(title: string, small: Measurement, large: Measurement): void {
 	atMost(`${title}, growth in added memory`, large.addedMb / small.addedMb, 11);
 }
 
-async function compareEvents(
-	bench: Bench,
-): Promise<{ pack: (size: number) => Work; ours: Measurement }> {
+async function compareEvents(bench: Bench): Promise<void> {
 	const [pack, peer] = [await receiveWithPack(bench), await receiveWithWebhookNode(bench)];
 	for (const warmUp of [pack(100), peer(100)]) await warmUp();
 	const [ours, plain] = await compare(
@@ -71,7 +69,9 @@ async function compareEvents(
 	atMost('Events 1000, slowest reply in seconds', ours.peak / 1000, 5);
 	console.log(`  Profile of the pack: ${await bench.profile(pack(200))}`);
 	console.log(`  Profile of Webhook: ${await bench.profile(peer(200))}`);
-	return { pack, ours };
+	if (isQuick) return;
+	const [large] = await compare(bench, 'Events 10000', { pack: pack(10_000) }, 1);
+	scaling('Events 1000 to 10000', ours, large);
 }
 
 const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
@@ -127,19 +127,8 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 		);
 	},
 
-	async events(bench) {
-		await compareEvents(bench);
-	},
-
-	async [LAZY_EVENTS](bench) {
-		const { pack, ours } = await compareEvents(bench);
-		if (isQuick) return;
-		scaling(
-			'Events 1000 to 10000',
-			ours,
-			(await compare(bench, 'Events 10000', { pack: pack(10_000) }, 1))[0],
-		);
-	},
+	events: compareEvents,
+	[LAZY_EVENTS]: compareEvents,
 };
 
 async function main(): Promise<void> {

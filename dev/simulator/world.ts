@@ -100,7 +100,8 @@ export class World {
 	insert(table: string, values: Values, merchantId = MERCHANT_ID): Row {
 		const time = this.stamp(table);
 		const generated = { id: ++this.lastId, uid: randomUUID(), inserted_at: time, updated_at: time };
-		const row: Row = { ...generated, merchant_id: merchantId, ...values };
+		// A spread would give each row its own shape in V8, which makes large lists slow to scan.
+		const row: Row = Object.assign({ merchant_id: merchantId }, generated, values);
 		this.table(table).set(row.id, row);
 		return row;
 	}
