@@ -97,6 +97,7 @@ export async function createWithHttpRequest(bench: Bench): Promise<(size: number
 export function stockOrders({ simulator }: Bench, size: number): void {
 	simulator.world.table('orders').clear();
 	for (let added = 0; added < size; added++) simulator.orders.add();
+	simulator.world.scans = new Map();
 }
 
 async function listing(bench: Bench, work: INode, ordersPerItem: number): Promise<Work> {

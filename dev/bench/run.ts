@@ -125,6 +125,7 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 			ours,
 			(await compare(bench, 'Return All 50000', { pack }))[0],
 		);
+		console.log(`  Profile of the pack: ${await bench.profile(pack)}`);
 	},
 
 	events: compareEvents,

@@ -77,12 +77,13 @@ export function tableRoutes(spec: TableSpec): Route[] {
 	const valuesOf = (call: Call, row?: Row): Values =>
 		pick(spec.prepare?.(call, row) ?? call.body, columns);
 
-	const index: Handler = (call) => {
-		const rows = call.world
-			.rows(name, call.merchantId)
-			.filter((row) => spec.visible?.(row, call) ?? true);
-		return list(call, rows, columns, spec.searched ?? ['name'], (row) => render(row, call));
-	};
+	const index: Handler = (call) =>
+		list(
+			call,
+			spec,
+			(row) => spec.visible?.(row, call) ?? true,
+			(row) => render(row, call),
+		);
 	const show: Handler = (call) => {
 		const row = call.world.find(name, call.params.id, call.merchantId);
 		return row ? ok(call.world, render(row, call)) : missing(call.world);

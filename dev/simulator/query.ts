@@ -85,19 +85,26 @@ export function pageOf(
 
 export function list(
 	call: Call,
-	rows: Row[],
-	columns: string[],
-	searched: string[],
+	{
+		name: table,
+		columns,
+		searched = ['name'],
+	}: { name: string; columns: string[]; searched?: string[] },
+	isVisible: Test,
 	render: (row: Row) => Values,
 ): Reply {
-	const { world, query } = call;
+	const { world, query, merchantId } = call;
 	const known = ['id', 'uid', 'inserted_at', 'updated_at', ...columns];
 	const tests = Object.entries(query).flatMap(
 		([name, value]) => testFor(world, name, value, known, searched) ?? [],
 	);
-	const matching = rows.filter((row) => tests.every((test) => test(row)));
+	const matches: Test = (row) => isVisible(row) && tests.every((test) => test(row));
 	const page = Number(query.page) || 1;
-	const ordered = sorted(matching, query.order ?? 'updated_at asc', page);
+	const scan = JSON.stringify([table, merchantId, { ...query, page: page % 2 }]);
+	const ordered =
+		world.scans?.get(scan) ??
+		sorted(world.rows(table, merchantId).filter(matches), query.order ?? 'updated_at asc', page);
+	world.scans?.set(scan, ordered);
 
 	const { entries, facts, totalPages } = pageOf(call, ordered, 20, world.behaviour.maxPageSize);
 	const pagination = {

@@ -63,6 +63,9 @@ export class World {
 	/** Rows that were made through the API, for `app=me`. */
 	readonly madeByApp = new WeakSet<Row>();
 
+	/** Set it only while no row changes. A long list is then scanned once, and not for each page. */
+	scans: Map<string, Row[]> | undefined;
+
 	private readonly tables = new Map<string, Map<number, Row>>();
 
 	private lastId = 1000;
@@ -100,8 +103,7 @@ export class World {
 	insert(table: string, values: Values, merchantId = MERCHANT_ID): Row {
 		const time = this.stamp(table);
 		const generated = { id: ++this.lastId, uid: randomUUID(), inserted_at: time, updated_at: time };
-		// A spread would give each row its own shape in V8, which makes large lists slow to scan.
-		const row: Row = Object.assign({ merchant_id: merchantId }, generated, values);
+		const row: Row = { ...generated, merchant_id: merchantId, ...values };
 		this.table(table).set(row.id, row);
 		return row;
 	}
