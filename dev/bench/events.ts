@@ -8,7 +8,7 @@ import { MAX_KEYS } from '../../nodes/Inkress/events/dropRepeats';
 import { run } from '../n8n/commands';
 import { waitFor } from '../n8n/waiting';
 import { node, PACK } from '../n8n/workflows';
-import { sign } from '../simulator/Deliveries';
+import { postSigned } from '../simulator/byHand';
 import type { Bench, Work } from './Bench';
 
 const SENDERS = 20;
@@ -34,19 +34,9 @@ async function receiving(
 		const body = JSON.stringify(
 			orders.asEvent({ ...order, reference_id: randomUUID() }, 'orders.paid'),
 		);
-		const headers = {
-			'Content-Type': 'application/json',
-			'X-Inkress-Webhook-ID': randomUUID(),
-			'X-Inkress-Webhook-Signature': sign(world.app.webhookSecret, body),
-		};
+		const signing = { secret: world.app.webhookSecret, id: randomUUID() };
 		const sentAt = performance.now();
-		const response = await fetch(`${bench.n8n.url}/webhook/${path}`, {
-			method: 'POST',
-			headers,
-			body,
-		});
-		await response.text();
-		strictEqual(response.status, 200);
+		strictEqual(await postSigned(`${bench.n8n.url}/webhook/${path}`, body, signing), 200);
 		return performance.now() - sentAt;
 	};
 

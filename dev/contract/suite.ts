@@ -1,5 +1,5 @@
+import { approveConsent } from '../simulator/byHand';
 import type { Simulator } from '../simulator/Simulator';
-import { MERCHANT_ID } from '../simulator/world';
 import { OAUTH } from './oauth';
 import { READS } from './reads';
 import { Target, type App } from './Target';
@@ -33,14 +33,6 @@ export async function* checkAssumptions(app: App): AsyncGenerator<Finding> {
 }
 
 export function simulatedApp({ url, world }: Simulator): App {
-	const approve = async (consentUrl: string): Promise<string> => {
-		const body = new URLSearchParams({ decision: 'approve', merchant_id: String(MERCHANT_ID) });
-		return String(
-			(await fetch(consentUrl, { method: 'POST', body, redirect: 'manual' })).headers.get(
-				'location',
-			),
-		);
-	};
 	const { clientId, clientSecret, webhookSecret } = world.app;
 	return {
 		clientId,
@@ -49,6 +41,6 @@ export function simulatedApp({ url, world }: Simulator): App {
 		apiUrl: url,
 		siteUrl: url,
 		redirectUri: REDIRECT_URI,
-		approve,
+		approve: approveConsent,
 	};
 }

@@ -2,7 +2,7 @@
 import { parse } from 'flatted';
 import type { IDataObject, INode, IRunExecutionData } from 'n8n-workflow';
 
-import { MERCHANT_ID } from '../simulator/world';
+import { approveConsent } from '../simulator/byHand';
 import { waitFor } from './waiting';
 import type { WorkflowDraft } from './workflows';
 
@@ -73,12 +73,9 @@ export class EditorApi {
 	}
 
 	/** Goes through the simulator's consent page as a merchant would. */
-	async connect(credentialId: string, merchantId = MERCHANT_ID): Promise<string> {
+	async connect(credentialId: string, merchantId?: number): Promise<string> {
 		const consentUrl = await this.call<string>('GET', `/oauth2-credential/auth?id=${credentialId}`);
-		const body = new URLSearchParams({ decision: 'approve', merchant_id: String(merchantId) });
-		const consent = await fetch(consentUrl, { method: 'POST', body, redirect: 'manual' });
-		const callbackUrl = consent.headers.get('location');
-		if (!callbackUrl) throw new Error(`The consent page refused: ${await consent.text()}`);
+		const callbackUrl = await approveConsent(consentUrl, merchantId);
 		const page = await (await this.fetch(callbackUrl)).text();
 		if (!/success/i.test(page)) throw new Error(`n8n did not finish connecting: ${page}`);
 		return credentialId;

@@ -1,7 +1,7 @@
 import { outputOf } from '../../dev/n8n/EditorApi';
 import { waitFor } from '../../dev/n8n/waiting';
 import { chain, node } from '../../dev/n8n/workflows';
-import { sign } from '../../dev/simulator/Deliveries';
+import { postSigned } from '../../dev/simulator/byHand';
 import { action, numbered, ORDER } from '../support/parameters';
 import { triggerWorkflow, useRealN8n } from '../support/RealN8n';
 
@@ -9,16 +9,9 @@ const real = useRealN8n();
 const THREE = ['orders.paid', 'orders.refunded', 'financial_requests'];
 const subscriptions = () => real.rows('webhook_urls');
 
-async function post(
-	text,
-	{ secret = real.sim.world.app.webhookSecret, id = 'event', type = 'application/json' } = {},
-) {
-	const headers = {
-		'Content-Type': type,
-		'X-Inkress-Webhook-ID': id,
-		'X-Inkress-Webhook-Signature': sign(secret, text),
-	};
-	return (await fetch(subscriptions()[0].url, { method: 'POST', headers, body: text })).status;
+async function post(text, more = {}) {
+	const signing = { secret: real.sim.world.app.webhookSecret, id: 'event', ...more };
+	return await postSigned(subscriptions()[0].url, text, signing);
 }
 
 test('a workflow creates an order, its link is paid, and a signed webhook starts another', async () => {

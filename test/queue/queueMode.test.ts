@@ -2,7 +2,7 @@
 import { outputOf } from '../../dev/n8n/EditorApi';
 import { startQueueServices } from '../../dev/n8n/queueServices';
 import { freePort, waitFor } from '../../dev/n8n/waiting';
-import { sign } from '../../dev/simulator/Deliveries';
+import { postSigned } from '../../dev/simulator/byHand';
 import { action, numbered, ORDER } from '../support/parameters';
 import { RealN8n, triggerWorkflow } from '../support/RealN8n';
 
@@ -54,13 +54,8 @@ async function publishWriter(options = {}) {
 	);
 	const path = `/webhook/${workflow.nodes[0].webhookId}/webhook`;
 	const send = async (n, origin = real.n8n.webhookUrl) => {
-		const body = paidEvent(n);
-		const headers = {
-			'Content-Type': 'application/json',
-			'X-Inkress-Webhook-ID': `${workflow.id}-${n}`,
-			'X-Inkress-Webhook-Signature': sign(real.sim.world.app.webhookSecret, body),
-		};
-		expect((await fetch(origin + path, { method: 'POST', headers, body })).status).toBe(200);
+		const signing = { secret: real.sim.world.app.webhookSecret, id: `${workflow.id}-${n}` };
+		expect(await postSigned(origin + path, paidEvent(n), signing)).toBe(200);
 	};
 	const passed = async () =>
 		(await real.api.executions(workflow.id)).flatMap((run) => outputOf(run, 'Trigger')).length;
