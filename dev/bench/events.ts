@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 
 import type { INode } from 'n8n-workflow';
 
-import { MAX_KEYS } from '../../nodes/Inkress/events/dropRepeats';
+import { MAX_KEYS } from '../../nodes/Inkress/triggers/gate/dropRepeats';
 import { run } from '../n8n/commands';
 import { waitFor } from '../n8n/waiting';
 import { node, PACK } from '../n8n/workflows';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { parsePayload, readEvent } from '../../nodes/Inkress/events/payload';
+import { parsePayload, readEvent } from '../../nodes/Inkress/triggers/webhook/payload';
 import { isObject, type JsonObject } from '../../nodes/Inkress/records/json';
 import { sign } from '../simulator/Deliveries';
 import { newOrder, unique, verdictOf, type Assumption } from './Assumption';

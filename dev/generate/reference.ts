@@ -4,7 +4,7 @@ import type { INodeProperties, INodePropertyOptions } from 'n8n-workflow';
 import type { Operation, Resource } from '../../nodes/Inkress/actions/Operation';
 import { optionsProperty } from '../../nodes/Inkress/actions/options';
 import { RESOURCES } from '../../nodes/Inkress/actions/resources';
-import { properties as triggerProperties } from '../../nodes/Inkress/events/properties';
+import { properties as triggerProperties } from '../../nodes/Inkress/triggers/properties';
 import { outputProperty } from '../../nodes/Inkress/parameters/output';
 import { FAMILIES } from '../../nodes/Inkress/records/events';
 import { SCOPES } from '../../nodes/Inkress/records/scopes';

@@ -9,11 +9,11 @@ import type {
 	IWebhookResponseData,
 } from 'n8n-workflow';
 
-import { catchUp } from './events/catchUp';
-import { dropRepeats } from './events/dropRepeats';
-import { ensureSubscribed, withdraw } from './events/lifecycle';
-import { properties } from './events/properties';
-import { receive } from './events/receive';
+import { catchUp } from './triggers/catchUp';
+import { dropRepeats } from './triggers/gate/dropRepeats';
+import { ensureSubscribed, withdraw } from './triggers/subscriptions/lifecycle';
+import { properties } from './triggers/properties';
+import { receive } from './triggers/webhook/receive';
 import { MAIN } from './host/mainConnection';
 import { reporting } from './host/nodeErrors';
 

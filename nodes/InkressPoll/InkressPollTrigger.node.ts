@@ -6,8 +6,8 @@ import type {
 } from 'n8n-workflow';
 
 import { MAIN } from '../Inkress/host/mainConnection';
-import { poll } from './poll';
-import { properties } from './properties';
+import { poll } from '../Inkress/triggers/changes/poll';
+import { properties, readWatch } from './properties';
 
 export class InkressPollTrigger implements INodeType {
 	description: INodeTypeDescription = {
@@ -28,6 +28,6 @@ export class InkressPollTrigger implements INodeType {
 	};
 
 	async poll(this: IPollFunctions): Promise<INodeExecutionData[][] | null> {
-		return await poll(this);
+		return await poll(this, readWatch);
 	}
 }

@@ -21,8 +21,7 @@ import type { Shape } from '../Inkress/records/columns';
 import { labelOf } from '../Inkress/records/labels';
 import { CUSTOMER, ORDER, PAYOUT, PRODUCT } from '../Inkress/records/shapes';
 import { isBlank, readChoice, readDate } from '../Inkress/records/values';
-
-export type PollEvent = 'created' | 'updated' | 'paid';
+import type { PollEvent, Watch } from '../Inkress/triggers/changes/Watch';
 
 interface Watchable {
 	table: Table;
@@ -108,17 +107,6 @@ export const properties: INodeProperties[] = [
 		propertiesOf(watchable).map((property) => shownFor({ resource: [resource] }, property)),
 	),
 ];
-
-export interface Watch {
-	table: Table;
-	shape: Shape;
-	event: PollEvent;
-	query: Query;
-	/** Applied here, not by Inkress, so that a record is judged once: when its change is first seen. */
-	statuses: string[];
-	statusTable: CodeTable | undefined;
-	startDate: number | undefined;
-}
 
 const serverFilters = new Form([], 'filters', [createdByThisApp, includeTestOrders]);
 

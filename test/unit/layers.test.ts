@@ -7,11 +7,11 @@ const BELOW_FEATURES = ['parameters', 'host', 'api', 'records'];
 
 /** What each layer may import, beside itself. */
 const MAY_IMPORT = {
-	node: ['actions', 'events', 'polling', 'host', 'n8n-workflow'],
+	node: ['actions', 'triggers', 'pollForm', 'host', 'n8n-workflow'],
 	credentials: ['records', 'n8n-workflow'],
 	actions: [...BELOW_FEATURES, 'n8n-workflow', 'node:crypto'],
-	events: [...BELOW_FEATURES, 'n8n-workflow', 'node:crypto'],
-	polling: [...BELOW_FEATURES, 'n8n-workflow'],
+	triggers: [...BELOW_FEATURES, 'n8n-workflow', 'node:crypto'],
+	pollForm: ['triggers', ...BELOW_FEATURES, 'n8n-workflow'],
 	parameters: ['records', 'n8n-workflow'],
 	host: ['records', 'n8n-workflow'],
 	api: ['records', 'n8n-workflow'],
@@ -21,7 +21,7 @@ const MAY_IMPORT = {
 function layerOf(path) {
 	if (/\.node\.ts$/.test(path)) return 'node';
 	const [top, node, folder] = path.split('/');
-	return top === 'nodes' ? (node === 'InkressPoll' ? 'polling' : folder) : top;
+	return top === 'nodes' ? (node === 'InkressPoll' ? 'pollForm' : folder) : top;
 }
 
 const sources = ['credentials', 'nodes']

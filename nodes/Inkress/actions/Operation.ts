@@ -7,7 +7,7 @@ import type { Parameters } from '../parameters/form';
 import type { Shape } from '../records/columns';
 import type { JsonObject } from '../records/json';
 import type { Scope } from '../records/scopes';
-import type { ItemWriter } from './ItemWriter';
+import type { ItemWriter } from './writes/ItemWriter';
 
 /** What all the items of one run share. */
 export interface Run {

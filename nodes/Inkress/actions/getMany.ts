@@ -9,7 +9,7 @@ import { Form, type Parameters } from '../parameters/form';
 import type { JsonObject } from '../records/json';
 import { readBoolean, readCount } from '../records/values';
 import type { Operation } from './Operation';
-import type { Subject } from './tableOperations';
+import type { TableResource } from './tableOperations';
 
 const limitProperties: INodeProperties[] = [
 	{
@@ -49,7 +49,7 @@ type Fetch = (
 
 /** Get Many with its own way of fetching, for a list that does not sort or page like the others. */
 export function getManyWith(
-	{ table, shape }: Subject,
+	{ table, shape }: TableResource,
 	description: string,
 	filters: Field[],
 	fetch: Fetch,
@@ -71,7 +71,7 @@ export function getManyWith(
 }
 
 export function getMany(
-	subject: Subject,
+	resource: TableResource,
 	description: string,
 	filters: Field[],
 	sortBy: string[] = [],
@@ -93,13 +93,13 @@ export function getMany(
 		return async () => {
 			if (limit < Infinity) {
 				const order = `${column} ${isAscending ? 'asc' : 'desc'}`;
-				return await listSome(client, subject.table, { ...query, order }, limit);
+				return await listSome(client, resource.table, { ...query, order }, limit);
 			}
 			// Only ID order pages safely while records arrive, so a whole list is sorted here.
-			const records = await listAll(client, subject.table, query);
+			const records = await listAll(client, resource.table, query);
 			records.sort((a, b) => compare(a[column], b[column]));
 			return isAscending ? records : records.reverse();
 		};
 	};
-	return getManyWith(subject, description, filters, fetch, sort.properties);
+	return getManyWith(resource, description, filters, fetch, sort.properties);
 }

@@ -10,11 +10,11 @@ import { readOutput } from '../parameters/output';
 import { InkressError } from '../records/InkressError';
 import type { JsonObject } from '../records/json';
 import { present, type OutputChoice } from '../records/output';
-import { ItemWriter } from './ItemWriter';
+import { ItemWriter } from './writes/ItemWriter';
 import type { Operation, Plan, Run } from './Operation';
 import { readOwnKey, readSettings } from './options';
 import { findOperation } from './resources';
-import { recallRun } from './runMemory';
+import { recallRun } from './writes/runMemory';
 
 /** n8n spends a few milliseconds on each request. Workers in step would all wait for each other's. */
 const STAGGER_MS = 8;

@@ -15,7 +15,7 @@ import { readId, readObject } from '../records/values';
 import type { Operation, Plan, Run } from './Operation';
 
 /** What the operations of one resource have in common. */
-export interface Subject {
+export interface TableResource {
 	/** The stored name of the resource. */
 	value: string;
 	table: Table;
@@ -32,7 +32,7 @@ export interface Target {
 	): { lane: string; find(): Promise<JsonObject>; id(): Promise<number> };
 }
 
-export function titleOf({ table }: Subject): string {
+export function titleOf({ table }: TableResource): string {
 	return labelOf(table.noun.replaceAll(' ', '_'));
 }
 
@@ -44,17 +44,17 @@ export function byId(table: Table, id: number, { client }: Run): ReturnType<Targ
 	};
 }
 
-export function targetOf(subject: Subject): Target {
-	const displayName = titleOf(subject);
-	const { property } = locator(`${subject.value}Id`, subject.value, {
+export function targetOf(resource: TableResource): Target {
+	const displayName = titleOf(resource);
+	const { property } = locator(`${resource.value}Id`, resource.value, {
 		displayName,
 		required: true,
 	});
 	return (
-		subject.target ?? {
+		resource.target ?? {
 			properties: [property],
 			read: (parameters, run) =>
-				byId(subject.table, readId(located(parameters.get(property.name)), displayName), run),
+				byId(resource.table, readId(located(parameters.get(property.name)), displayName), run),
 		}
 	);
 }
@@ -94,7 +94,7 @@ export function writeTo(
 
 /** The part that every write operation declares in the same way. */
 export function writeOperation(
-	{ table, shape }: Subject,
+	{ table, shape }: TableResource,
 	value: string,
 	label: string,
 	description: string,
@@ -104,17 +104,17 @@ export function writeOperation(
 }
 
 export function create(
-	subject: Subject,
+	resource: TableResource,
 	description: string,
 	form: Form,
 	defaults: (body: JsonObject, run: Run) => JsonObject = () => ({}),
 ): Operation {
 	return {
-		...writeOperation(subject, 'create', 'Create', description),
+		...writeOperation(resource, 'create', 'Create', description),
 		properties: form.properties,
 		plan(parameters, run) {
 			const chosen = form.read(parameters);
-			const request = writeTo(subject.table, 'POST', merge(defaults(chosen, run), chosen));
+			const request = writeTo(resource.table, 'POST', merge(defaults(chosen, run), chosen));
 			return { perform: async (writer) => await writer.send(request) };
 		},
 	};
@@ -122,17 +122,17 @@ export function create(
 
 /** POSTs to `/<table>/<id>/<route>`, or without a route deletes the record. */
 export function planOnRecord(
-	subject: Subject,
+	resource: TableResource,
 	parameters: Parameters,
 	run: Run,
 	action?: { route: string; body: JsonObject },
 ): Plan {
-	const record = targetOf(subject).read(parameters, run);
+	const record = targetOf(resource).read(parameters, run);
 	return {
 		lane: record.lane,
 		async perform(writer) {
 			const request = writeTo(
-				subject.table,
+				resource.table,
 				action ? 'POST' : 'DELETE',
 				action?.body,
 				await record.id(),
@@ -144,9 +144,9 @@ export function planOnRecord(
 	};
 }
 
-export function get(subject: Subject, description: string): Operation {
-	const { table, shape } = subject;
-	const target = targetOf(subject);
+export function get(resource: TableResource, description: string): Operation {
+	const { table, shape } = resource;
+	const target = targetOf(resource);
 	return {
 		value: 'get',
 		label: 'Get',
@@ -161,15 +161,15 @@ export function get(subject: Subject, description: string): Operation {
 
 /** `mergedColumn` is one that Inkress replaces whole, so the node merges into what is stored. */
 export function update(
-	subject: Subject,
+	resource: TableResource,
 	description: string,
 	fields: Field[],
 	mergedColumn?: string,
 ): Operation {
-	const target = targetOf(subject);
+	const target = targetOf(resource);
 	const form = new Form([], 'updateFields', [customFields, ...fields]);
 	return {
-		...writeOperation(subject, 'update', 'Update', description),
+		...writeOperation(resource, 'update', 'Update', description),
 		properties: [...target.properties, ...form.properties],
 		plan(parameters, run) {
 			const record = target.read(parameters, run);
@@ -184,7 +184,7 @@ export function update(
 					const stored = mergedColumn && changes[mergedColumn] ? await record.find() : undefined;
 					const kept = stored && mergedColumn ? { [mergedColumn]: stored[mergedColumn] } : {};
 					const id = stored ? Number(stored.id) : await record.id();
-					return await writer.send(writeTo(subject.table, 'PUT', merge(kept, changes), id));
+					return await writer.send(writeTo(resource.table, 'PUT', merge(kept, changes), id));
 				},
 			};
 		},

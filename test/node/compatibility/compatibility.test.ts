@@ -5,10 +5,10 @@ import {
 	lockedFacts,
 	propertyFacts,
 } from '../../../dev/release/storedNames';
-import { duplicateKeys } from '../../../nodes/Inkress/events/payload';
-import { ownerOf as triggerOwner } from '../../../nodes/Inkress/events/state';
+import { duplicateKeys } from '../../../nodes/Inkress/triggers/webhook/payload';
+import { ownerOf as triggerOwner } from '../../../nodes/Inkress/triggers/state';
 import { ORDERS } from '../../../nodes/Inkress/api/tables';
-import { ownerOf as pollOwner } from '../../../nodes/InkressPoll/state';
+import { ownerOf as pollOwner } from '../../../nodes/Inkress/triggers/changes/state';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { useStand } from '../../support/Stand';
 import saved from './saved-0.1.0.json';

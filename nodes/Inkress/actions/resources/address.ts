@@ -8,9 +8,9 @@ import * as columns from '../../records/columns';
 import type { JsonObject } from '../../records/json';
 import { getMany } from '../getMany';
 import type { Operation, Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'address',
 	table: { path: '/addresses', noun: 'address', plural: 'addresses', ...CUSTOMER_SCOPES },
 	shape: {
@@ -55,13 +55,13 @@ const localDefaults = ({ city, state }: JsonObject): JsonObject => ({ town: city
 
 const description = 'Add a postal address to a customer, or to the merchant';
 const forCustomer = create(
-	subject,
+	resource,
 	description,
 	createForm([customer, ...main], details),
 	localDefaults,
 );
 const forMerchant = create(
-	subject,
+	resource,
 	description,
 	createForm(main, details),
 	(chosen, { client }) => ({
@@ -93,21 +93,21 @@ const createAddress: Operation = {
 };
 
 export const address: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Address',
 	operations: [
 		createAddress,
-		get(subject, 'Retrieve one postal address and its owner'),
-		getMany(subject, "List addresses, such as all of one customer's", [
+		get(resource, 'Retrieve one postal address and its owner'),
+		getMany(resource, "List addresses, such as all of one customer's", [
 			customer,
 			text('city'),
 			text('country'),
 		]),
-		update(subject, 'Change parts of a postal address', [...main, ...details]),
+		update(resource, 'Change parts of a postal address', [...main, ...details]),
 	],
 	pickers: {
 		address: {
-			table: subject.table,
+			table: resource.table,
 			searchesLabels: true,
 			label: ({ street, city, country }) => [street, city, country],
 		},

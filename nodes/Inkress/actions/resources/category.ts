@@ -5,12 +5,12 @@ import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
 /** The kind that the dashboard gives product categories. */
 const PRODUCT_KIND = 1;
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'category',
 	table: { path: '/categories', noun: 'category', plural: 'categories', ...PRODUCT_SCOPES },
 	shape: {
@@ -30,20 +30,20 @@ const parent = locator('parentId', 'category', { displayName: 'Parent Category' 
 const details = [text('description'), parent];
 
 export const category: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Category',
 	operations: [
-		create(subject, 'Add a category for grouping products', createForm([name], details), () => ({
+		create(resource, 'Add a category for grouping products', createForm([name], details), () => ({
 			kind: PRODUCT_KIND,
 		})),
-		get(subject, 'Retrieve one product category and its parent'),
+		get(resource, 'Retrieve one product category and its parent'),
 		getMany(
-			subject,
+			resource,
 			'List the categories that group products',
 			[search('Text to look for in the name'), parent],
 			['name'],
 		),
-		update(subject, 'Rename a category, or move it under another', [name, ...details]),
+		update(resource, 'Rename a category, or move it under another', [name, ...details]),
 	],
-	pickers: { category: { table: subject.table, label: (record) => [record.name] } },
+	pickers: { category: { table: resource.table, label: (record) => [record.name] } },
 };

@@ -16,10 +16,10 @@ import {
 	update,
 	writeOperation,
 	writeTo,
-	type Subject,
+	type TableResource,
 } from '../tableOperations';
 
-const subject: Subject = { value: 'customer', table: CUSTOMERS, shape: CUSTOMER };
+const resource: TableResource = { value: 'customer', table: CUSTOMERS, shape: CUSTOMER };
 const details = [text('firstName'), text('lastName'), phone()];
 const form = createForm([email('email')], details);
 
@@ -38,7 +38,7 @@ async function findByEmail(
 
 const upsert: Operation = {
 	...writeOperation(
-		subject,
+		resource,
 		'upsert',
 		'Create or Update',
 		'Update the customer who has this email, or create one if there is none',
@@ -63,14 +63,14 @@ const upsert: Operation = {
 };
 
 export const customer: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Customer',
 	operations: [
-		create(subject, 'Add a new customer. Creating an order adds its customer too.', form),
+		create(resource, 'Add a new customer. Creating an order adds its customer too.', form),
 		upsert,
-		get(subject, "Retrieve one customer's name and contact details"),
+		get(resource, "Retrieve one customer's name and contact details"),
 		getMany(
-			subject,
+			resource,
 			'List customers, filtered by email, phone, date or text',
 			[
 				email('email'),
@@ -80,7 +80,7 @@ export const customer: Resource = {
 			],
 			['email', 'last_name'],
 		),
-		update(subject, "Change a customer's name, email or phone", [email('email'), ...details]),
+		update(resource, "Change a customer's name, email or phone", [email('email'), ...details]),
 	],
 	pickers: {
 		customer: { table: CUSTOMERS, label: (record) => [fullName('').read(record), record.email] },

@@ -4,7 +4,7 @@ import * as columns from '../../records/columns';
 import { firstOf, type JsonObject } from '../../records/json';
 import { getMany } from '../getMany';
 import type { Picker, Resource } from '../Operation';
-import { get, type Subject } from '../tableOperations';
+import { get, type TableResource } from '../tableOperations';
 
 export const BANK_ACCOUNT = 'bank_account';
 export const WALLET = 'inkress_wallet';
@@ -17,7 +17,7 @@ function masked(value: unknown): string {
 	);
 }
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'financialAccount',
 	table: ACCOUNTS,
 	shape: {
@@ -47,11 +47,11 @@ function label(account: JsonObject): unknown[] {
 const anyAccount: Picker = { table: ACCOUNTS, label, searchesLabels: true };
 
 export const financialAccount: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Financial Account',
 	operations: [
 		getMany(
-			subject,
+			resource,
 			"List the merchant's financial accounts: the wallets and bank accounts that payouts use",
 			[
 				choice('type', [BANK_ACCOUNT, WALLET]),
@@ -61,7 +61,7 @@ export const financialAccount: Resource = {
 			],
 			['name'],
 		),
-		get(subject, 'Retrieve one financial account, a wallet or a bank account'),
+		get(resource, 'Retrieve one financial account, a wallet or a bank account'),
 	],
 	pickers: {
 		financialAccount: anyAccount,

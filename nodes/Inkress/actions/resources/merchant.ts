@@ -3,9 +3,9 @@ import { MERCHANTS } from '../../api/tables';
 import { email, phone, text } from '../../parameters/fields';
 import * as columns from '../../records/columns';
 import type { Resource } from '../Operation';
-import { byId, get, update, type Subject } from '../tableOperations';
+import { byId, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'merchant',
 	table: MERCHANTS,
 	shape: {
@@ -31,11 +31,11 @@ const subject: Subject = {
 };
 
 export const merchant: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Merchant',
 	operations: [
-		get(subject, "Retrieve the connected merchant's name, contact details and logo"),
-		update(subject, "Change the connected merchant's name, contact details or description", [
+		get(resource, "Retrieve the connected merchant's name, contact details and logo"),
+		update(resource, "Change the connected merchant's name, contact details or description", [
 			text('name'),
 			email('email'),
 			phone(),

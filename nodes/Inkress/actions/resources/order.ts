@@ -10,8 +10,8 @@ import { ORDER } from '../../records/shapes';
 import { readId, readText } from '../../records/values';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { findByReference } from '../references';
-import { byId, get, update, type Subject, type Target } from '../tableOperations';
+import { findByReference } from '../writes/references';
+import { byId, get, update, type TableResource, type Target } from '../tableOperations';
 import { createOrder } from './orderCreate';
 
 const byIdOrReference: Target = {
@@ -44,16 +44,21 @@ const byIdOrReference: Target = {
 	},
 };
 
-const subject: Subject = { value: 'order', table: ORDERS, shape: ORDER, target: byIdOrReference };
+const resource: TableResource = {
+	value: 'order',
+	table: ORDERS,
+	shape: ORDER,
+	target: byIdOrReference,
+};
 
 export const order: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Order',
 	operations: [
-		createOrder(subject),
-		get(subject, 'Retrieve one order and its payment status, by ID or by reference'),
+		createOrder(resource),
+		get(resource, 'Retrieve one order and its payment status, by ID or by reference'),
 		getMany(
-			subject,
+			resource,
 			'List orders, filtered by status, date, customer, reference or text',
 			[
 				statusFilter(ORDER_STATUSES),
@@ -70,7 +75,7 @@ export const order: Resource = {
 			['total'],
 		),
 		update(
-			subject,
+			resource,
 			"Change an order's status or add to its metadata. Its total cannot change.",
 			[
 				coded('status', ORDER_STATUSES, {

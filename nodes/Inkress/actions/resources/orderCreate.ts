@@ -18,10 +18,10 @@ import { at, merge, objectsIn, type JsonObject } from '../../records/json';
 import { simplify } from '../../records/output';
 import { ORDER } from '../../records/shapes';
 import { isBlank, readChoice } from '../../records/values';
-import { createOnce, referenceIn } from '../createOnce';
+import { createOnce, referenceIn } from '../writes/createOnce';
 import type { Operation } from '../Operation';
-import { ReferenceBatches } from '../references';
-import { createForm, writeOperation, type Subject } from '../tableOperations';
+import { ReferenceBatches } from '../writes/references';
+import { createForm, writeOperation, type TableResource } from '../tableOperations';
 import { productProperties, readProducts } from './orderProducts';
 
 const pricing: INodeProperties = {
@@ -145,11 +145,11 @@ function differences(body: JsonObject, existing: JsonObject): string[] {
 	].filter((difference) => typeof difference === 'string');
 }
 
-export function createOrder(subject: Subject): Operation {
+export function createOrder(resource: TableResource): Operation {
 	const description =
 		'Create an unpaid order and get the link where the customer pays. Inkress does not send the link.';
 	return {
-		...writeOperation(subject, 'create', 'Create', description),
+		...writeOperation(resource, 'create', 'Create', description),
 		properties: [
 			pricing,
 			...productProperties.map((property) => shownFor({ pricing: ['products'] }, property)),

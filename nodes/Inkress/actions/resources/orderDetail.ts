@@ -4,9 +4,9 @@ import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'orderDetail',
 	table: { path: '/order_details', noun: 'order detail', plural: 'order details', ...ORDER_SCOPES },
 	shape: {
@@ -37,19 +37,19 @@ const details = [
 ];
 
 export const orderDetail: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Order Detail',
 	operations: [
-		getMany(subject, 'List order details: the titles, addresses and notes kept with orders', [
+		getMany(resource, 'List order details: the titles, addresses and notes kept with orders', [
 			order,
 		]),
-		get(subject, "Retrieve one order detail: an order's title, addresses and note"),
-		create(subject, 'Add an order detail to an order that has none', createForm([order], details)),
-		update(subject, 'Change the title, addresses or note in an order detail', details, 'data'),
+		get(resource, "Retrieve one order detail: an order's title, addresses and note"),
+		create(resource, 'Add an order detail to an order that has none', createForm([order], details)),
+		update(resource, 'Change the title, addresses or note in an order detail', details, 'data'),
 	],
 	pickers: {
 		orderDetail: {
-			table: subject.table,
+			table: resource.table,
 			searchesLabels: true,
 			label: (detail) => [detail.title, `order ${String(detail.order_id)}`],
 		},

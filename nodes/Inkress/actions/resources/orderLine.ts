@@ -4,9 +4,9 @@ import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'orderLine',
 	table: { path: '/order_lines', noun: 'order line', plural: 'order lines', ...ORDER_SCOPES },
 	shape: {
@@ -45,19 +45,19 @@ const details = [
 ];
 
 export const orderLine: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Order Line',
 	operations: [
-		getMany(subject, 'List order lines, such as everything sold in one order', [order, product]),
-		get(subject, 'Retrieve one order line: a product, its quantity and its amount'),
+		getMany(resource, 'List order lines, such as everything sold in one order', [order, product]),
+		get(resource, 'Retrieve one order line: a product, its quantity and its amount'),
 		create(
-			subject,
+			resource,
 			'Record a further order line. What the customer pays does not change.',
 			createForm([order, ...main], details),
 			() => ({ discount_total_frozen: 0, tax_total_frozen: 0 }),
 		),
 		update(
-			subject,
+			resource,
 			'Correct an order line. What the customer pays does not change.',
 			[...main, ...details],
 			'meta_data',
@@ -65,7 +65,7 @@ export const orderLine: Resource = {
 	],
 	pickers: {
 		orderLine: {
-			table: subject.table,
+			table: resource.table,
 			searchesLabels: true,
 			label: (line) => [
 				`${String(line.quantity)} × ${String(line.product_variant_name_frozen)}`,

@@ -7,19 +7,19 @@ import { simplify } from '../../records/output';
 import { PAYOUT } from '../../records/shapes';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { get, type Subject } from '../tableOperations';
+import { get, type TableResource } from '../tableOperations';
 import { createPayout } from './payoutCreate';
 
-const subject: Subject = { value: 'payout', table: PAYOUTS, shape: PAYOUT };
+const resource: TableResource = { value: 'payout', table: PAYOUTS, shape: PAYOUT };
 
 export const payout: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Payout',
 	operations: [
-		createPayout(subject),
-		get(subject, 'Retrieve one payout and see whether Inkress has approved it'),
+		createPayout(resource),
+		get(resource, 'Retrieve one payout and see whether Inkress has approved it'),
 		getMany(
-			subject,
+			resource,
 			'List payouts, filtered by status, date, reference or bank account',
 			[
 				statusFilter(PAYOUT_STATUSES),

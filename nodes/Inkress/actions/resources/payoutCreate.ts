@@ -12,9 +12,9 @@ import type { JsonObject } from '../../records/json';
 import { simplify } from '../../records/output';
 import { PAYOUT } from '../../records/shapes';
 import { refuse } from '../../records/values';
-import { createOnce, referenceIn } from '../createOnce';
+import { createOnce, referenceIn } from '../writes/createOnce';
 import type { Operation } from '../Operation';
-import { createForm, writeOperation, type Subject } from '../tableOperations';
+import { createForm, writeOperation, type TableResource } from '../tableOperations';
 import { BANK_ACCOUNT, WALLET } from './financialAccount';
 
 const approvalNotice: INodeProperties = {
@@ -88,11 +88,11 @@ function differences(body: JsonObject, existing: JsonObject): string[] {
 	].filter((difference) => typeof difference === 'string');
 }
 
-export function createPayout(subject: Subject): Operation {
+export function createPayout(resource: TableResource): Operation {
 	const description =
 		"Ask Inkress to move money from the merchant's wallet to a bank account. Inkress still approves it.";
 	return {
-		...writeOperation(subject, 'create', 'Create', description),
+		...writeOperation(resource, 'create', 'Create', description),
 		scopes: ['payouts:create', 'financial_accounts:read'],
 		properties: [approvalNotice, ...form.properties],
 		plan(parameters, { client, once }) {

@@ -8,9 +8,9 @@ import { PRODUCT } from '../../records/shapes';
 import { readId, readList } from '../../records/values';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = { value: 'product', table: PRODUCTS, shape: PRODUCT };
+const resource: TableResource = { value: 'product', table: PRODUCTS, shape: PRODUCT };
 const category = locator('categoryId', 'category', { displayName: 'Category' });
 
 const main = [
@@ -55,19 +55,19 @@ const details = [
 ];
 
 export const product: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Product',
 	operations: [
 		create(
-			subject,
+			resource,
 			'Add a product to the catalogue, visible and ready to sell',
 			createForm(main, details),
 			// Inkress's own defaults would leave it hidden and out of stock.
 			(chosen) => ({ public: true, unlimited: chosen.units_remaining === undefined }),
 		),
-		get(subject, 'Retrieve one product with its price and stock'),
+		get(resource, 'Retrieve one product with its price and stock'),
 		getMany(
-			subject,
+			resource,
 			'List products, filtered by title, status, category or date',
 			[
 				search('Text to look for in the title'),
@@ -77,7 +77,7 @@ export const product: Resource = {
 			],
 			['price', 'title'],
 		),
-		update(subject, "Change a product's price, stock, text or visibility", [...main, ...details]),
+		update(resource, "Change a product's price, stock, text or visibility", [...main, ...details]),
 	],
 	pickers: {
 		product: {

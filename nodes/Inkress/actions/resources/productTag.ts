@@ -4,9 +4,9 @@ import { search } from '../../parameters/filters';
 import * as columns from '../../records/columns';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'productTag',
 	table: { path: '/product_tags', noun: 'product tag', plural: 'product tags', ...PRODUCT_SCOPES },
 	shape: {
@@ -24,22 +24,22 @@ const subject: Subject = {
 const details = [text('description'), text('color', { type: 'color' })];
 
 export const productTag: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Product Tag',
 	operations: [
 		create(
-			subject,
+			resource,
 			'Add a product tag that can label products',
 			createForm([text('name')], details),
 		),
-		get(subject, 'Retrieve the name and colour of one product tag'),
+		get(resource, 'Retrieve the name and colour of one product tag'),
 		getMany(
-			subject,
+			resource,
 			'List the product tags and their IDs',
 			[search('Text to look for in the name')],
 			['name'],
 		),
-		update(subject, 'Rename a product tag or change its colour', [text('name'), ...details]),
+		update(resource, 'Rename a product tag or change its colour', [text('name'), ...details]),
 	],
-	pickers: { productTag: { table: subject.table, label: (record) => [record.name] } },
+	pickers: { productTag: { table: resource.table, label: (record) => [record.name] } },
 };

@@ -5,9 +5,9 @@ import * as columns from '../../records/columns';
 import { digest } from '../../records/json';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
-import { create, createForm, get, update, type Subject } from '../tableOperations';
+import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'variant',
 	table: { path: '/variants', noun: 'variant', plural: 'variants', ...PRODUCT_SCOPES },
 	shape: {
@@ -44,30 +44,30 @@ const details = [
 ];
 
 export const variant: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Variant',
 	notice:
 		"Inkress's own checkout does not use variants, and its API may refuse every request for them.",
 	operations: [
 		getMany(
-			subject,
+			resource,
 			'List variants, such as all the sizes of one product',
 			[product, text('sku')],
 			['price'],
 		),
-		get(subject, 'Retrieve one variant of a product, with its price and stock'),
+		get(resource, 'Retrieve one variant of a product, with its price and stock'),
 		create(
-			subject,
+			resource,
 			'Add a variant, such as a size or color, to a product',
 			createForm([product, sku, ...stock, creator], details),
 			// Inkress requires a unique `hash` and gives it no meaning.
 			(chosen) => ({ hash: digest(chosen.product_id, chosen.sku).slice(0, 32) }),
 		),
-		update(subject, "Change a variant's price, stock or text", [...stock, ...details]),
+		update(resource, "Change a variant's price, stock or text", [...stock, ...details]),
 	],
 	pickers: {
 		variant: {
-			table: subject.table,
+			table: resource.table,
 			searchesLabels: true,
 			label: (record) => [record.name, record.sku],
 		},

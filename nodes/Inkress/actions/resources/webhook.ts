@@ -13,11 +13,11 @@ import {
 	targetOf,
 	update,
 	writeOperation,
-	type Subject,
+	type TableResource,
 } from '../tableOperations';
 import { DELIVERY } from './webhookDelivery';
 
-const subject: Subject = {
+const resource: TableResource = {
 	value: 'webhook',
 	table: WEBHOOKS,
 	shape: {
@@ -62,42 +62,42 @@ const testForm = createForm(
 );
 
 export const webhook: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Webhook',
 	notice: 'To start a workflow on an event, use the Inkress Trigger. It manages its own webhooks.',
 	operations: [
-		getMany(subject, "List this app's webhooks: which events go to which URL", main),
-		get(subject, 'Retrieve the URL and event of one webhook'),
+		getMany(resource, "List this app's webhooks: which events go to which URL", main),
+		get(resource, 'Retrieve the URL and event of one webhook'),
 		create(
-			subject,
+			resource,
 			'Register a webhook, so that Inkress sends an event to a URL',
 			createForm(main, []),
 		),
-		update(subject, "Change a webhook's URL or event", main),
+		update(resource, "Change a webhook's URL or event", main),
 		{
 			...writeOperation(
-				subject,
+				resource,
 				'delete',
 				'Delete',
 				'Remove a webhook, so that its URL gets no more events',
 			),
-			properties: targetOf(subject).properties,
+			properties: targetOf(resource).properties,
 			shape: { columns: { deleted: columns.flag('deleted') }, more: [] },
 			fixedOutput: true,
-			plan: (parameters, run) => planOnRecord(subject, parameters, run),
+			plan: (parameters, run) => planOnRecord(resource, parameters, run),
 		},
 		{
 			...writeOperation(
-				subject,
+				resource,
 				'sendTest',
 				'Send Test',
 				"Send a signed test event to a webhook's URL and see how it answered",
 			),
 			action: 'Send test event to webhook',
-			properties: [...targetOf(subject).properties, ...testForm.properties],
+			properties: [...targetOf(resource).properties, ...testForm.properties],
 			shape: DELIVERY,
 			plan: (parameters, run) =>
-				planOnRecord(subject, parameters, run, { route: 'test', body: testForm.read(parameters) }),
+				planOnRecord(resource, parameters, run, { route: 'test', body: testForm.read(parameters) }),
 		},
 	],
 	pickers: {

@@ -10,7 +10,7 @@ import type { JsonObject } from '../../records/json';
 import { createdAt, toMillis } from '../../records/timestamps';
 import { getManyWith } from '../getMany';
 import type { Resource } from '../Operation';
-import { planOnRecord, targetOf, writeOperation, type Subject } from '../tableOperations';
+import { planOnRecord, targetOf, writeOperation, type TableResource } from '../tableOperations';
 
 export const DELIVERY: columns.Shape = {
 	columns: {
@@ -29,7 +29,7 @@ export const DELIVERY: columns.Shape = {
 	more: ['latency_ms', 'replay_of_id', 'request_body', 'response_body', 'subject_id', 'url'],
 };
 
-const subject: Subject = { value: 'webhookDelivery', table: DELIVERIES, shape: DELIVERY };
+const resource: TableResource = { value: 'webhookDelivery', table: DELIVERIES, shape: DELIVERY };
 
 /** The log is always newest first and has no date filter, so reading stops at the first older row. */
 async function readLog(
@@ -48,11 +48,11 @@ async function readLog(
 }
 
 export const webhookDelivery: Resource = {
-	value: subject.value,
+	value: resource.value,
 	label: 'Webhook Delivery',
 	operations: [
 		getManyWith(
-			subject,
+			resource,
 			'List webhook deliveries of the last 30 days, newest first, with how each URL answered',
 			[
 				locator('webhookId', 'webhook', { to: 'webhook_url_id', displayName: 'Webhook' }),
@@ -72,14 +72,14 @@ export const webhookDelivery: Resource = {
 		),
 		{
 			...writeOperation(
-				subject,
+				resource,
 				'replay',
 				'Replay',
 				'Send a webhook delivery again, with the same event ID',
 			),
-			properties: targetOf(subject).properties,
+			properties: targetOf(resource).properties,
 			plan: (parameters, run) =>
-				planOnRecord(subject, parameters, run, { route: 'replay', body: {} }),
+				planOnRecord(resource, parameters, run, { route: 'replay', body: {} }),
 		},
 	],
 	pickers: {

@@ -1,0 +1,71 @@
+import type { InkressClient } from '../../api/InkressClient';
+import { listAll } from '../../api/paging';
+import { ORDERS, type Table } from '../../api/tables';
+import type { Query } from '../../api/transport';
+import { isKind, orError } from '../../records/InkressError';
+import type { JsonObject } from '../../records/json';
+
+const BATCH_SIZE = 40;
+/** A comma would split the reference in two, and long ones would overflow the URL. */
+const BATCHABLE = /^[\w .:#/-]{1,64}$/;
+
+async function listMatching(
+	client: InkressClient,
+	table: Table,
+	filter: Query,
+): Promise<JsonObject[]> {
+	return await listAll(client, table, {
+		...filter,
+		...(table === ORDERS && { include_test: true }),
+	});
+}
+
+/** Compares here too, since it is not known what Inkress does with a filter that it lacks. */
+export async function findByReference(
+	client: InkressClient,
+	table: Table,
+	reference: string,
+): Promise<JsonObject | undefined> {
+	const records = await listMatching(client, table, { reference_id: reference });
+	return records.find((record) => record.reference_id === reference);
+}
+
+interface Batch {
+	references: string[];
+	found?: Promise<JsonObject[] | Error>;
+}
+
+/**
+ * Looks up the references of a run's items many to a request. An answer may be minutes old when it
+ * is used; whatever was made since is covered by the idempotency key.
+ */
+export class ReferenceBatches {
+	private readonly asked = new Set<string>();
+
+	private open: Batch = { references: [] };
+
+	constructor(
+		private readonly client: InkressClient,
+		private readonly table: Table,
+	) {}
+
+	/** Call while planning. The function that it returns does the look-up. */
+	add(reference: string): () => Promise<JsonObject | undefined> {
+		const alone = async (): Promise<JsonObject | undefined> =>
+			await findByReference(this.client, this.table, reference);
+		if (!BATCHABLE.test(reference) || this.asked.has(reference)) return alone;
+
+		this.asked.add(reference);
+		if (this.open.references.length === BATCH_SIZE) this.open = { references: [] };
+		const batch = this.open;
+		batch.references.push(reference);
+		return async () => {
+			if (batch.references.length === 1) return await alone();
+			const filter = { reference_id_in: batch.references.join(',') };
+			const found = await (batch.found ??= orError(listMatching(this.client, this.table, filter)));
+			if (Array.isArray(found)) return found.find((record) => record.reference_id === reference);
+			if (isKind(found, 'refused', 'invalid_fields')) return await alone();
+			throw found;
+		};
+	}
+}

@@ -1,0 +1,86 @@
+import { ExecuteContext } from 'n8n-core';
+
+import { RECHECK_AFTER_MS, WATCHED_MS } from '../../../nodes/Inkress/triggers/gate/interrupted';
+import { letTimePass, MINUTE } from '../../support/clock';
+import { PublishedTrigger } from '../../support/PublishedTrigger';
+import { useStand } from '../../support/Stand';
+
+const stand = useStand({ maxAttempts: 1 });
+const publish = (rerunInterrupted) =>
+	new PublishedTrigger(stand, 'inkressTrigger', { options: { rerunInterrupted } })
+		.listenToSimulator()
+		.publish();
+const ids = (items) => items.map(({ order }) => order.id);
+
+/** The timers that mark long runs as finished. They fire only when a test says so. */
+let watchTimers;
+beforeEach(() => {
+	watchTimers = [];
+	const realSetTimeout = setTimeout;
+	jest
+		.spyOn(globalThis, 'setTimeout')
+		.mockImplementation((fire, ms, ...more) =>
+			ms === WATCHED_MS ? watchTimers.push(fire) : realSetTimeout(fire, ms, ...more),
+		);
+});
+
+/** As when the worker dies, or the execution goes to sleep in a Wait node. */
+const neverFinishNextRun = () =>
+	jest.spyOn(ExecuteContext.prototype, 'onExecutionFinish').mockImplementationOnce(() => {});
+
+async function pay() {
+	const order = stand.sim.orders.add();
+	stand.sim.orders.pay(order);
+	await stand.sim.deliveries.settled();
+	return order.id;
+}
+
+async function recheck(trigger) {
+	expect(await trigger.poll()).toEqual([]);
+	letTimePass(RECHECK_AFTER_MS);
+	return await trigger.pollUntilIdle();
+}
+
+test('an interrupted event runs again once, in the usual shape, and finished ones do not', async () => {
+	const trigger = await publish(true);
+	await pay();
+	neverFinishNextRun();
+	await pay();
+	await pay();
+	await trigger.restart();
+
+	expect(await recheck(trigger)).toEqual([{ ...trigger.ran[1], source: 'catch-up' }]);
+	await trigger.restart();
+	const { executions } = trigger;
+	expect(await recheck(trigger)).toEqual([]);
+	expect(trigger.executions).toBe(executions);
+});
+
+test('an interrupted catch-up runs again too', async () => {
+	const trigger = await publish(true);
+	trigger.isDown = true;
+	const id = await pay();
+	neverFinishNextRun();
+	await trigger.poll();
+	expect(ids(await recheck(trigger))).toEqual([id]);
+});
+
+test('a run that is still alive after a minute is not run again', async () => {
+	const trigger = await publish(true);
+	neverFinishNextRun();
+	await pay();
+	watchTimers.forEach((fire) => fire());
+	expect(await recheck(trigger)).toEqual([]);
+});
+
+test('with the option off nothing is offered again, and turning it on reaches no earlier event', async () => {
+	const trigger = await publish(false);
+	await pay();
+	expect(await recheck(trigger)).toEqual([]);
+
+	letTimePass(MINUTE);
+	trigger.node.parameters.options.rerunInterrupted = true;
+	await trigger.publish('update');
+	await recheck(trigger);
+	expect(trigger.executions).toBe(1);
+});
