@@ -29,10 +29,7 @@ async function main(): Promise<void> {
 	]);
 	console.log(`"${form.name}" created an order. Paying it at ${payLink} ...`);
 	await fetch(payLink, { method: 'POST' });
-	const run = await waitFor(
-		'the webhook',
-		async () => (await n8n.api.executions(fulfilment.id))[0],
-	);
+	const run = await waitFor('the webhook', async () => (await n8n.api.runs(fulfilment.id))[0]);
 	const [order] = outputOf(run, 'Mark as prepared');
 	console.log(
 		`A signed orders.paid webhook started "${fulfilment.name}". Order ${String(order.id)} is now ${String(order.status)}.`,

@@ -11,13 +11,15 @@ import { withCredential, type WorkflowDraft } from './n8n/workflows';
 export async function importExamples(
 	{ api }: N8n,
 	credentialId: string,
+	only = /./,
 ): Promise<Record<string, StoredWorkflow>> {
 	const folder = join(ROOT, 'examples');
 	const imported: Record<string, StoredWorkflow> = {};
-	for (const file of readdirSync(folder)) {
+	const retryCredentialId = await api.createRetryCredential();
+	for (const file of readdirSync(folder).filter((name) => only.test(name))) {
 		const draft = JSON.parse(readFileSync(join(folder, file), 'utf8')) as WorkflowDraft;
 		imported[basename(file, '.json')] = await api.createWorkflow(
-			withCredential(draft, credentialId),
+			withCredential(withCredential(draft, credentialId), retryCredentialId, 'n8nApi'),
 		);
 	}
 	return imported;

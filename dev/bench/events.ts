@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 
 import type { INode } from 'n8n-workflow';
 
-import { MAX_KEYS } from '../../nodes/Inkress/triggers/gate/dropRepeats';
+import { MAX_KEYS } from '../../nodes/Inkress/triggers/gate/gate';
 import { run } from '../n8n/commands';
 import { waitFor } from '../n8n/waiting';
 import { node, PACK } from '../n8n/workflows';
@@ -26,14 +26,13 @@ async function receiving(
 ): Promise<(size: number) => Work> {
 	const workflowId = await bench.publish([trigger, node('Next', 'n8n-nodes-base.noOp')]);
 	const { world, orders } = bench.simulator;
-	const order = orders.add();
+	const event = orders.asEvent(orders.add(), 'orders.paid');
+	let orderId = 0;
 	const finished = async (): Promise<number> =>
 		await countOf(bench, { workflowId, status: ['success'] });
 
 	const send = async (): Promise<number> => {
-		const body = JSON.stringify(
-			orders.asEvent({ ...order, reference_id: randomUUID() }, 'orders.paid'),
-		);
+		const body = JSON.stringify({ ...event, order: { ...(event.order as object), id: ++orderId } });
 		const signing = { secret: world.app.webhookSecret, id: randomUUID() };
 		const sentAt = performance.now();
 		strictEqual(await postSigned(`${bench.n8n.url}/webhook/${path}`, body, signing), 200);
@@ -82,7 +81,7 @@ async function fillDuplicateList({ n8n }: Bench, trigger: INode): Promise<void> 
 		const { DatabaseSync } = require('node:sqlite');
 		const data = Array.from({ length: ${MAX_KEYS} }, () => require('node:crypto').randomBytes(16).toString('base64'));
 		const { changes } = new DatabaseSync('.n8n/database.sqlite', { timeout: 10000 })
-			.prepare("INSERT INTO processed_data (workflowId, context, value) SELECT id, ?, ? FROM workflow_entity WHERE nodes LIKE ?")
+			.prepare("INSERT OR REPLACE INTO processed_data (workflowId, context, value) SELECT id, ?, ? FROM workflow_entity WHERE nodes LIKE ?")
 			.run('n:${trigger.id}', JSON.stringify({ mode: 'entries', data }), '%${trigger.id}%');
 		require('node:assert').equal(changes, 1);`;
 	await run(n8n.host.node, ['-e', script], { cwd: n8n.userFolder });

@@ -1,4 +1,6 @@
 // Drives n8n through the API that its editor uses.
+import { randomUUID } from 'node:crypto';
+
 import { parse } from 'flatted';
 import type { IDataObject, INode, IRunExecutionData } from 'n8n-workflow';
 
@@ -70,6 +72,14 @@ export class EditorApi {
 		name = 'Inkress simulator',
 	): Promise<string> {
 		return (await this.call<{ id: string }>('POST', '/credentials', { name, type, data })).id;
+	}
+
+	/** A credential for this n8n's own public API, which may only retry executions. */
+	async createRetryCredential(): Promise<string> {
+		const key = { label: randomUUID(), expiresAt: null, scopes: ['execution:retry'] };
+		const { rawApiKey } = await this.call<{ rawApiKey: string }>('POST', '/api-keys', key);
+		const data = { apiKey: rawApiKey, baseUrl: `${this.url}/api/v1` };
+		return await this.createCredential(data, 'n8nApi', 'This n8n');
 	}
 
 	/** Goes through the simulator's consent page as a merchant would. */
@@ -162,6 +172,13 @@ export class EditorApi {
 		for (const { id } of await this.listExecutions(workflowId))
 			executions.push(await this.execution(id));
 		return executions;
+	}
+
+	/** Without those that ended at the trigger: repeats, and the one that publishing starts. */
+	async runs(workflowId: string): Promise<Execution[]> {
+		const wentOn = ({ status, data }: Execution): boolean =>
+			status !== 'success' || Object.keys(data.resultData.runData).length > 1;
+		return (await this.executions(workflowId)).filter(wentOn);
 	}
 
 	async retry(executionId: string, loadWorkflow = false): Promise<Execution> {

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -14,19 +14,29 @@ export function scratchFolder(purpose: string): string {
 }
 
 /** Builds the pack and returns the path of its tarball in `folder`. */
-export async function packTarball(folder: string): Promise<string> {
+export async function packTarball(folder: string, cwd = ROOT): Promise<string> {
 	await run(
 		'npm',
 		['pack', '--pack-destination', folder],
-		{ cwd: ROOT },
+		{ cwd },
 		'Building and packing the nodes',
 	);
 	return join(folder, readdirSync(folder).filter((name) => name.endsWith('.tgz'))[0]);
 }
 
+/** Builds the tarball of an earlier commit, with today's development dependencies. */
+export async function packRelease(commit: string): Promise<string> {
+	const cwd = scratchFolder('release');
+	await run('git', ['archive', '--output', join(cwd, 'source.tar'), commit], { cwd: ROOT });
+	await run('tar', ['-xf', 'source.tar'], { cwd });
+	symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
+	return await packTarball(cwd, cwd);
+}
+
 /** Installs a tarball or git URL where n8n looks for community packs, with n8n's own peer. */
 export async function installPack(userFolder: string, source: string): Promise<void> {
 	const cwd = join(userFolder, '.n8n', 'nodes');
+	rmSync(cwd, { recursive: true, force: true });
 	mkdirSync(cwd, { recursive: true });
 	writeFileSync(
 		join(cwd, 'package.json'),

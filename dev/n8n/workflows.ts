@@ -45,11 +45,16 @@ export function chain(name: string, ...nodes: INode[]): WorkflowDraft {
 	return { name, nodes: placed, connections, settings: { executionOrder: 'v1' } };
 }
 
-/** Gives the credential to every Inkress node that has none, as importing in the editor does. */
-export function withCredential(draft: WorkflowDraft, id: string): WorkflowDraft {
-	const credentials = { inkressOAuth2Api: { id, name: 'Inkress simulator' } };
+/** Gives the credential to every node that needs one of its kind, as importing in the editor does. */
+export function withCredential(
+	draft: WorkflowDraft,
+	id: string,
+	kind = 'inkressOAuth2Api',
+): WorkflowDraft {
+	const isInkress = kind === 'inkressOAuth2Api';
+	const credentials = { [kind]: { id, name: isInkress ? 'Inkress simulator' : kind } };
 	const needsIt = ({ type, parameters }: INode): boolean =>
-		type.startsWith(PACK) || parameters.nodeCredentialType === 'inkressOAuth2Api';
+		(isInkress && type.startsWith(PACK)) || parameters.nodeCredentialType === kind;
 	return {
 		...draft,
 		nodes: draft.nodes.map((one) => (needsIt(one) ? { credentials, ...one } : one)),

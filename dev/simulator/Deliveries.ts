@@ -107,7 +107,7 @@ export class Deliveries {
 		const values = {
 			webhook_url_id: subscription.id,
 			event: message.event,
-			event_id: message.id,
+			event_id: this.world.behaviour.logsEventId ? message.id : null,
 			kind: message.replayOf ? 'replay' : message.isTestSend ? 'test' : 'live',
 			subject_type: message.subject?.[0] ?? null,
 			subject_id: message.subject?.[1] ?? null,

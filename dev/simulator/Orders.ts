@@ -50,7 +50,7 @@ export class Orders {
 			'orders',
 			{
 				...{ total: 1000, currency_code: 'JMD', kind: 1, status: 1, meta_data: null, test: false },
-				status_on: Math.floor(this.world.now() / 1000),
+				status_on: this.world.behaviour.newOrderHasStatusOn ? this.statusOn() : null,
 				customer_id: this.customerFor(customer as Values, merchantId).id,
 				...columns,
 			},
@@ -72,9 +72,14 @@ export class Orders {
 		return this.references.has(`${merchantId}:${reference}`);
 	}
 
-	setStatus(order: Row, status: number): void {
+	statusOn(time = this.world.now()): number {
+		return this.world.behaviour.statusOnUnit === 'seconds' ? Math.floor(time / 1000) : time;
+	}
+
+	setStatus(order: Row, status: number, movesUpdatedAt = true): void {
 		if (order.status === status) return;
-		this.world.update('orders', order, { status, status_on: Math.floor(this.world.now() / 1000) });
+		const unmoved = movesUpdatedAt ? {} : { updated_at: order.updated_at };
+		this.world.update('orders', order, { status, status_on: this.statusOn(), ...unmoved });
 		this.announce(order, STATUS_NAMES[status]);
 	}
 
@@ -94,7 +99,7 @@ export class Orders {
 				merchant_id,
 			);
 		}
-		this.setStatus(order, PAID);
+		this.setStatus(order, PAID, this.world.behaviour.paymentMovesUpdatedAt);
 	}
 
 	/** The webhook's shape: status by name, `reference`, and the currency as text. */
@@ -152,7 +157,7 @@ export class Orders {
 		return customer;
 	}
 
-	asRead(order: Row): Values {
+	asRead(order: Row, isInList = false): Values {
 		const { lines, detail } = this.partsOf(order);
 		return {
 			...order,
@@ -162,8 +167,10 @@ export class Orders {
 					: order.status,
 			currency: { code: order.currency_code, is_float: true },
 			customer: this.customerOf(order),
-			order_detail: detail,
-			order_lines: lines,
+			...((!isInList || this.world.behaviour.listHasOrderParts) && {
+				order_detail: detail,
+				order_lines: lines,
+			}),
 			transactions: [],
 			merchant: pick(this.world.find('merchants', order.merchant_id, order.merchant_id) ?? {}, [
 				'id',

@@ -11,6 +11,12 @@ export interface Behaviour {
 	/** For records other than orders, whose format is known. */
 	timestamps: 'micros' | 'seconds' | 'seconds-without-zone';
 	orderStatusOnRead: 'code' | 'name';
+	paymentMovesUpdatedAt: boolean;
+	statusOnUnit: 'seconds' | 'milliseconds';
+	/** Whether an order has a `status_on` before its first change of status. */
+	newOrderHasStatusOn: boolean;
+	/** Whether a list of orders has each one's lines and detail. */
+	listHasOrderParts: boolean;
 	storesRefusals: boolean;
 	/** The answer to another body under a key whose first request is still running. */
 	otherBodyInFlight: 'reuse' | 'in-progress';
@@ -21,6 +27,8 @@ export interface Behaviour {
 	variants: 'broken' | 'working';
 	deliveryLog: 'open' | 401 | 403 | 404;
 	logsRequestBody: boolean;
+	logsEventId: boolean;
+	logOutlivesSubscription: boolean;
 	retryAddsRow: boolean;
 	maxAttempts: number;
 	retryDelayMs: number;
@@ -38,6 +46,10 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
 	updatedSinceInclusive: false,
 	timestamps: 'micros',
 	orderStatusOnRead: 'code',
+	paymentMovesUpdatedAt: false,
+	statusOnUnit: 'seconds',
+	newOrderHasStatusOn: true,
+	listHasOrderParts: false,
 	storesRefusals: true,
 	otherBodyInFlight: 'reuse',
 	duplicateOrderReference: 'refuse',
@@ -47,6 +59,8 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
 	variants: 'broken',
 	deliveryLog: 'open',
 	logsRequestBody: true,
+	logsEventId: true,
+	logOutlivesSubscription: false,
 	retryAddsRow: true,
 	maxAttempts: 3,
 	retryDelayMs: 2000,

@@ -118,11 +118,19 @@ export function orderRoutes(orders: Orders, origin: () => string): Route[] {
 		name: 'orders',
 		readScope: 'orders:read',
 		writeScope: 'orders:write',
-		columns: ['reference_id', 'total', 'kind', 'status', 'currency_code', 'customer_id'],
+		columns: [
+			'reference_id',
+			'total',
+			'kind',
+			'status',
+			'status_on',
+			'currency_code',
+			'customer_id',
+		],
 		searched: ['reference_id'],
 		visible: (row, { query }) =>
 			query.test === 'true' ? row.test === true : query.include_test === 'true' || !row.test,
-		render: (row) => orders.asRead(row),
+		render: (row, { params }) => orders.asRead(row, params.id === undefined),
 		handlers: {
 			create: (call) => create(orders, call, origin()),
 			update: (call) => update(orders, call),

@@ -24,7 +24,7 @@ function contains(value: unknown, text: string): boolean {
 function rangeTest(column: string, operator: string, bound: string): Test {
 	const measure = column.endsWith('_at') ? millis : Number;
 	const limit = measure(bound);
-	return (row) => RANGES[operator](measure(row[column]) - limit);
+	return (row) => row[column] !== null && RANGES[operator](measure(row[column]) - limit);
 }
 
 /** Nothing for a filter that the table does not have: those are ignored. */
@@ -64,6 +64,8 @@ function sorted(rows: Row[], order: string, page: number): Row[] {
 	const tie = page % 2 ? 1 : -1;
 	return rows.sort((a, b) => {
 		const [left, right] = [a[column], b[column]] as [string, string];
+		// As in PostgreSQL, a null sorts as the largest value.
+		if (left !== right && (left === null || right === null)) return left === null ? sign : -sign;
 		return left === right ? tie * (a.id - b.id) : sign * (left < right ? -1 : 1);
 	});
 }

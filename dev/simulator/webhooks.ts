@@ -64,12 +64,18 @@ const guarded =
 			: refusal(call.world, deliveryLog, { reason: 'Not permitted' });
 	};
 
+function isVisible({ world, merchantId }: Call, row: Row): boolean {
+	const hasEndpoint = world.find('webhook_urls', row.webhook_url_id, merchantId) !== undefined;
+	const isKept = world.now() - millis(row.inserted_at) < LOG_LIFETIME_MS;
+	return isKept && (hasEndpoint || world.behaviour.logOutlivesSubscription);
+}
+
 const listLog: Handler = (call) => {
 	const { world, query, merchantId } = call;
 	const filters = LOG_FILTERS.filter((name) => name in query);
 	const rows = world
 		.rows('webhook_deliveries', merchantId)
-		.filter((row) => world.now() - millis(row.inserted_at) < LOG_LIFETIME_MS)
+		.filter((row) => isVisible(call, row))
 		.filter((row) => filters.every((name) => String(row[name]) === query[name]))
 		.sort((a, b) => b.id - a.id);
 	const { entries, facts, totalPages } = pageOf(call, rows, 25, 100);

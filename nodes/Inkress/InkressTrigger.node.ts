@@ -10,7 +10,7 @@ import type {
 } from 'n8n-workflow';
 
 import { catchUp } from './triggers/catchUp';
-import { dropRepeats } from './triggers/gate/dropRepeats';
+import { runEvents } from './triggers/execute';
 import { ensureSubscribed, withdraw } from './triggers/subscriptions/lifecycle';
 import { properties } from './triggers/properties';
 import { receive } from './triggers/webhook/receive';
@@ -64,6 +64,6 @@ export class InkressTrigger implements INodeType {
 	}
 
 	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
-		return await dropRepeats(this);
+		return await runEvents(this);
 	}
 }

@@ -1,4 +1,5 @@
 import type {
+	IExecuteFunctions,
 	INodeExecutionData,
 	INodeType,
 	INodeTypeDescription,
@@ -6,7 +7,10 @@ import type {
 } from 'n8n-workflow';
 
 import { MAIN } from '../Inkress/host/mainConnection';
-import { poll } from '../Inkress/triggers/changes/poll';
+import { reporting } from '../Inkress/host/nodeErrors';
+import { pollChanges } from '../Inkress/triggers/changes/poll';
+import { readRecent } from '../Inkress/triggers/changes/recent';
+import { passGate } from '../Inkress/triggers/gate/gate';
 import { properties, readWatch } from './properties';
 
 export class InkressPollTrigger implements INodeType {
@@ -28,6 +32,14 @@ export class InkressPollTrigger implements INodeType {
 	};
 
 	async poll(this: IPollFunctions): Promise<INodeExecutionData[][] | null> {
-		return await poll(this, readWatch);
+		const get = (name: string): unknown => this.getNodeParameter(name, null);
+		return await pollChanges(this, () => readWatch({ get, timezone: this.getTimezone() }));
+	}
+
+	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
+		if (this.getMode() !== 'manual') return await passGate(this, { keysOf: () => [] });
+		const get = (name: string): unknown => this.getNodeParameter(name, 0, null);
+		const timezone = this.getTimezone();
+		return await reporting(this, async () => await readRecent(this, readWatch({ get, timezone })));
 	}
 }

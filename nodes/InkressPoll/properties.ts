@@ -10,7 +10,7 @@ import {
 	statusFilter,
 } from '../Inkress/parameters/filters';
 import { collection, Form, valuesOf, type Parameters } from '../Inkress/parameters/form';
-import { fieldsProperty, outputProperty, shownFor } from '../Inkress/parameters/output';
+import { fieldsProperty, outputProperty, readOutput, shownFor } from '../Inkress/parameters/output';
 import {
 	ORDER_STATUSES,
 	PAYOUT_STATUSES,
@@ -124,5 +124,6 @@ export function readWatch(parameters: Parameters): Watch {
 		startDate: isBlank(filters.startDate)
 			? undefined
 			: readDate(filters.startDate, 'Start Date', parameters.timezone),
+		output: readOutput(parameters),
 	};
 }

@@ -14,11 +14,11 @@ async function run(name, lastNode) {
 }
 
 test('each example has a note, needs no other credential and can be published', async () => {
-	expect(Object.keys(examples)).toHaveLength(5);
-	for (const { id, nodes } of Object.values(examples)) {
+	expect(Object.keys(examples)).toHaveLength(6);
+	for (const [name, { id, nodes }] of Object.entries(examples)) {
 		expect(nodes.map(({ type }) => type)).toContain('n8n-nodes-base.stickyNote');
 		expect(new Set(nodes.flatMap(({ credentials = {} }) => Object.keys(credentials)))).toEqual(
-			new Set(['inkressOAuth2Api']),
+			new Set([name === 'retry-crashed-run' ? 'n8nApi' : 'inkressOAuth2Api']),
 		);
 		await real.api.publish(id);
 	}
@@ -34,7 +34,7 @@ test('an order from the form is paid, fulfilled, reconciled and reported', async
 	});
 	const fulfilled = await waitFor(
 		'fulfilment',
-		async () => (await real.api.executions(fulfilment.id))[0],
+		async () => (await real.api.runs(fulfilment.id))[0],
 	);
 
 	expect(outputOf(fulfilled, 'Mark as prepared')).toMatchObject([

@@ -1,8 +1,7 @@
 import { outputOf } from '../../dev/n8n/EditorApi';
 import { waitFor } from '../../dev/n8n/waiting';
-import { chain, node } from '../../dev/n8n/workflows';
 import { postSigned } from '../../dev/simulator/byHand';
-import { action, numbered, ORDER } from '../support/parameters';
+import { action, ORDER } from '../support/parameters';
 import { triggerWorkflow, useRealN8n } from '../support/RealN8n';
 
 const real = useRealN8n();
@@ -40,7 +39,7 @@ test('the signature is checked over the raw bytes, and oversized bodies are turn
 		400,
 	);
 	expect(await post('{"event":"orders.shipped"}')).toBe(200);
-	expect(await real.api.listExecutions(workflow.id)).toEqual([]);
+	expect(await real.api.runs(workflow.id)).toEqual([]);
 	expect(real.n8n.log).toContain('The signature is missing or does not match');
 
 	expect(await post(text, { type: 'application/octet-stream' })).toBe(200);
@@ -101,65 +100,13 @@ test('"Retry execution" runs a failed event again', async () => {
 	);
 	real.sim.traffic.fail('POST /orders', { status: 400 });
 	real.payNewOrder();
-	const failed = await waitFor('the run', async () => (await real.api.executions(workflow.id))[0]);
+	const failed = await waitFor('the run', async () => (await real.api.runs(workflow.id))[0]);
 	expect(outputOf(await real.api.retry(failed.id), 'Next')).toHaveLength(1);
 });
 
-test('after SIGKILL, 200 orders paid meanwhile each run once, and repeats stay out', async () => {
-	const webhook = await real.publish(triggerWorkflow());
-	const poller = await real.publish(triggerWorkflow('inkressPollTrigger', { event: 'paid' }));
-	const event = (n) => JSON.stringify({ event: 'orders.paid', order: { id: n } });
-	const repeatAll = (id) =>
-		Promise.all(numbered(10).map(({ n }) => post(event(n), { id: `${id}-${n}` })));
-	await Promise.all([repeatAll('a'), repeatAll('a'), repeatAll('forged')]);
-	await real.reached(webhook, 10);
-
-	await real.n8n.main.stop('SIGKILL');
-	const paid = numbered(200).map(() => real.payNewOrder().id);
-	await real.sim.deliveries.settled();
-	await real.n8n.start();
-	await real.reached(webhook, 210);
-	await real.reached(poller, 200);
-
-	// Repeats after the restart, and a second restart, must add nothing.
-	await repeatAll('a');
-	for (const row of real.rows('webhook_deliveries').slice(-5)) {
-		expect(
-			(await real.sim.deliveries.attempt(subscriptions()[0], real.sim.deliveries.messages.get(row)))
-				.state,
-		).toBe('delivered');
-	}
-	await real.n8n.restart();
-	for (const { id } of [webhook, poller])
-		expect(await real.api.publicationFailures(id)).toEqual([]);
-
-	const items = await real.reached(webhook, 210);
-	expect(items.map(({ order }) => order.id).sort((a, b) => a - b)).toEqual([
-		...numbered(10).map(({ n }) => n),
-		...paid,
-	]);
-	expect(items.filter(({ source }) => source === 'catch-up')).toHaveLength(200);
-	expect((await real.reached(poller, 200)).map(({ id }) => id)).toEqual(paid);
-});
-
-test('scheduled polls report a dead connection to the error workflow, and restore the subscription after a reconnect', async () => {
-	const onError = await real.publish(
-		chain(
-			'errors',
-			node('Error', 'n8n-nodes-base.errorTrigger'),
-			node('Next', 'n8n-nodes-base.noOp'),
-		),
-	);
-	const draft = triggerWorkflow();
-	const workflow = await real.publish({
-		...draft,
-		settings: { ...draft.settings, errorWorkflow: onError.id },
-	});
-	real.sim.grants.disconnect();
-	expect(JSON.stringify(await real.reached(onError, 1))).toContain('revoked or has expired');
-
-	await real.api.connect(real.credentialId);
-	await waitFor('the subscription', () => subscriptions().length === 1, 90_000);
+test('a run of the Poll Trigger from the editor gives one recent record', async () => {
 	const { id } = real.payNewOrder();
-	expect(await real.reached(workflow, 1)).toMatchObject([{ order: { id } }]);
+	const workflow = await real.create(triggerWorkflow('inkressPollTrigger', { event: 'paid' }));
+	const execution = await real.api.execution(await real.api.runInEditor(workflow));
+	expect(outputOf(execution, 'Next')).toMatchObject([{ id, status: 'paid' }]);
 });

@@ -9,6 +9,8 @@ import { Simulator } from '../../dev/simulator/Simulator';
 
 /** The packed tarball in a real n8n, connected to a simulator by OAuth. */
 export class RealN8n {
+	shops = [];
+
 	async start(launchOptions = {}) {
 		this.sim = await Simulator.start({ retryDelayMs: 100, maxAttempts: 2 });
 		this.n8n = await N8n.launch(launchOptions);
@@ -17,9 +19,18 @@ export class RealN8n {
 		return this;
 	}
 
+	/** Another simulator and credential in the same n8n, so that tests can run side by side. */
+	async shop(behaviour = {}) {
+		const shop = Object.assign(new RealN8n(), { n8n: this.n8n, api: this.api });
+		shop.sim = await Simulator.start({ retryDelayMs: 100, maxAttempts: 2, ...behaviour });
+		shop.credentialId = await shop.connect();
+		this.shops.push(shop);
+		return shop;
+	}
+
 	async stop() {
 		await this.n8n?.dispose();
-		await this.sim?.stop();
+		for (const { sim } of [this, ...this.shops]) await sim?.stop();
 	}
 
 	async connect(overrides = {}) {
@@ -78,11 +89,37 @@ export class RealN8n {
 		);
 	}
 
+	/** Waits until the shop's triggers have begun `count` more polls of the orders, between them. */
+	async polls(count) {
+		const begun = () =>
+			this.sim.traffic.log.filter(({ query }) => query.order === 'updated_at desc').length;
+		const wanted = begun() + count;
+		await waitFor(`${count} polls`, () => begun() >= wanted, 150_000);
+	}
+
+	/** Publishes a change to the workflow's nodes. */
+	async edit({ id }, change) {
+		const stored = await this.api.call('GET', `/workflows/${id}`);
+		const { nodes, connections } = withCredential(change(stored) ?? stored, this.credentialId);
+		await this.api.call('PATCH', `/workflows/${id}`, { nodes, connections });
+		await this.api.publish(id);
+	}
+
 	payNewOrder() {
 		const order = this.sim.orders.add();
 		this.sim.orders.pay(order);
 		return order;
 	}
+}
+
+/** No one rule may poll more than once a minute, but four rules can take turns. */
+export function frequentPolls() {
+	const first = Math.floor(Math.random() * 15);
+	const item = [0, 15, 30, 45].map((second) => ({
+		mode: 'custom',
+		cronExpression: `${first + second} * * * * *`,
+	}));
+	return { pollTimes: { item } };
 }
 
 export function triggerWorkflow(type = 'inkressTrigger', parameters = {}, ...after) {

@@ -4,6 +4,7 @@ import { LoadOptionsContext } from 'n8n-core';
 
 import { chain, node, withCredential } from '../../dev/n8n/workflows';
 import { Simulator } from '../../dev/simulator/Simulator';
+import { processMemory } from '../../nodes/Inkress/host/processMemory';
 import { resetClock } from './clock';
 import {
 	additionalData,
@@ -23,6 +24,8 @@ export class Stand {
 	async start(behaviour = {}) {
 		logLines.length = 0;
 		duplicateStore.rows.clear();
+		processMemory.clear();
+		this.triggers = [];
 		this.sim = await Simulator.start(behaviour);
 		this.connect();
 		return this;

@@ -50,6 +50,18 @@ export const duplicateStore = {
 		this.rows.set(name, [...stored, ...added].slice(-maxEntries));
 		return { new: added, processed: keys.filter((key) => known.has(key)) };
 	},
+	async removeProcessed(keys, _scope, { workflow, node }) {
+		const name = `${workflow.id}:${node.id}`;
+		const [stored, removed] = [this.rows.get(name) ?? [], new Set(keys)];
+		await new Promise((resolve) => setImmediate(resolve));
+		this.rows.set(
+			name,
+			stored.filter((key) => !removed.has(key)),
+		);
+	},
+	async getProcessedDataCount(_scope, { workflow, node }) {
+		return this.rows.get(`${workflow.id}:${node.id}`)?.length ?? 0;
+	},
 };
 void DataDeduplicationService.init(duplicateStore);
 
@@ -90,13 +102,13 @@ const TYPES = {
 	}),
 };
 
-export function buildWorkflow(draft, { id = 'workflow', staticData = {} } = {}) {
+export function buildWorkflow(draft, { id = 'workflow', staticData = {}, engineType } = {}) {
 	const nodeTypes = {
 		getByNameAndVersion: (type) => TYPES[type],
 		getByName: (type) => TYPES[type],
 		getKnownTypes: () => ({}),
 	};
-	const settings = { executionOrder: 'v1', timezone: 'America/Jamaica' };
+	const settings = { executionOrder: 'v1', timezone: 'America/Jamaica', engineType };
 	return new Workflow({
 		...structuredClone(draft),
 		id,
@@ -129,9 +141,9 @@ export function additionalData(credentials, mode, more = {}) {
 }
 
 /** The data for a run that starts at the workflow's first node with `items`. */
-export function startingWith(workflow, items) {
+export function startingWith(workflow, items, toItem = (json) => ({ json })) {
 	const node = Object.values(workflow.nodes)[0];
-	const start = { node, data: { main: [items.map((json) => ({ json }))] }, source: null };
+	const start = { node, data: { main: [items.map(toItem)] }, source: null };
 	return createRunExecutionData({ executionData: { nodeExecutionStack: [start] } });
 }
 

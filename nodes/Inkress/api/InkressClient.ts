@@ -21,6 +21,8 @@ export interface ClientSettings {
 	maxRetries: number;
 	timeout: number;
 	cancelled?: AbortSignal;
+	/** No request is sent or awaited after this time. */
+	deadline?: number;
 }
 
 export const DEFAULT_SETTINGS: ClientSettings = { concurrency: 10, maxRetries: 5, timeout: 30_000 };
@@ -56,6 +58,9 @@ export class InkressClient {
 
 	private readonly reachedRoutes = new Set<string>();
 
+	/** How far Inkress's clock is ahead of n8n's, by its latest reply. */
+	private clockOffset = 0;
+
 	private constructor(
 		private readonly context: IAllExecuteFunctions,
 		readonly connection: Connection,
@@ -72,6 +77,11 @@ export class InkressClient {
 		return new InkressClient(context, connection, { ...DEFAULT_SETTINGS, ...settings });
 	}
 
+	/** The time at Inkress, up to a second early. */
+	get serverTime(): number {
+		return Date.now() + this.clockOffset;
+	}
+
 	async send(request: ApiRequest): Promise<Reply> {
 		if (request.scope) requireScope(this.connection, request.scope);
 		const route = `${request.method} ${request.path.split('/')[1]}`;
@@ -82,6 +92,7 @@ export class InkressClient {
 			const outcome = await this.throttle.run(async () => await this.attempt(request, retries));
 			if (!(outcome instanceof InkressError)) {
 				this.reachedRoutes.add(route);
+				this.clockOffset = outcome.serverTime - Date.now() || 0;
 				return outcome;
 			}
 			uncertain ||= outcome.facts.uncertain === true;
@@ -96,7 +107,7 @@ export class InkressClient {
 			const mayRetry =
 				retries < this.settings.maxRetries &&
 				delay <= MAX_RETRY_AFTER_MS &&
-				Date.now() + delay <= deadline;
+				Date.now() + delay <= Math.min(deadline, this.settings.deadline ?? Infinity);
 			if (!mayRetry || !(isTransient(outcome) || lostTokenRace)) {
 				throw finalError(outcome, request, uncertain);
 			}
@@ -117,10 +128,13 @@ export class InkressClient {
 	}
 
 	private async attempt(request: ApiRequest, retries: number): Promise<Reply | InkressError> {
-		const { cancelled, timeout } = this.settings;
+		const { cancelled, deadline = Infinity } = this.settings;
+		const timeout = Math.min(this.settings.timeout, deadline - Date.now());
 		if (cancelled?.aborted) {
 			return new InkressError('cancelled', 'The execution was cancelled', 'Run it again to go on.');
 		}
+		if (timeout <= 0)
+			return new InkressError('unavailable', 'Inkress did not answer in time', 'Try again later.');
 		const outcome = await transmit(this.context, this.connection.apiUrl, request, timeout).then(
 			(raw) => readReply(raw, request.subject, (text) => redact(text, this.connection)),
 			(error: unknown) => causeOfThrown(error, request.subject),
@@ -128,7 +142,7 @@ export class InkressClient {
 		// Paused before this request frees its place, so that no waiting one slips out.
 		if (outcome instanceof InkressError && outcome.kind === 'rate_limited') {
 			const pause = retryDelay(retries, outcome.facts.retryAfterMs, 0);
-			if (pause <= MAX_RETRY_AFTER_MS) this.throttle.pause(pause);
+			if (pause <= Math.min(MAX_RETRY_AFTER_MS, deadline - Date.now())) this.throttle.pause(pause);
 		}
 		return outcome;
 	}

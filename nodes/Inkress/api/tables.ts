@@ -26,6 +26,12 @@ const WEBHOOK_SCOPES = { readScope: 'webhooks:manage', writeScope: 'webhooks:man
 
 // The tables that more than one node or resource reads. The others stand in their resource's file.
 export const ORDERS: Table = { path: '/orders', noun: 'order', plural: 'orders', ...ORDER_SCOPES };
+export const ORDER_LINES: Table = {
+	path: '/order_lines',
+	noun: 'order line',
+	plural: 'order lines',
+	...ORDER_SCOPES,
+};
 export const CUSTOMERS: Table = {
 	path: '/users',
 	noun: 'customer',

@@ -1,4 +1,4 @@
-import { NodeApiError, NodeOperationError, type INode } from 'n8n-workflow';
+import { NodeApiError, NodeOperationError, type FunctionsBase, type INode } from 'n8n-workflow';
 
 import { InkressError } from '../records/InkressError';
 
@@ -10,6 +10,14 @@ interface Placement {
 
 export function withAdvice(error: InkressError): string {
 	return `${error.message}. ${error.advice}`;
+}
+
+export function warn(
+	context: Pick<FunctionsBase, 'getNode' | 'getWorkflow' | 'logger'>,
+	text: string,
+): void {
+	const workflowId = context.getWorkflow().id;
+	context.logger.warn(`${context.getNode().name}: ${text}`, { workflowId });
 }
 
 export function toNodeError(

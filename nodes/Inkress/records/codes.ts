@@ -54,7 +54,18 @@ export const ORDER_STATUSES = new CodeTable(
 export const PAID_STATUSES = ['paid', 'confirmed', 'prepared', 'shipped', 'delivered', 'completed'];
 
 /** A payment can still arrive. Cancelled counts: a payment under way may land after it. */
-export const UNPAID_STATUSES = ['pending', 'failed', 'cancelled', 'verifying', 'stale', 'partial'];
+export const UNPAID_STATUSES = [
+	'pending',
+	'failed',
+	'cancelled',
+	'verifying',
+	'stale',
+	'partial',
+	'archived',
+];
+
+/** Was paid, and is no longer. */
+export const REVERSED_STATUSES = ['returned', 'refunded'];
 
 export const PAYOUT_STATUSES = new CodeTable(
 	{ pending: 1, in_review: 2, approved: 3, rejected: 4, failed: 5 },

@@ -69,6 +69,14 @@ export function fullName(prefix: string): Column {
 }
 
 export const id = number('id');
+/** A number where Inkress gives one, and otherwise the text that names the record. */
+export const idOrUid: Column = {
+	type: 'number',
+	read(record) {
+		const value = firstOf(record, 'id', 'uid') ?? null;
+		return /^\d{1,15}$/.test(String(value)) ? Number(value) : value;
+	},
+};
 export const created = time('inserted_at', 'created_at');
 export const updated = time('updated_at');
 export const reference = text('reference_id', 'reference');

@@ -1,6 +1,7 @@
 import type { Shape } from './columns';
 import { BILLING_EVENT, DISCONNECTION, ORDER, PAYOUT } from './shapes';
 
+export const ORDER_PAID = 'orders.paid';
 export const APP_DISCONNECTED = 'app.disconnected';
 
 interface Family {
@@ -8,6 +9,8 @@ interface Family {
 	label: string;
 	/** Inkress is known to accept the whole family as one subscription. */
 	isSubscribable?: true;
+	/** Its records may have a text ID, or only a `uid`. */
+	hasTextIds?: true;
 	/** The record's key in Inkress's body, and in our output. */
 	bodyKey: string;
 	outputKey: string;
@@ -43,6 +46,7 @@ export const FAMILIES: Record<string, Family> = {
 		bodyKey: 'subscription',
 		outputKey: 'subscription',
 		shape: BILLING_EVENT,
+		hasTextIds: true,
 		events: words(`created trial_started activated trial_ending trial_ended renewed
 			payment_succeeded payment_attempt_failed payment_failed grace_started grace_ended
 			adhoc_charge plan_changed paused resumed cancelled`),
@@ -53,6 +57,7 @@ export const FAMILIES: Record<string, Family> = {
 		bodyKey: 'subscription',
 		outputKey: 'subscription',
 		shape: BILLING_EVENT,
+		hasTextIds: true,
 		events: words(`created activated trial_ending trial_ended payment_success payment_failed
 			cancelled adhoc_charge`),
 	},
@@ -61,6 +66,7 @@ export const FAMILIES: Record<string, Family> = {
 		bodyKey: 'card_charge',
 		outputKey: 'card_charge',
 		shape: BILLING_EVENT,
+		hasTextIds: true,
 		events: ['paid', 'failed'],
 	},
 	refund: {
@@ -68,6 +74,7 @@ export const FAMILIES: Record<string, Family> = {
 		bodyKey: 'refund',
 		outputKey: 'refund',
 		shape: BILLING_EVENT,
+		hasTextIds: true,
 		events: ['completed'],
 	},
 	app: {

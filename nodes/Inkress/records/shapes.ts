@@ -7,6 +7,7 @@ import {
 	flag,
 	fullName,
 	id,
+	idOrUid,
 	named,
 	number,
 	reference,
@@ -98,8 +99,10 @@ export const PAYOUT: Shape = {
 /** The event's own record for subscription, card-charge and refund events. */
 export const BILLING_EVENT: Shape = {
 	columns: {
-		id,
+		id: idOrUid,
 		reference_id: reference,
+		order_id: number('order_id', 'order.id'),
+		order_reference: text('order_reference', 'order.reference', 'order.reference_id'),
 		status: text('status'),
 		total: number('total', 'amount'),
 		currency,

@@ -24,6 +24,11 @@ export function updatedAt(record: JsonObject): number {
 	return toMillis(firstOf(record, 'updated_at', 'inserted_at', 'created_at'));
 }
 
+/** When an order's status last changed, or NaN. */
+export function statusChangedAt(order: JsonObject): number {
+	return toMillis(order.status_on);
+}
+
 /** ISO in UTC, without a fraction when there is none, as in Inkress's own examples. */
 export function toIso(millis: number): string {
 	return new Date(millis).toISOString().replace('.000Z', 'Z');

@@ -1,96 +1,155 @@
-// One poll of the Inkress Trigger: use the token, restore lost subscriptions, emit missed events.
-import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
+// One poll of the Inkress Trigger: offer what the delivery log and the orders say was missed, and
+// restore lost subscriptions. Each part goes on when another fails.
+import { sleep, type INodeExecutionData, type IPollFunctions } from 'n8n-workflow';
 
-import { IMPATIENT, InkressClient } from '../api/InkressClient';
 import { isTransient } from '../api/retry';
-import { pollTurn } from '../host/pollTurn';
-import { loadState, saveState } from '../host/triggerState';
+import { Bookmark } from '../host/Bookmark';
+import { warn, withAdvice } from '../host/nodeErrors';
+import { inTurn } from '../host/processMemory';
 import { InkressError, isKind, orError } from '../records/InkressError';
-import { findUndelivered } from './deliveryLog/undelivered';
-import { RECHECK_FLAG, dueForRecheck } from './gate/interrupted';
-import { eventsIn } from './deliveryLog/loggedEvents';
-import type { EventItem } from './webhook/payload';
+import { at } from '../records/json';
+import { findMissedPayments } from './changes/paidOrderEvents';
+import { dueForRecheck, scheduleRecheck } from './deliveryLog/rechecks';
+import { readLog } from './deliveryLog/undelivered';
+import { emitted, type Handover } from './gate/offers';
+import { isFirstPoll, runPoll, type Poll } from './polling';
 import { readSettings, type TriggerSettings } from './properties';
-import {
-	freshState,
-	inTurn,
-	ownerOf,
-	STATE_VERSION,
-	withdrawnUrls,
-	type TriggerState,
-} from './state';
-import { syncSubscriptions, diffSubscriptions } from './subscriptions/sync';
+import { loadState, logPositionAt, ownerOf, type TriggerState } from './state';
+import { diffSubscriptions, ownUrls, syncSubscriptions } from './subscriptions/sync';
+import { takeArrivals } from './webhook/arrivals';
 
 /** A refusal with 401 costs a token refresh each time. */
 export const REFUSED_LOG_PAUSE_MS = 6 * 60 * 60 * 1000;
+/** Well within what the gate remembers, since a restart offers all of these again. */
+const MAX_UNSTORED_DELIVERIES = 2000;
+const HOOK_WAIT_MS = 3000;
 
-async function restore(
-	client: InkressClient,
-	state: TriggerState,
-	events: string[],
-): Promise<TriggerState> {
-	const url = String(state.urls.at(-1));
-	const rows = await syncSubscriptions(
-		client,
-		url,
-		await diffSubscriptions(client, state.urls, events),
-	);
-	const owner = ownerOf(client.connection);
-	if (state.owner === owner) return state;
-	return {
-		...freshState(owner, state.urls, rows),
-		rechecks: state.rechecks && { since: 0, ranges: [] },
-	};
-}
+class CatchUp {
+	readonly handover: Handover = { offers: [] };
 
-async function readMissed(
-	context: IPollFunctions,
-	client: InkressClient,
-	state: TriggerState,
-	settings: TriggerSettings,
-): Promise<EventItem[]> {
-	const found = await orError(findUndelivered(client, state));
-	if (isKind(found, 'unauthorized', 'forbidden', 'not_found', 'refused', 'invalid_fields')) {
-		context.logger.warn(
-			`${context.getNode().name}: catch-up is off, because Inkress refuses its delivery log. Webhooks still work. To find orders that were paid while n8n was down, use the Inkress Poll Trigger.`,
-			{ workflowId: context.getWorkflow().id },
-		);
-		saveState(context, { ...state, askLogAt: Date.now() + REFUSED_LOG_PAUSE_MS });
-		return [];
+	private rowIds: number[] = [];
+
+	private logOutcome: 'read' | 'unread' | 'behind' | 'failed' = 'unread';
+
+	constructor(
+		private readonly context: IPollFunctions,
+		private readonly poll: Poll,
+		private readonly state: TriggerState,
+		private readonly settings: TriggerSettings,
+	) {}
+
+	async readLog(): Promise<void> {
+		const { poll, state, settings } = this;
+		const { log } = state;
+		this.handover.offers.push(...(state.salvaged ?? []));
+		state.salvaged = undefined;
+		const isOwn = log?.owner === ownerOf(poll.client.connection);
+		if (!isOwn || !settings.catchUp || Date.now() < (log.askAt ?? 0)) return;
+
+		this.logOutcome = 'failed';
+		const reading = await orError(readLog(poll, state.urls, log, settings));
+		if (isKind(reading, 'unauthorized', 'forbidden', 'not_found', 'refused', 'invalid_fields')) {
+			warn(
+				this.context,
+				"Inkress refuses its delivery log. Webhooks still work, and with 'Orders: Read' missed payments are found. Other missed events are not.",
+			);
+			state.log = { ...log, askAt: Date.now() + REFUSED_LOG_PAUSE_MS };
+			this.logOutcome = 'unread';
+			return;
+		}
+		if (reading instanceof InkressError) throw reading;
+
+		this.handover.offers.push(...reading.offers);
+		this.rowIds = reading.rowIds;
+		this.logOutcome = reading.isComplete ? 'read' : 'behind';
+		state.log = reading.log;
+		state.delivered = [...new Set([...(state.delivered ?? []), ...reading.paidOrders])];
 	}
-	if (found instanceof InkressError) throw found;
 
-	const due = state.rechecks && (await dueForRecheck(client, state, state.rechecks, found.ownIds));
-	const offeredAgain = await eventsIn(client, due?.rows ?? [], settings);
-	const missed = await eventsIn(client, found.undelivered, settings);
-	saveState(context, { ...state, log: found.log, askLogAt: undefined, rechecks: due?.rechecks });
-	return [...offeredAgain.map((item) => ({ ...item, [RECHECK_FLAG]: true })), ...missed];
+	async restoreSubscriptions(): Promise<void> {
+		const { state, settings } = this;
+		const { client } = this.poll;
+		if (state.urls.length === 0) return;
+		const diff = await diffSubscriptions(client, ownUrls(state), settings.events);
+		const rows = await syncSubscriptions(client, String(state.urls.at(-1)), diff);
+		const owner = ownerOf(client.connection);
+		if (state.log?.owner !== owner) state.log = logPositionAt(owner, rows);
+		state.hasMoved = undefined;
+	}
+
+	async readOrders(): Promise<void> {
+		const { state, settings, handover, logOutcome } = this;
+		const arrivals = takeArrivals(this.context);
+		state.delivered = [...(state.delivered ?? []), ...arrivals];
+		if (logOutcome !== 'read')
+			state.unstoredDeliveries = (state.unstoredDeliveries ?? 0) + arrivals.length;
+
+		// A baseline would take the payments that wait in the log for history.
+		const needsLog = state.payments?.start?.marginMs !== undefined;
+		if (logOutcome === 'behind' || (logOutcome === 'failed' && needsLog)) return;
+		const { offers, history } = await findMissedPayments(this.poll, state, settings);
+		handover.offers.push(...offers);
+		handover.history = history;
+		if (settings.rerunInterrupted) {
+			const orderIds = offers.map(({ json }) => Number(at(json, 'order.id')));
+			scheduleRecheck(state, [], orderIds);
+		}
+		// n8n stores a bookmark only when a poll emits, so this one emits an empty history.
+		if (state.payments?.progress && (state.unstoredDeliveries ?? 0) >= MAX_UNSTORED_DELIVERIES) {
+			handover.history ??= { marker: 'stored', keys: [], isNewWatch: true };
+		}
+	}
+
+	async recheck(): Promise<void> {
+		const { state, settings } = this;
+		if (!settings.rerunInterrupted) return void (state.rechecks = undefined);
+		scheduleRecheck(state, this.rowIds, []);
+		this.handover.offers.push(...(await dueForRecheck(this.poll, state, settings)));
+	}
 }
 
-async function pollOnce(context: IPollFunctions): Promise<EventItem[]> {
-	const stored = loadState<TriggerState>(context, STATE_VERSION);
-	if (!stored?.published || withdrawnUrls.has(String(stored.urls.at(-1)))) return [];
-
-	const client = await InkressClient.open(context, IMPATIENT);
-	const settings = readSettings(context);
-	const state = await restore(client, stored, settings.events);
-	if (state !== stored) saveState(context, state);
-	const isLogOpen = settings.catchUp && Date.now() >= (state.askLogAt ?? 0);
-	return isLogOpen ? await readMissed(context, client, state, settings) : [];
+/** n8n starts the first poll beside the subscription call, which says where to begin. */
+async function waitForSubscription(context: IPollFunctions): Promise<void> {
+	const status = async (): Promise<unknown> =>
+		await Promise.resolve(new Bookmark<TriggerState>(context).load()?.status);
+	for (let waited = 0; waited < HOOK_WAIT_MS; waited += 100) {
+		const found = await orError(inTurn(context, status));
+		if (found !== undefined && found !== 'withdrawn') return;
+		await sleep(100);
+	}
 }
 
 export async function catchUp(context: IPollFunctions): Promise<INodeExecutionData[][] | null> {
 	if (context.getMode() === 'manual') return null;
-	return await pollTurn(context, async (isFirst) => {
-		// A new publication has missed nothing, and any stored state is the last publication's.
-		if (isFirst && context.getActivationMode() === 'activate') return [];
+	if (isFirstPoll(context)) await waitForSubscription(context);
 
-		const outcome = await orError(inTurn(context, async () => await pollOnce(context)));
-		if (Array.isArray(outcome)) return outcome;
-		if (!isTransient(outcome) && !isKind(outcome, 'unexpected_reply')) throw outcome;
-		context.logger.warn(
-			`${context.getNode().name} will catch up at its next poll: ${outcome.message}`,
+	return await runPoll(context, async (poll) => {
+		const bookmark = new Bookmark<TriggerState>(context);
+		// Without its URL the node can still read the orders.
+		const state = loadState(bookmark, context.getNode()) ?? { urls: [], status: 'published' };
+		if (state.status !== 'published') return { offers: [] };
+
+		const parts = new CatchUp(context, poll, state, readSettings(context));
+		const errors: InkressError[] = [];
+		for (const part of [
+			parts.readLog,
+			parts.readOrders,
+			parts.restoreSubscriptions,
+			parts.recheck,
+		]) {
+			const outcome = await orError(part.call(parts));
+			if (outcome) errors.push(outcome);
+			if (isKind(outcome, 'disconnected', 'app_not_approved', 'setup')) break;
+		}
+
+		const isEmitting = emitted(parts.handover) !== 'nothing';
+		if (isEmitting) state.unstoredDeliveries = undefined;
+		bookmark.save(state, emitted(parts.handover));
+		const lasting = errors.find(
+			(error) => !isTransient(error) && !isKind(error, 'unexpected_reply'),
 		);
-		return [];
+		if (lasting && !isEmitting) throw lasting;
+		if (errors.length) warn(context, `will catch up at its next poll: ${withAdvice(errors[0])}`);
+		return parts.handover;
 	});
 }

@@ -8,7 +8,7 @@ import { readList } from '../records/values';
 export const properties: INodeProperties[] = [
 	{
 		displayName:
-			"Events arrive at once, by webhook. 'Poll Times' only sets how often this node looks for events that it missed, and keeps the connection alive. Every minute is a good choice.",
+			"Events arrive at once, by webhook. 'Poll Times' only sets how often this node looks for events that it missed, and keeps the connection alive. Every minute is a good choice. To find every missed payment it needs the permission 'Orders: Read'.",
 		name: 'pollTimesNotice',
 		type: 'notice',
 		default: '',
@@ -44,7 +44,7 @@ export const properties: INodeProperties[] = [
 				type: 'boolean',
 				default: true,
 				description:
-					"Whether each poll reads Inkress's delivery log for events that did not arrive",
+					"Whether each poll reads Inkress's delivery log and orders for events that did not arrive",
 			},
 			{
 				displayName: 'Include Test Payments',
@@ -60,7 +60,7 @@ export const properties: INodeProperties[] = [
 				type: 'boolean',
 				default: false,
 				description:
-					"Whether to run an event again, a few minutes later, if n8n or its worker was killed in the middle of it. Steps that had already run will run again, so use the event ID as the 'Reference ID' of each write. Needs catch-up.",
+					"Whether to run an event again, a few minutes later, if it was cut short. Use it in queue mode, where a killed worker's runs cannot be retried. Steps that had already run will run again. Needs catch-up.",
 			},
 		],
 	},

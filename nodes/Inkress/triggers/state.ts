@@ -1,81 +1,96 @@
-import type { INode, IWorkflowMetadata } from 'n8n-workflow';
+// The Inkress Trigger's bookmark, and how that of release 0.1.0 becomes one.
+import type { INode } from 'n8n-workflow';
 
 import type { Connection } from '../api/connection';
-import { Lanes } from '../host/Lanes';
+import type { Bookmark } from '../host/Bookmark';
 import { digest, type JsonObject } from '../records/json';
 import { createdAt } from '../records/timestamps';
+import type { PaymentsState } from './changes/payments';
+import type { Offer } from './gate/offers';
 
-export const STATE_VERSION = 1;
-
-/** How far the delivery log has been read. */
+/** Which rows of the delivery log are this node's, and how far they have been read. */
 export interface LogPosition {
+	/** The API, app and merchant that the log belongs to. */
+	owner: string;
+	/** Deliveries before this time on Inkress's clock, or to older subscriptions, are history. */
+	since: number;
+	firstSubscriptionId: number;
 	/** Rows up to this ID are done. */
 	floorId: number;
 	/** Rows above the floor that are done too. A row that shows up late falls between them. */
 	handled: number[];
-	/** Caught-up events that Inkress will try again, as short digests. */
-	retrying: string[];
-	/** Learned from the log: each attempt has its own row, so first attempts tell the whole story. */
-	retriesAddRows: boolean;
+	/** Set while Inkress refuses the log. */
+	askAt?: number;
 }
 
-/** Ranges of log rows to offer once more, in case their runs were interrupted. */
-export interface Rechecks {
-	since: number;
-	ranges: Array<{ dueAt: number; from: number; to: number }>;
+/** Events to offer once more at `dueAt`: a range of log rows, and payments found from orders. */
+export interface Recheck {
+	dueAt: number;
+	rows?: [from: number, to: number];
+	orders?: number[];
 }
 
-/** Stored in the workflow's static data. */
 export interface TriggerState {
-	version: typeof STATE_VERSION;
-	/** The API, app and merchant that the rest belongs to. */
-	owner: string;
 	/** Polls cannot ask n8n for the URL. The current one is last. */
 	urls: string[];
-	published: boolean;
-	/** Deliveries before this time on Inkress's clock, or to older subscriptions, are history. */
-	since: number;
-	firstSubscriptionId: number;
-	log: LogPosition;
-	/** Set while Inkress refuses the log. */
-	askLogAt?: number;
-	/** Set while 'Rerun Interrupted Events' is on. */
-	rechecks?: Rechecks;
+	/** The former URLs may still have subscriptions. */
+	hasMoved?: boolean;
+	status: 'published' | 'withdrawn' | 'failed';
+	log?: LogPosition;
+	/** Taken from the log before a subscription was deleted, since its rows may go with it. */
+	salvaged?: Offer[];
+	payments?: PaymentsState;
+	/** Orders whose payment came as a delivery, so that the orders need not offer it too. */
+	delivered?: number[];
+	/** How many of those the log cannot vouch for, since n8n last stored this bookmark. */
+	unstoredDeliveries?: number;
+	rechecks?: Recheck[];
 }
+
+interface Version1State extends Pick<LogPosition, 'owner' | 'since' | 'firstSubscriptionId'> {
+	urls: string[];
+	published: boolean;
+	log: Pick<LogPosition, 'floorId' | 'handled'>;
+	rechecks?: { ranges: Array<{ dueAt: number; from: number; to: number }> };
+}
+
+/** So far only webhooks told of payments. The margin is for one that is still on its way. */
+export const AFTER_WEBHOOKS_ALONE: PaymentsState = {
+	start: { isNewWatch: false, marginMs: 10_000 },
+};
 
 export function ownerOf({ apiUrl, clientId, merchantId }: Connection): string {
 	return digest(apiUrl, clientId, merchantId).slice(0, 16);
 }
 
 /** Begins with the subscriptions `rows`, or at `notBefore` if that is later. */
-export function freshState(
-	owner: string,
-	urls: string[],
-	rows: JsonObject[],
-	notBefore = 0,
-): TriggerState {
+export function logPositionAt(owner: string, rows: JsonObject[], notBefore = 0): LogPosition {
 	const subscribedAt = Math.min(...rows.map(createdAt)) || 0;
 	return {
-		version: STATE_VERSION,
 		owner,
-		urls,
-		published: true,
 		// Whole seconds, in case the log's own times have no fraction.
 		since: Math.floor(Math.max(subscribedAt, notBefore) / 1000) * 1000,
 		firstSubscriptionId: Math.min(...rows.map(({ id }) => Number(id))),
-		log: { floorId: 0, handled: [], retrying: [], retriesAddRows: false },
+		floorId: 0,
+		handled: [],
 	};
 }
 
-const lanes = new Lanes();
-
-/** n8n runs the subscription calls and the first poll side by side. They take turns here. */
-export async function inTurn<T>(
-	context: { getWorkflow(): IWorkflowMetadata; getNode(): INode },
-	work: () => Promise<T>,
-): Promise<T> {
-	return await lanes.run(`${context.getWorkflow().id}:${context.getNode().id}`, work);
+function migrate(old: Version1State, { webhookId }: INode): TriggerState | undefined {
+	// That format does not name its workflow, so a copy holds the original's URL.
+	const urls = old.urls.filter((url) => !webhookId || url.includes(`/${webhookId}/`));
+	if (urls.length === 0) return undefined;
+	const { owner, since, firstSubscriptionId, log } = old;
+	return {
+		urls,
+		status: old.published ? 'published' : 'withdrawn',
+		log: { owner, since, firstSubscriptionId, floorId: log.floorId, handled: log.handled },
+		payments: AFTER_WEBHOOKS_ALONE,
+		rechecks: old.rechecks?.ranges.map(({ dueAt, from, to }) => ({ dueAt, rows: [from, to] })),
+	};
 }
 
-/** URLs unpublished by this process. A poll under way still holds a state that says otherwise. */
-export const withdrawnUrls = new Set<string>();
+export function loadState(bookmark: Bookmark<TriggerState>, node: INode): TriggerState | undefined {
+	const old = bookmark.loadVersion1<Version1State>();
+	return bookmark.load() ?? (old && migrate(old, node));
+}

@@ -5,10 +5,12 @@ import {
 	lockedFacts,
 	propertyFacts,
 } from '../../../dev/release/storedNames';
-import { duplicateKeys } from '../../../nodes/Inkress/triggers/webhook/payload';
+import { deliveryKeys } from '../../../nodes/Inkress/triggers/gate/keys';
 import { ownerOf as triggerOwner } from '../../../nodes/Inkress/triggers/state';
 import { ORDERS } from '../../../nodes/Inkress/api/tables';
-import { ownerOf as pollOwner } from '../../../nodes/Inkress/triggers/changes/state';
+import { version1Owner as pollOwner } from '../../../nodes/Inkress/triggers/changes/state';
+import { readConnection } from '../../../nodes/Inkress/api/connection';
+import { duplicateStore } from '../../support/engine';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { useStand } from '../../support/Stand';
 import saved from './saved-0.1.0.json';
@@ -49,25 +51,42 @@ test('stored digests come out the same', () => {
 	const { connection, event, digests } = saved;
 	const node = { credentials: { inkressOAuth2Api: { id: 'saved' } }, parameters: {} };
 	expect({
-		duplicateKeys: duplicateKeys(event),
+		duplicateKeys: deliveryKeys(event),
 		triggerOwner: triggerOwner(connection),
 		pollOwner: pollOwner(node, connection, { table: ORDERS, event: 'paid', query: {} }),
 	}).toEqual(digests);
 });
 
-/** The owner and URL hold this run's port and IDs, so those two are taken from a fresh state. */
+/** The owner and URL hold this run's port and IDs, so those two are made afresh. */
 async function resume(type, parameters, arrange) {
-	const trigger = await new PublishedTrigger(stand, type, parameters).publish();
-	const { owner, urls } = trigger.state;
+	const trigger = new PublishedTrigger(stand, type, parameters);
+	const connection = readConnection(stand.credential);
+	const owner =
+		type === 'inkressTrigger'
+			? triggerOwner(connection)
+			: pollOwner(trigger.load().trigger, connection, { table: ORDERS, event: 'paid', query: {} });
 	trigger.saved = {
-		'node:Trigger': { state: { ...saved.state[type], owner, ...(urls && { urls }) } },
+		'node:Trigger': { state: { ...saved.state[type], owner, urls: [trigger.url] } },
 	};
 	arrange(trigger);
-	return (await trigger.restart()).ran;
+	await trigger.restart();
+	await trigger.restart();
+	expect(trigger.saved['node:Trigger']).toEqual({});
+	return trigger.ran;
 }
+
+test('an event on the duplicate list of release 0.1.0 stays a repeat', async () => {
+	const trigger = await new PublishedTrigger(stand, 'inkressTrigger', {}).publish();
+	duplicateStore.rows
+		.get(`${trigger.row.id}:${trigger.node.id}`)
+		.push(...saved.digests.duplicateKeys);
+	await trigger.send(saved.event.payload, { 'X-Inkress-Webhook-ID': 'another' });
+	expect([trigger.executions, trigger.ran]).toEqual([1, []]);
+});
 
 test('a saved Inkress Trigger state goes on where it stopped', async () => {
 	const ran = await resume('inkressTrigger', {}, ({ url }) => {
+		stand.sim.world.insert('webhook_urls', { id: 7, url, event: 'orders.paid' });
 		for (const id of [1, 2, 3, 4]) {
 			const request_body = JSON.stringify({ event: 'orders.paid', order: { id } });
 			stand.sim.world.insert('webhook_deliveries', {

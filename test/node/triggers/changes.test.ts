@@ -1,5 +1,6 @@
-import { MAX_BATCH, MAX_SEEN } from '../../../nodes/Inkress/triggers/changes/changes';
-import { MAX_UNPAID } from '../../../nodes/Inkress/triggers/changes/payments';
+import { MAX_BATCH } from '../../../nodes/Inkress/triggers/changes/sweep';
+import { MAX_SEEN } from '../../../nodes/Inkress/triggers/changes/changes';
+import { MAX_UNPAID } from '../../../nodes/Inkress/triggers/changes/KnownOrders';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { DAY, HOUR, letTimePass, MINUTE } from '../../support/clock';
 import { numbered, ORDER } from '../../support/parameters';
@@ -85,7 +86,7 @@ describe.each(['created', 'updated', 'paid'])('order %s', (event) => {
 		await trigger.pollUntilIdle();
 
 		expect(ids(trigger.ran)).toEqual(ids(added));
-		expect(trigger.state).toMatchObject({ version: 1, seen: [] });
+		expect(JSON.stringify(trigger.state).length).toBeLessThan(10_000);
 	});
 
 	test('a start date backfills from then on, once', async () => {
@@ -179,11 +180,12 @@ describe('order paid', () => {
 		const [oldest] = add(MAX_UNPAID + 100, longAgo);
 		add(1);
 		const trigger = await publish('paid');
+		letTimePass(2000);
 		edit(paidEarlier);
 		stand.sim.orders.pay(oldest);
 
 		expect(ids(await trigger.pollUntilIdle())).toEqual([oldest.id]);
-		expect(trigger.state.payments.unpaid).toHaveLength(MAX_UNPAID);
+		expect(trigger.state.payments.progress.known.unpaid).toHaveLength(MAX_UNPAID);
 	});
 
 	test('test orders fire only when asked for', async () => {
@@ -236,8 +238,8 @@ test('two merchants in one workflow have separate cursors, and a changed credent
 		{ resource: 'order', event: 'created' },
 		'Second',
 	);
-	second.saved = first.saved;
-	first.saved = (await second.publish()).saved;
+	second.row = first.row;
+	await second.publish();
 	const [ours, theirs] = [stand.sim.orders.add(), stand.sim.orders.add({}, 184)];
 	await first.restart();
 	await second.poll();

@@ -1,119 +1,307 @@
-// Drives both triggers through random payments, losses, repeats, reorderings, faults and restarts.
+// A model of both triggers under random mishaps. Each order paid while published runs exactly once.
 import fc from 'fast-check';
 
-import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { letTimePass, MINUTE } from '../../support/clock';
+import { POLL_MODES, PublishedTrigger } from '../../support/PublishedTrigger';
+import { searchRuns } from '../../support/search';
 import { Stand } from '../../support/Stand';
 
-const STEPS = [
-	'add',
-	'add',
-	'pay',
-	'pay',
-	'pay',
-	'addPaid',
-	'ship',
-	'edit',
-	'deliver',
-	'deliver',
-	'lose',
-	'repeat',
-	'poll',
-	'poll',
-	'restart',
-	'fault',
-	'wait',
-];
-const steps = fc.array(fc.tuple(fc.constantFrom(...STEPS), fc.nat(50)), {
+const [PAID, REFUNDED] = [3, 11];
+const OUTAGE = { status: 503, headers: { 'Retry-After': '999' } };
+const WEIGHTS = {
+	...{ add: 2, pay: 4, addPaid: 2, payAgain: 1, ship: 2, park: 1, refund: 1, editOrder: 1 },
+	...{ deliver: 3, lose: 2, repeat: 1, poll: 5, pollAndDie: 1, pollDuringEdit: 1, wait: 2 },
+	...{ outage: 1, disconnect: 1, restart: 2, edit: 1, rename: 1, republish: 1, copy: 1 },
+	...{ addTrigger: 1, loseState: 1, rollBack: 2 },
+};
+const names = Object.entries(WEIGHTS).flatMap(([name, weight]) => Array(weight).fill(name));
+const scripts = fc.array(fc.tuple(fc.constantFrom(...names), fc.nat(59)), {
 	minLength: 30,
 	maxLength: 60,
 });
 const behaviours = fc.record({
-	retryAddsRow: fc.boolean(),
+	paymentMovesUpdatedAt: fc.boolean(),
+	statusOnUnit: fc.constantFrom('seconds', 'milliseconds'),
+	newOrderHasStatusOn: fc.boolean(),
+	orderStatusOnRead: fc.constantFrom('code', 'name'),
+	listHasOrderParts: fc.boolean(),
 	updatedSinceInclusive: fc.boolean(),
+	maxPageSize: fc.constantFrom(3, 100),
+	deliveryLog: fc.constantFrom('open', 'open', 401, 404),
+	retryAddsRow: fc.boolean(),
 	logsRequestBody: fc.boolean(),
-	maxPageSize: fc.constantFrom(2, 100),
+	logsEventId: fc.boolean(),
+	logOutlivesSubscription: fc.boolean(),
 });
+const KINDS = [
+	['inkressTrigger', { events: ['orders.paid'] }],
+	['inkressPollTrigger', { event: 'paid' }],
+	['inkressPollTrigger', { event: 'created' }],
+];
 
-async function play(stand, script) {
-	const { orders, deliveries, world, grants } = stand.sim;
-	const webhook = await new PublishedTrigger(stand, 'inkressTrigger', {
-		events: ['orders.paid'],
-	}).publish();
-	const paidPoller = await new PublishedTrigger(stand, 'inkressPollTrigger', {
-		event: 'paid',
-	}).publish();
-	const createdPoller = await new PublishedTrigger(stand, 'inkressPollTrigger', {
-		event: 'created',
-	}).publish();
-	const triggers = [webhook, paidPoller, createdPoller];
+const pick = (list, n) => list[n % list.length];
+const isWebhook = ({ node }) => node.type.endsWith('inkressTrigger');
+const watches = ({ node }) => node.parameters.event ?? 'paid';
+const ranIds = ({ ran }) => ran.map((item) => item.order?.id ?? item.id);
 
-	// Each attempt hangs in the network until the script delivers or loses it.
-	const inFlight = [];
-	const sent = [];
-	const paid = new Set();
-	deliveries.post = (_url, headers, text) =>
-		new Promise((resolve, reject) => inFlight.push({ headers, text, resolve, reject }));
-	const pick = (list, n) => list[n % list.length];
-	const take = (n) => inFlight.splice(n % inFlight.length, 1)[0];
-	const pay = (order) => order?.status === 1 && paid.add(order.id) && orders.pay(order);
+class Model {
+	/** For each trigger, the orders that must run, and those that may. No other ever does. */
+	expected = new Map();
 
-	const actions = {
-		add: () => orders.add(),
-		addPaid: () => pay(orders.add()),
-		pay: (n) => pay(pick(stand.rows('orders'), n)),
-		ship: (n) => paid.size && orders.setStatus(world.find('orders', pick([...paid], n)), 7),
-		edit: (n) =>
-			stand.rows('orders').length && world.update('orders', pick(stand.rows('orders'), n), {}),
-		async deliver(n) {
-			const attempt = take(n);
-			if (!attempt) return;
-			sent.push(attempt);
-			const status = await webhook.receive(attempt.text, attempt.headers);
-			// Every third time the event runs but Inkress never hears so.
-			if (n % 3) attempt.resolve({ status, text: '' });
-			else attempt.reject(new Error('The reply was lost'));
-		},
-		lose: (n) => take(n)?.reject(new Error('The request was lost')),
-		repeat: (n) =>
-			sent.length &&
-			Promise.all([0, 1].map(() => webhook.receive(pick(sent, n).text, pick(sent, n).headers))),
-		poll: (n) =>
-			pick(triggers, n)
-				.poll()
-				.catch((error) => expect(error.message).toContain('not available')),
-		restart: (n) => pick(triggers, n).restart(),
-		fault(n) {
-			if (n % 2) grants.expireAccessTokens();
-			else
-				stand.traffic.fail(
-					pick(['GET /orders', 'GET /webhook_deliveries', 'GET /webhook_urls'], n),
-					{ status: 503, headers: { 'Retry-After': '999' } },
-				);
-		},
-		wait: (n) => letTimePass(n * MINUTE),
-	};
-	for (const [name, n] of script) await actions[name](n);
+	paid = [];
 
-	stand.traffic.reset();
-	deliveries.post = async () => Promise.reject(new Error('Down for good'));
-	while (inFlight.length) actions.lose(0);
-	await deliveries.settled();
-	for (const trigger of triggers) await trigger.pollUntilIdle();
+	/** Each delivery attempt hangs in the network until the script delivers or loses it. */
+	inFlight = [];
 
-	expect(webhook.ran.map(({ order }) => order.id).sort()).toEqual([...paid].sort());
-	expect(paidPoller.ran.map(({ id }) => id).sort()).toEqual([...paid].sort());
-	expect(createdPoller.ran.map(({ id }) => id)).toEqual(stand.rows('orders').map(({ id }) => id));
+	sent = [];
+
+	snapshots = [];
+
+	constructor(stand, polls) {
+		Object.assign(this, { stand, polls, ...stand.sim });
+		this.deliveries.post = (url, headers, text) =>
+			new Promise((resolve, reject) => this.inFlight.push({ url, headers, text, resolve, reject }));
+	}
+
+	get triggers() {
+		return [...this.expected.keys()];
+	}
+
+	note(event, id) {
+		for (const [trigger, { must, may }] of this.expected) {
+			if (watches(trigger) !== event) continue;
+			if (!trigger.isUnpublished) must.add(id);
+			// A Poll Trigger goes on where it stopped, if it still knows where that was.
+			else if (!isWebhook(trigger)) may.add(id);
+		}
+	}
+
+	excuse(trigger, ids) {
+		const { must, may } = this.expected.get(trigger);
+		for (const id of ids) if (must.delete(id)) may.add(id);
+	}
+
+	async start(trigger, activation) {
+		this.stand.traffic.reset();
+		letTimePass(2000);
+		await Object.assign(trigger, { polls: this.polls }).publish(activation);
+		this.expected.set(trigger, { must: new Set(), may: new Set() });
+	}
+
+	add() {
+		const order = this.orders.add();
+		this.note('created', order.id);
+		return order;
+	}
+
+	payOrder(order) {
+		if (!order || this.paid.includes(order)) return;
+		this.paid.push(order);
+		this.note('paid', order.id);
+		this.orders.pay(order);
+	}
+
+	pay = (n) => this.payOrder(pick(this.stand.rows('orders'), n));
+
+	addPaid = () => this.payOrder(this.add());
+
+	changePaid(n, status) {
+		const order = pick(this.paid, n);
+		if (order && order.status !== REFUNDED) this.orders.setStatus(order, status, n % 2 === 0);
+		return order;
+	}
+
+	payAgain = (n) => this.changePaid(n, PAID);
+
+	ship = (n) => this.changePaid(n, pick([6, 7, 9], n));
+
+	refund(n) {
+		const order = this.changePaid(n, REFUNDED);
+		const owing = this.triggers.filter((trigger) => watches(trigger) === 'paid');
+		if (order) for (const trigger of owing) this.excuse(trigger, [order.id]);
+	}
+
+	/** Cancelled, verifying, archived or a code that nobody knows. It can still be paid. */
+	park(n) {
+		const order = pick(this.stand.rows('orders'), n);
+		if (order && !this.paid.includes(order)) this.orders.setStatus(order, pick([5, 12, 14, 77], n));
+	}
+
+	editOrder(n) {
+		const order = pick(this.stand.rows('orders'), n);
+		if (order) this.world.update('orders', order, { meta_data: { n } });
+	}
+
+	async receive({ url, text, headers }) {
+		return await this.triggers.find((trigger) => trigger.url === url).receive(text, headers);
+	}
+
+	async deliver(n) {
+		const [attempt] = this.inFlight.splice(n % this.inFlight.length, 1);
+		if (!attempt) return;
+		this.sent.push(attempt);
+		const status = await this.receive(attempt);
+		// Every third time the event runs but Inkress never hears so.
+		if (n % 3) attempt.resolve({ status, text: '' });
+		else attempt.reject(new Error('The reply was lost'));
+	}
+
+	lose = (n) => this.inFlight.splice(n % this.inFlight.length, 1)[0]?.reject(new Error('Lost'));
+
+	async repeat(n) {
+		const attempt = pick(this.sent, n);
+		if (!attempt) return;
+		const renamed = {
+			...attempt,
+			headers: { ...attempt.headers, 'X-Inkress-Webhook-ID': `e${n}` },
+		};
+		await Promise.all([this.receive(attempt), this.receive(renamed)]);
+	}
+
+	async poll(n, onEmit) {
+		await pick(this.triggers, n)
+			.poll(onEmit)
+			.catch((error) => expect(error.message).toContain('not available'));
+	}
+
+	/** n8n is killed after it saved the static data and before it stored the execution. */
+	async pollAndDie(n) {
+		await this.poll(n, (_items, save) => void save());
+		await this.restart();
+	}
+
+	/** n8n discards what a poll emits when the trigger was replaced meanwhile. */
+	async pollDuringEdit(n) {
+		await this.poll(n, () => false);
+		await this.edit(n);
+	}
+
+	wait = (n) => letTimePass(n % 10 ? n * MINUTE : n * 60 * MINUTE);
+
+	outage(n) {
+		const route = pick(['orders', 'webhook_deliveries', 'webhook_urls', 'order_lines'], n);
+		if (n % 5) this.stand.traffic.fail(`GET /${route}`, OUTAGE, 1 + (n % 3));
+		else this.grants.expireAccessTokens();
+	}
+
+	disconnect(n) {
+		this.grants.disconnect();
+		this.pay(n);
+		this.stand.connect({ id: this.stand.credentialId });
+	}
+
+	async restart() {
+		const [first, ...others] = this.triggers;
+		await first.restart();
+		for (const trigger of others) await trigger.publish('init');
+	}
+
+	async edit(n, change) {
+		this.stand.traffic.reset();
+		await pick(this.triggers, n).edit(change, () => this.pay(n));
+	}
+
+	rename = async (n) => await this.edit(n, (node) => (node.name += '!'));
+
+	async republish(n) {
+		const trigger = pick(this.triggers, n);
+		this.stand.traffic.reset();
+		await trigger.unpublish();
+		// Unpublishing gives up what has not run yet.
+		this.excuse(
+			trigger,
+			[...this.expected.get(trigger).must].filter((id) => !ranIds(trigger).includes(id)),
+		);
+		trigger.isUnpublished = true;
+		this.addPaid();
+		letTimePass(2000);
+		await trigger.publish('activate');
+		trigger.isUnpublished = false;
+	}
+
+	async copy(n) {
+		if (this.triggers.length < 5) await this.start(pick(this.triggers, n).copy(), 'activate');
+	}
+
+	/** It joins a published workflow, whose other triggers keep their own copy of the static data. */
+	async addTrigger(n, activation = 'update') {
+		if (this.triggers.length >= 5) return;
+		const trigger = new PublishedTrigger(
+			this.stand,
+			...structuredClone(pick(KINDS, n)),
+			`T${this.triggers.length}`,
+		);
+		trigger.row = this.triggers[0]?.row ?? trigger.row;
+		await this.start(trigger, activation);
+	}
+
+	async loseState(n) {
+		pick(this.triggers, n).saved = {};
+		if (n % 3) await this.restart();
+	}
+
+	async rollBack(n) {
+		const [row, staticData] = pick(this.snapshots, n * 7);
+		row.staticData = staticData;
+		if (n % 3) await this.restart();
+	}
+
+	async play(script) {
+		for (let n = 0; n < 4; n++) this.add();
+		[0, 1].forEach(this.pay);
+		for (const n of [0, 1, 2]) await this.addTrigger(n, 'activate');
+
+		for (const [name, n] of script) {
+			letTimePass(1100);
+			this.snapshots.push(...this.triggers.map(({ row }) => [row, row.staticData]));
+			await this[name](n);
+		}
+
+		this.stand.traffic.reset();
+		this.deliveries.post = async () => Promise.reject(new Error('Down for good'));
+		while (this.inFlight.length) this.lose(0);
+		await this.deliveries.settled();
+		for (let round = 0; round < 3; round++)
+			for (const trigger of this.triggers) await trigger.poll();
+	}
+
+	check() {
+		for (const [trigger, { must, may }] of this.expected) {
+			const ran = ranIds(trigger).sort();
+			const allowed = [...may].filter((id) => ran.includes(id));
+			const name = `${trigger.node.type} ${watches(trigger)}`;
+			expect([name, ran]).toEqual([name, [...must, ...allowed].sort()]);
+		}
+		const urls = this.stand.rows('webhook_urls').map(({ url }) => url);
+		expect(urls.sort()).toEqual(
+			this.triggers
+				.filter(isWebhook)
+				.map(({ url }) => url)
+				.sort(),
+		);
+	}
 }
 
-test('every paid order runs exactly once in each trigger', async () => {
-	const property = fc.asyncProperty(behaviours, steps, async (behaviour, script) => {
-		const stand = await new Stand().start({ ...behaviour, maxAttempts: 2, retryDelayMs: 0 });
-		try {
-			await play(stand, script);
-		} finally {
-			await stand.stop();
-		}
-	});
-	await fc.assert(property, { numRuns: 40, endOnFailure: true });
-});
+test(
+	'every order paid while published runs exactly once in each trigger',
+	async () => {
+		const polls = fc.constantFrom(...POLL_MODES);
+		const property = fc.asyncProperty(
+			behaviours,
+			polls,
+			scripts,
+			async (behaviour, mode, script) => {
+				const stand = await new Stand().start({ ...behaviour, maxAttempts: 2, retryDelayMs: 0 });
+				try {
+					const model = new Model(stand, mode);
+					await model.play(script);
+					model.check();
+				} finally {
+					await stand.stop();
+				}
+			},
+		);
+		await fc.assert(property, searchRuns(20));
+	},
+	searchRuns(20).numRuns * 12_000,
+);

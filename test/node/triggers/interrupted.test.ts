@@ -2,12 +2,14 @@ import { ExecuteContext } from 'n8n-core';
 
 import { RECHECK_AFTER_MS, WATCHED_MS } from '../../../nodes/Inkress/triggers/gate/interrupted';
 import { letTimePass, MINUTE } from '../../support/clock';
-import { PublishedTrigger } from '../../support/PublishedTrigger';
+import { POLL_MODES, PublishedTrigger } from '../../support/PublishedTrigger';
 import { useStand } from '../../support/Stand';
 
 const stand = useStand({ maxAttempts: 1 });
-const publish = (rerunInterrupted) =>
-	new PublishedTrigger(stand, 'inkressTrigger', { options: { rerunInterrupted } })
+const publish = (rerunInterrupted, polls = 'default') =>
+	Object.assign(new PublishedTrigger(stand, 'inkressTrigger', { options: { rerunInterrupted } }), {
+		polls,
+	})
 		.listenToSimulator()
 		.publish();
 const ids = (items) => items.map(({ order }) => order.id);
@@ -51,6 +53,7 @@ test('an interrupted event runs again once, in the usual shape, and finished one
 
 	expect(await recheck(trigger)).toEqual([{ ...trigger.ran[1], source: 'catch-up' }]);
 	await trigger.restart();
+	await trigger.pollUntilIdle();
 	const { executions } = trigger;
 	expect(await recheck(trigger)).toEqual([]);
 	expect(trigger.executions).toBe(executions);
@@ -64,6 +67,34 @@ test('an interrupted catch-up runs again too', async () => {
 	await trigger.poll();
 	expect(ids(await recheck(trigger))).toEqual([id]);
 });
+
+test('so does an interrupted payment that was found from the orders', async () => {
+	const trigger = await publish(true);
+	stand.sim.world.table('webhook_urls').clear();
+	const [finished] = [await pay(), await trigger.pollUntilIdle()];
+	stand.sim.world.table('webhook_urls').clear();
+	const interrupted = await pay();
+	neverFinishNextRun();
+	await trigger.pollUntilIdle();
+
+	expect(ids(await recheck(trigger))).toEqual([interrupted]);
+	expect(ids(trigger.ran)).toEqual([finished, interrupted, interrupted]);
+});
+
+test.each(POLL_MODES)(
+	'it works with %s polls, and after the static data is lost',
+	async (polls) => {
+		const trigger = await publish(true, polls);
+		neverFinishNextRun();
+		const id = await pay();
+		await pay();
+		expect(ids(await recheck(trigger))).toEqual([id]);
+
+		trigger.saved = {};
+		await trigger.restart();
+		expect(await recheck(trigger)).toEqual([]);
+	},
+);
 
 test('a run that is still alive after a minute is not run again', async () => {
 	const trigger = await publish(true);
@@ -82,5 +113,5 @@ test('with the option off nothing is offered again, and turning it on reaches no
 	trigger.node.parameters.options.rerunInterrupted = true;
 	await trigger.publish('update');
 	await recheck(trigger);
-	expect(trigger.executions).toBe(1);
+	expect(trigger.ran).toHaveLength(1);
 });

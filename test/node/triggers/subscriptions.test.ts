@@ -137,7 +137,7 @@ test('a restart while Inkress is down keeps the trigger on', async () => {
 	stand.traffic.rules.push(() => ({ status: 503, headers: { 'Retry-After': '999' } }));
 	await published.restart();
 
-	expect(published.state.published).toBe(true);
+	expect(published.state.status).toBe('published');
 	expect(warnings()[0]).toContain('Inkress is not available');
 });
 
@@ -152,5 +152,5 @@ test('unpublishing succeeds on a dead connection', async () => {
 	const published = await trigger().listenToSimulator().publish();
 	stand.sim.grants.disconnect();
 	await published.unpublish();
-	expect(published.saved['node:Trigger'].state.published).toBe(false);
+	expect(published.state.status).toBe('withdrawn');
 });

@@ -1,6 +1,6 @@
 import { sign } from '../../../dev/simulator/Deliveries';
-import { MAX_KEYS } from '../../../nodes/Inkress/triggers/gate/dropRepeats';
-import { duplicateKeys } from '../../../nodes/Inkress/triggers/webhook/payload';
+import { MAX_KEYS } from '../../../nodes/Inkress/triggers/gate/gate';
+import { eventKeys } from '../../../nodes/Inkress/triggers/gate/keys';
 import { duplicateStore, warnings } from '../../support/engine';
 import { PublishedTrigger } from '../../support/PublishedTrigger';
 import { letTimePass, MINUTE } from '../../support/clock';
@@ -156,7 +156,7 @@ describe('repeats', () => {
 	test.each(['manual', 'retry'])('a run in %s mode is never filtered', async (mode) => {
 		const trigger = await publish();
 		await trigger.send(paid(1));
-		expect(await trigger.runWith([trigger.ran[0]], mode)).toHaveLength(1);
+		expect(await trigger.runWith(trigger.inputs.at(-1), mode)).toHaveLength(1);
 	});
 
 	test('when the list cannot be used, the event goes on with a warning', async () => {
@@ -174,14 +174,19 @@ describe('repeats', () => {
 
 	test('the list is bounded, and remembers 10,000 events', async () => {
 		const trigger = await publish();
-		const item = (n) => ({ event: 'orders.paid', event_id: `e${n}`, payload: paid(n) });
+		const keys = (n) =>
+			eventKeys(
+				{ event: 'orders.paid', event_id: `e${n}`, order: { id: n }, payload: paid(n) },
+				'',
+				0,
+			);
 		await trigger.runWith(
-			numbered(11_000).map(({ n }) => item(n)),
-			'trigger',
+			numbered(11_000).map(({ n }) => ({ json: {}, ticket: { keys: keys(n) } })),
+			'webhook',
 		);
-		const [stored] = duplicateStore.rows.values();
+		const stored = duplicateStore.rows.get(`${trigger.row.id}:${trigger.node.id}`);
 
 		expect(stored).toHaveLength(MAX_KEYS);
-		expect(stored).toEqual(expect.arrayContaining(duplicateKeys(item(1001))));
+		expect(stored).toEqual(expect.arrayContaining(keys(1001)));
 	});
 });

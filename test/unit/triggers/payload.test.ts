@@ -1,10 +1,7 @@
 import fc from 'fast-check';
 
-import {
-	duplicateKeys,
-	parsePayload,
-	readEvent,
-} from '../../../nodes/Inkress/triggers/webhook/payload';
+import { deliveryKeys } from '../../../nodes/Inkress/triggers/gate/keys';
+import { parsePayload, readEvent } from '../../../nodes/Inkress/triggers/webhook/payload';
 import { FAMILIES } from '../../../nodes/Inkress/records/events';
 
 const filter = { events: Object.keys(FAMILIES), merchantId: 183, includeTests: false };
@@ -105,7 +102,7 @@ test('any body gives an item or nothing', () => {
 			(text) => {
 				const parsed = parsePayload(text);
 				const item = parsed && read(parsed);
-				return !item || (typeof item.event_id === 'string' && duplicateKeys(item).length === 2);
+				return !item || (typeof item.event_id === 'string' && deliveryKeys(item).length === 2);
 			},
 		),
 		{ numRuns: 2000 },

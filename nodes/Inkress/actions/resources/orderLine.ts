@@ -1,4 +1,4 @@
-import { ORDER_SCOPES } from '../../api/tables';
+import { ORDER_LINES } from '../../api/tables';
 import { amount, count, json, text } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
@@ -8,7 +8,7 @@ import { create, createForm, get, update, type TableResource } from '../tableOpe
 
 const resource: TableResource = {
 	value: 'orderLine',
-	table: { path: '/order_lines', noun: 'order line', plural: 'order lines', ...ORDER_SCOPES },
+	table: ORDER_LINES,
 	shape: {
 		columns: {
 			id: columns.id,

@@ -1,10 +1,14 @@
+import type { InkressClient } from '../../api/InkressClient';
 import type { Table } from '../../api/tables';
 import type { Query } from '../../api/transport';
 import type { CodeTable } from '../../records/codes';
 import type { Shape } from '../../records/columns';
+import type { JsonObject } from '../../records/json';
+import { present, type OutputChoice } from '../../records/output';
 
 export type PollEvent = 'created' | 'updated' | 'paid';
 
+/** What a Poll Trigger is set to watch. */
 export interface Watch {
 	table: Table;
 	shape: Shape;
@@ -14,4 +18,17 @@ export interface Watch {
 	statuses: string[];
 	statusTable: CodeTable | undefined;
 	startDate: number | undefined;
+	output: OutputChoice;
+}
+
+export function hasChosenStatus({ statuses, shape }: Watch, record: JsonObject): boolean {
+	return !statuses.length || statuses.includes(String(shape.columns.status.read(record)));
+}
+
+export async function presentAll(
+	_client: InkressClient,
+	{ shape, output }: Watch,
+	records: JsonObject[],
+): Promise<JsonObject[]> {
+	return await Promise.resolve(records.map((record) => present(shape, record, output)));
 }

@@ -1,89 +1,169 @@
-import type { InkressClient } from '../../api/InkressClient';
-import { getPage } from '../../api/paging';
-import { ORDERS } from '../../api/tables';
+// Finds payments from the orders themselves, for both triggers.
 import type { Query } from '../../api/transport';
-import { ORDER_STATUSES, PAID_STATUSES, UNPAID_STATUSES } from '../../records/codes';
-import type { JsonObject } from '../../records/json';
-import { ORDER } from '../../records/shapes';
-import { toMillis } from '../../records/timestamps';
-import type { Payments, PollState } from './state';
+import { ORDERS } from '../../api/tables';
+import { PAID_STATUSES } from '../../records/codes';
+import { digest, type JsonObject } from '../../records/json';
+import { showsPaymentSince, statusCodes } from '../../records/orders';
+import { createdAt, statusChangedAt } from '../../records/timestamps';
+import { paymentKey } from '../gate/keys';
+import type { Handover } from '../gate/offers';
+import type { Poll } from '../polling';
+import { beginBaseline, readBaseline, type Baseline, type Start } from './baseline';
+import { KnownOrders, type Known } from './KnownOrders';
+import {
+	MAX_BATCH,
+	OVERLAP_MS,
+	readChanged,
+	STATUS_CHANGED,
+	UPDATED,
+	type Cursor,
+	type Reader,
+} from './sweep';
 
-export const MAX_UNPAID = 5000;
-const MAX_REPORTED = 1000;
-
-function statusOf(order: JsonObject): string {
-	return String(ORDER.columns.status.read(order));
+interface Progress {
+	/** When the baseline was read, and the time before which payments are history. */
+	startedAt: number;
+	since: number;
+	updated: Cursor;
+	statusChanged: Cursor;
+	known: Known;
+	/** Goes to the gate with each batch, until the orders that may be history have been offered. */
+	history?: { ids: number[]; isNewWatch: boolean; isTold?: boolean };
 }
 
-export function isUnpaid(order: JsonObject): boolean {
-	return UNPAID_STATUSES.includes(statusOf(order));
+/** It holds a start, then a baseline, and from then on progress. */
+export interface PaymentsState {
+	/** The merchant, and the scope and filters, that the baseline or progress belongs to. */
+	account?: string;
+	owner?: string;
+	/** When the orders were last read to the end, on Inkress's clock. */
+	readAt?: number;
+	start?: Start;
+	baseline?: Baseline;
+	progress?: Progress;
 }
 
-function isPaid(order: JsonObject): boolean {
-	return PAID_STATUSES.includes(statusOf(order));
+export interface PaymentWatch {
+	query: Query;
+	/** Payments under the same scope are the same event. */
+	scope: string;
+	/** `wait` leaves an order to the next poll, and is not asked twice. */
+	judge(order: JsonObject): 'offer' | 'skip' | 'wait';
+	present(orders: JsonObject[]): Promise<JsonObject[]>;
 }
 
-/** The orders that may yet be paid, newest first, read by ID so that a payment shifts no page. */
-export async function findUnpaid(client: InkressClient, filters: Query): Promise<Payments> {
-	const codes = UNPAID_STATUSES.map((name) => ORDER_STATUSES.codeOf(name)).join(',');
-	const unpaid: number[] = [];
-	let below: number | undefined;
-	for (let read = 0; read < MAX_UNPAID; ) {
-		const query = {
-			...filters,
-			status_in: codes,
-			order: 'id desc',
-			...(below && { id_lt: below }),
-		};
-		const { entries, more } = await getPage(client, ORDERS, query);
-		unpaid.push(...entries.filter(isUnpaid).map(({ id }) => Number(id)));
-		if (!more) return { unpaid, untrackedUpTo: 0, reported: [] };
-		read += entries.length;
-		below = Number(entries.at(-1)?.id);
-	}
-	return { unpaid, untrackedUpTo: (below ?? 1) - 1, reported: [] };
+/** What an old bookmark knows, for a new baseline after the filters have changed. */
+function startFrom({ start, baseline, progress, readAt = 0 }: PaymentsState): Start {
+	if (!progress) return start ?? baseline?.start ?? { isNewWatch: true };
+	const { since, known, history } = progress;
+	const mayBeHistory = new Set(history?.ids);
+	return {
+		isNewWatch: history?.isNewWatch ?? true,
+		since: Math.max(since, readAt - OVERLAP_MS),
+		unpaid: [...known.unpaid, ...known.owed.filter((id) => !mayBeHistory.has(id))],
+		paid: known.paid,
+	};
 }
 
-/** Tells an order that has just become paid from one that was paid earlier and edited. */
-export class PaymentTracker {
-	private readonly unpaid: Set<number>;
+function progressAfter({ start, startedAt, since, from, history, known }: Baseline): Progress {
+	return {
+		startedAt,
+		since,
+		updated: { from },
+		statusChanged: { from },
+		known: { ...known, paid: known.paid.reverse() },
+		history: { ids: [...new Set(history)], isNewWatch: start.isNewWatch },
+	};
+}
 
-	private readonly reported: Set<number>;
+/** Moves `progress` on, and returns the orders that have become paid. */
+async function readPaid(
+	poll: Poll,
+	watch: PaymentWatch,
+	progress: Progress,
+): Promise<JsonObject[]> {
+	const known = new KnownOrders(progress.known);
+	const wasOwed = new Set(known.owed);
+	const waiting = new Set<number>();
+	const found: JsonObject[] = [];
+	const reader = (seemsNew: (order: JsonObject) => boolean): Reader => ({
+		isFull: () => found.length === MAX_BATCH,
+		read(order) {
+			if (!known.isNewlyPaid(order, () => seemsNew(order))) return;
+			const id = Number(order.id);
+			const verdict = watch.judge(order);
+			const mustWait = verdict === 'wait' && !wasOwed.has(id);
+			known.move(id, mustWait ? known.owed : known.paid);
+			if (mustWait) waiting.add(id);
+			else if (verdict !== 'skip') found.push(order);
+		},
+	});
 
-	constructor(
-		private readonly payments: Payments,
-		private readonly state: Pick<PollState, 'from' | 'backfilling'>,
-	) {
-		this.unpaid = new Set(payments.unpaid);
-		this.reported = new Set(payments.reported);
+	const { since, startedAt, updated, statusChanged } = progress;
+	progress.updated = await readChanged(
+		poll,
+		{ table: ORDERS, query: watch.query, clock: UPDATED },
+		updated,
+		reader((order) => showsPaymentSince(order, Math.max(since, updated.from))),
+	);
+	// The first pass meets every new order, so it ends before the second may settle any.
+	if (!progress.updated.sweep) {
+		const query = { ...watch.query, status_in: statusCodes(PAID_STATUSES) };
+		const wasInFirstPass = (order: JsonObject): boolean =>
+			createdAt(order) >= since && statusChangedAt(order) < startedAt;
+		progress.statusChanged = await readChanged(
+			poll,
+			{ table: ORDERS, query, clock: STATUS_CHANGED },
+			statusChanged,
+			reader(
+				(order) =>
+					showsPaymentSince(order, Math.max(since, statusChanged.from)) && !wasInFirstPass(order),
+			),
+		);
 	}
+	if (waiting.size) progress.updated.fingerprint = progress.statusChanged.fingerprint = undefined;
+	progress.known = known.save();
+	return found.sort((a, b) => Number(a.id) - Number(b.id));
+}
 
-	/** `isNew` says that the order was created since the last pass and has not been seen settled. */
-	becamePaid(order: JsonObject, isNew: boolean): boolean {
-		const id = Number(order.id);
-		if (isUnpaid(order)) {
-			this.unpaid.add(id);
-			return false;
-		}
-		const wasUnpaid = this.unpaid.delete(id);
-		if (!isPaid(order) || this.reported.has(id)) return false;
-		if (!wasUnpaid && !isNew && !this.seemsNewlyPaid(order)) return false;
-		this.reported.add(id);
-		return true;
-	}
+export function isCaughtUp({ progress }: PaymentsState): boolean {
+	return progress !== undefined && !progress.updated.sweep && !progress.statusChanged.sweep;
+}
 
-	save(): Payments {
-		const unpaid = [...this.unpaid].sort((a, b) => b - a);
-		return {
-			unpaid: unpaid.slice(0, MAX_UNPAID),
-			untrackedUpTo: Math.max(this.payments.untrackedUpTo, unpaid[MAX_UNPAID] ?? 0),
-			reported: [...this.reported].slice(-MAX_REPORTED),
-		};
-	}
+export async function findPayments(
+	poll: Poll,
+	watch: PaymentWatch,
+	stored: PaymentsState,
+): Promise<Handover & { state: PaymentsState }> {
+	const { apiUrl, merchantId, clientId } = poll.client.connection;
+	const { query, scope } = watch;
+	const account = digest(apiUrl, merchantId).slice(0, 16);
+	const owner = digest(scope, merchantId, query, query.app && clientId).slice(0, 16);
+	let { baseline, progress } = structuredClone(stored.owner === owner ? stored : {});
 
-	/** For an order whose earlier status was never seen, the time of its last status change decides. */
-	private seemsNewlyPaid(order: JsonObject): boolean {
-		const isUntracked = this.state.backfilling || Number(order.id) <= this.payments.untrackedUpTo;
-		return isUntracked && statusOf(order) === 'paid' && toMillis(order.status_on) > this.state.from;
+	if (!progress) {
+		const start = startFrom((stored.account ?? account) === account ? stored : {});
+		baseline ??= await beginBaseline(poll, query, start);
+		await readBaseline(poll, query, baseline);
+		if (baseline.belowId) return { offers: [], state: { account, owner, baseline } };
+		progress = progressAfter(baseline);
 	}
+	const orders = await readPaid(poll, watch, progress);
+	const { history } = progress;
+	const mayBeHistory = new Set(history?.ids);
+	const offers = (await watch.present(orders)).map((json, index) => {
+		const id = Number(orders[index].id);
+		return { json, keys: [paymentKey(scope, id)], isLookBack: mayBeHistory.has(id) };
+	});
+
+	const state = { account, owner, progress, readAt: stored.readAt };
+	if (isCaughtUp(state)) state.readAt = poll.client.serverTime;
+	progress.history = history && !isCaughtUp(state) ? { ...history, isTold: true } : undefined;
+	if (!history || (history.isTold && !offers.length)) return { offers, state };
+	const keys = history.ids.map((id) => paymentKey(scope, id));
+	return {
+		offers,
+		state,
+		history: { marker: `watch:${owner}`, keys, isNewWatch: history.isNewWatch },
+	};
 }

@@ -1,59 +1,60 @@
+// The Poll Trigger's bookmark, and how that of release 0.1.0 becomes one.
 import type { INode } from 'n8n-workflow';
 
 import { CREDENTIAL_TYPE, type Connection } from '../../api/connection';
 import { at, digest } from '../../records/json';
+import type { ChangesState } from './changes';
+import type { PaymentsState } from './payments';
 import type { Watch } from './Watch';
 
-export const STATE_VERSION = 1;
-
-/** One pass over the changed records in ID order. A large one spans several polls. */
-export interface Sweep {
-	/** The newest change when the pass began. Later ones are left to the next pass. */
-	upTo: number;
-	/** Where the next pass will begin. */
-	nextFrom: number;
-	afterId: number;
-}
-
-/** What "Order paid" must remember, since Inkress does not say when an order was paid. */
-export interface Payments {
-	/** The newest orders last seen unpaid. */
-	unpaid: number[];
-	/** Orders up to this ID may be unpaid without being on the list. */
-	untrackedUpTo: number;
-	/** The orders last reported. */
-	reported: number[];
-}
-
-/** Stored in the workflow's static data. Times are milliseconds on Inkress's clock. */
 export interface PollState {
-	version: typeof STATE_VERSION;
-	/** The credential, merchant and settings that the rest belongs to. */
-	owner: string;
-	/** Everything up to this time is done. */
-	from: number;
-	/** Records after `from` that are done, as [ID, time, revision]. */
-	seen: Array<[number, number, string]>;
-	sweep?: Sweep;
-	/** Sums up the changed records at the last pass, so that an idle poll need not read them all. */
-	fingerprint?: string;
-	/** The first pass of a backfill is not over yet. */
-	backfilling?: boolean;
-	payments?: Payments;
+	/** The merchant, table and event that the rest belongs to. */
+	subject: string;
+	/** As typed: an expression over $now would otherwise be a new date at every poll. */
+	startDate: string;
+	/** The filters that `changes` was read with. */
+	query?: string;
+	changes?: ChangesState;
+	payments?: PaymentsState;
 }
 
-/** When this changes, the trigger starts afresh. */
-export function ownerOf(
+export interface Version1State extends ChangesState {
+	owner: string;
+	payments?: { unpaid: number[]; reported: number[]; untrackedUpTo: number };
+	backfilling?: boolean;
+}
+
+export function blankState({ parameters }: INode, connection: Connection, watch: Watch): PollState {
+	return {
+		subject: digest(connection.apiUrl, connection.merchantId, watch.table.path, watch.event).slice(
+			0,
+			16,
+		),
+		startDate: watch.startDate === undefined ? '' : String(at(parameters, 'filters.startDate')),
+		query: JSON.stringify(watch.query),
+	};
+}
+
+export function version1Owner(
 	{ credentials, parameters }: INode,
 	{ apiUrl, merchantId }: Connection,
-	watch: Watch,
+	{ table, event, query }: Watch,
 ): string {
-	// The start date as typed: an expression over $now would otherwise start afresh at every poll.
-	const settings = [
-		watch.table.path,
-		watch.event,
-		watch.query,
-		at(parameters, 'filters.startDate'),
-	];
+	const settings = [table.path, event, query, at(parameters, 'filters.startDate')];
 	return digest(credentials?.[CREDENTIAL_TYPE]?.id, apiUrl, merchantId, settings).slice(0, 16);
+}
+
+export function migrate(blank: PollState, old: Version1State): PollState {
+	const { from, sweep, seen, payments } = old;
+	if (!payments) return { ...blank, changes: { from, sweep, seen } };
+	const paid = [...payments.reported, ...seen.map(([id]) => id)];
+	const unpaidCompleteAbove = old.backfilling ? undefined : payments.untrackedUpTo;
+	const start = {
+		isNewWatch: false,
+		since: from + 1,
+		unpaid: payments.unpaid,
+		paid,
+		unpaidCompleteAbove,
+	};
+	return { ...blank, payments: { start } };
 }

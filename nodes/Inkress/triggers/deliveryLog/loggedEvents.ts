@@ -1,58 +1,85 @@
 // Turns rows of the delivery log into the items that their webhooks would have been.
 import { hasScope } from '../../api/connection';
 import type { InkressClient } from '../../api/InkressClient';
+import { getOrders, withLines } from '../../api/orderParts';
 import { isTransient } from '../../api/retry';
-import { getRecord, ORDERS } from '../../api/tables';
-import { familyOf } from '../../records/events';
+import { ORDERS } from '../../api/tables';
+import { familyOf, ORDER_PAID } from '../../records/events';
 import { orError } from '../../records/InkressError';
-import { isObject, parseJson, type JsonObject } from '../../records/json';
+import { at, isObject, parseJson, type JsonObject } from '../../records/json';
+import { createdAt } from '../../records/timestamps';
+import { eventKeys } from '../gate/keys';
+import type { Offer } from '../gate/offers';
+import type { TriggerSettings } from '../properties';
 import {
+	bodyFromOrder,
 	ID_HEADER,
 	parsePayload,
 	readEvent,
 	TEST_SEND_HEADER,
-	type EventItem,
 } from '../webhook/payload';
-import type { TriggerSettings } from '../properties';
 
 function headersOf(row: JsonObject): JsonObject {
 	const logged =
 		typeof row.request_headers === 'string' ? parseJson(row.request_headers) : row.request_headers;
 	const entries = Object.entries(isObject(logged) ? logged : {});
 	return {
+		...(!row.request_body && { [ID_HEADER]: `delivery-${String(row.id)}` }),
 		...Object.fromEntries(entries.map(([name, value]) => [name.toLowerCase(), value])),
 		...(row.event_id ? { [ID_HEADER]: row.event_id } : {}),
 		...(row.is_test ? { [TEST_SEND_HEADER]: true } : {}),
 	};
 }
 
-/** The log may hold no body. The event is then rebuilt, from the order itself where it can be read. */
-async function bodyOf(client: InkressClient, row: JsonObject): Promise<JsonObject> {
-	const logged = typeof row.request_body === 'string' && parsePayload(row.request_body);
-	if (logged) return logged;
+function loggedBody(row: JsonObject): JsonObject | undefined {
+	return typeof row.request_body === 'string' ? parsePayload(row.request_body) : undefined;
+}
 
-	const key = familyOf(String(row.event))?.bodyKey ?? 'data';
-	const id = Number(row.subject_id);
-	const canRead = key === 'order' && id > 0 && hasScope(client.connection, ORDERS.readScope);
-	const order = canRead ? await orError(getRecord(client, ORDERS, id)) : undefined;
-	if (isTransient(order)) throw order;
-	// Without the embedded merchant record, which a webhook body does not have either.
-	const record = isObject(order) ? { ...order, merchant: undefined } : { id: row.subject_id };
-	return { id: row.event_id ?? `delivery-${String(row.id)}`, event: row.event, [key]: record };
+function bodyKeyOf(row: JsonObject): string {
+	return familyOf(String(row.event))?.bodyKey ?? 'data';
+}
+
+/** The order that an `orders.paid` row is about, unless it was a test send. */
+export function paidOrderOf(row: JsonObject): number | undefined {
+	if (headersOf(row)[TEST_SEND_HEADER]) return undefined;
+	return Number(row.subject_id ?? at(loggedBody(row), 'order.id')) || undefined;
+}
+
+/** The log may hold no body. An order's event is then rebuilt from the order, where it can be read. */
+async function ordersFor(
+	client: InkressClient,
+	rows: JsonObject[],
+): Promise<Map<unknown, JsonObject>> {
+	const ids = rows
+		.filter((row) => !loggedBody(row) && bodyKeyOf(row) === 'order' && Number(row.subject_id) > 0)
+		.map((row) => Number(row.subject_id));
+	if (!hasScope(client.connection, ORDERS.readScope)) return new Map();
+	const orders = await orError(
+		getOrders(client, ids).then(async (found) => await withLines(client, found)),
+	);
+	if (isTransient(orders)) throw orders;
+	return new Map(Array.isArray(orders) ? orders.map((order) => [order.id, order]) : []);
 }
 
 export async function eventsIn(
 	client: InkressClient,
 	rows: JsonObject[],
 	settings: TriggerSettings,
-): Promise<EventItem[]> {
-	const { merchantId } = client.connection;
-	const items: EventItem[] = [];
-	for (const row of rows) {
-		if (merchantId && Number(row.merchant_id ?? merchantId) !== merchantId) continue;
+): Promise<Offer[]> {
+	const { merchantId, apiUrl } = client.connection;
+	const orders = await ordersFor(client, rows);
+	return rows.flatMap((row) => {
+		if (merchantId && Number(row.merchant_id ?? merchantId) !== merchantId) return [];
+		const order = bodyKeyOf(row) === 'order' && orders.get(Number(row.subject_id));
+		const body =
+			loggedBody(row) ??
+			(order
+				? bodyFromOrder(String(row.event), order)
+				: { event: row.event, [bodyKeyOf(row)]: { id: row.subject_id } });
 		const arrival = { source: 'catch-up' as const, headers: headersOf(row) };
-		const item = readEvent(await bodyOf(client, row), arrival, { ...settings, merchantId });
-		if (item) items.push(item);
-	}
-	return items;
+		const json = readEvent(body, arrival, { ...settings, merchantId });
+		// Nothing can be done with a payment that names no order. The orders themselves report it.
+		if (!json || (json.event === ORDER_PAID && at(json, 'order.id') === null)) return [];
+		return [{ json, keys: eventKeys(json, apiUrl, createdAt(row) || Date.now()) }];
+	});
 }

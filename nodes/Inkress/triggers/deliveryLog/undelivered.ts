@@ -1,100 +1,62 @@
-// Finds the deliveries to one node that never arrived. The log is newest first and has no date filter.
-import type { InkressClient } from '../../api/InkressClient';
-import { PAGE_SIZE, readPages } from '../../api/paging';
-import { DELIVERIES } from '../../api/tables';
+// Finds the deliveries to one node that never arrived.
+import { ORDER_PAID } from '../../records/events';
 import { digest, type JsonObject } from '../../records/json';
-import { createdAt } from '../../records/timestamps';
-import type { LogPosition, TriggerState } from '../state';
+import type { Offer } from '../gate/offers';
+import type { Poll } from '../polling';
+import type { TriggerSettings } from '../properties';
+import type { LogPosition } from '../state';
+import { eventsIn, paidOrderOf } from './loggedEvents';
+import { isOurs, readSteps } from './rows';
 
 export const MAX_EVENTS_PER_POLL = 1000;
-const MAX_RETRYING = 500;
 
-function eventKey({ event, event_id, subject_id, request_body }: JsonObject): string {
-	return digest(event, subject_id, event_id ?? request_body).slice(0, 12);
+export interface LogReading {
+	offers: Offer[];
+	/** The IDs of this node's new rows, delivered or not. */
+	rowIds: number[];
+	/** Orders whose payment is in the log, and so has arrived or is offered from there. */
+	paidOrders: number[];
+	log: LogPosition;
+	isComplete: boolean;
 }
 
-function isOurs(row: JsonObject, { urls, since, firstSubscriptionId }: TriggerState): boolean {
-	const isOlderSubscription = Number(row.webhook_url_id ?? Infinity) < firstSubscriptionId;
-	return urls.includes(String(row.url)) && !isOlderSubscription && !(createdAt(row) < since);
+function eventOf({
+	event,
+	event_id,
+	subject_id,
+	request_body,
+	request_headers,
+}: JsonObject): string {
+	return digest(event, subject_id, event_id ?? request_body ?? request_headers);
 }
 
-/** Unread rows, oldest first. Of those that cannot become an event only the ID is kept. */
-async function readUnread(
-	client: InkressClient,
-	state: TriggerState,
-): Promise<{ rows: JsonObject[]; arrived: Set<string> }> {
-	const { floorId } = state.log;
-	const handled = new Set(state.log.handled);
-	const rows: JsonObject[] = [];
-	const arrived = new Set<string>();
-	for await (const page of readPages(client, DELIVERIES, {})) {
-		const unread = page.filter(({ id }) => Number(id) > floorId && !handled.has(Number(id)));
-		for (const row of unread) {
-			const ours = isOurs(row, state);
-			if (ours && row.state === 'delivered') arrived.add(eventKey(row));
-			rows.push(ours ? row : { id: row.id });
+/** `includesDelivered` offers every event, for a recheck. */
+export async function readLog(
+	{ client, isLate }: Poll,
+	urls: string[],
+	from: LogPosition,
+	settings: TriggerSettings,
+	{ includesDelivered = false, upToId = Infinity } = {},
+): Promise<LogReading> {
+	const log = { ...from, askAt: undefined };
+	// A replay is someone's copy of an older row, which has had its own turn.
+	const isOwn = (row: JsonObject): boolean =>
+		isOurs(row, urls, log) && !row.replay_of_id && Number(row.id) <= upToId;
+	const reading: LogReading = { offers: [], rowIds: [], paidOrders: [], log, isComplete: false };
+	const taken = new Set<string>();
+
+	for await (const { rows, unread, isLast } of readSteps(client, log)) {
+		for (const row of rows.filter(isOwn)) {
+			if (row.state === 'delivered' && !includesDelivered) taken.add(eventOf(row));
+			const orderId = row.event === ORDER_PAID && paidOrderOf(row);
+			if (orderId) reading.paidOrders.push(orderId);
 		}
-		const oldest = page.at(-1);
-		if (!oldest) continue;
-		const isPastTheStart = Number(oldest.id) <= floorId || createdAt(oldest) < state.since;
-		if (isPastTheStart || !unread.length) break;
+		const own = unread.filter(isOwn);
+		const missed = own.filter((row) => !taken.has(eventOf(row)) && taken.add(eventOf(row)));
+		reading.offers.push(...(await eventsIn(client, missed, settings)));
+		reading.rowIds.push(...own.map(({ id }) => Number(id)));
+		reading.isComplete = isLast || log.floorId >= upToId;
+		if (reading.isComplete || reading.offers.length >= MAX_EVENTS_PER_POLL || isLate()) break;
 	}
-	return { rows: rows.sort((a, b) => Number(a.id) - Number(b.id)), arrived };
-}
-
-/** This node's rows with IDs from `from` to `to`, oldest first. */
-export async function readOwnRows(
-	client: InkressClient,
-	state: TriggerState,
-	from: number,
-	to: number,
-): Promise<JsonObject[]> {
-	const rows: JsonObject[] = [];
-	for await (const page of readPages(client, DELIVERIES, {})) {
-		const inRange = page.filter(({ id }) => Number(id) >= from && Number(id) <= to);
-		rows.push(...inRange.filter((row) => isOurs(row, state) && !row.replay_of_id));
-		if (page.some(({ id }) => Number(id) <= from)) break;
-	}
-	return rows.reverse();
-}
-
-export async function findUndelivered(
-	client: InkressClient,
-	state: TriggerState,
-): Promise<{ undelivered: JsonObject[]; ownIds: number[]; log: LogPosition }> {
-	const { rows, arrived } = await readUnread(client, state);
-	const handled = [...state.log.handled];
-	const taken = new Set(state.log.retrying);
-	const retrying = [...state.log.retrying];
-	const undelivered: JsonObject[] = [];
-	const ownIds: number[] = [];
-	let { retriesAddRows } = state.log;
-
-	for (const row of rows) {
-		if (undelivered.length === MAX_EVENTS_PER_POLL) break;
-		handled.push(Number(row.id));
-		// A replay is someone's copy of an older row, which has had its own turn.
-		if (row.url === undefined || row.replay_of_id) continue;
-		ownIds.push(Number(row.id));
-
-		const key = eventKey(row);
-		const isRetry = Number(row.attempt) > 1;
-		retriesAddRows ||= isRetry && taken.has(key);
-		if (arrived.has(key) || taken.has(key) || (isRetry && retriesAddRows)) continue;
-		taken.add(key);
-		undelivered.push(row);
-		if (row.state === 'retrying') retrying.push(key);
-	}
-
-	handled.sort((a, b) => a - b);
-	return {
-		undelivered,
-		ownIds,
-		log: {
-			floorId: handled.at(-PAGE_SIZE - 1) ?? state.log.floorId,
-			handled: handled.slice(-PAGE_SIZE),
-			retrying: retriesAddRows ? [] : retrying.slice(-MAX_RETRYING),
-			retriesAddRows,
-		},
-	};
+	return reading;
 }

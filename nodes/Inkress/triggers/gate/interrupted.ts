@@ -1,24 +1,17 @@
-// When the process running an execution is killed, n8n discards the execution's input, and the event
-// is on the duplicate list all the same. With 'Rerun Interrupted Events', a run marks its events as
-// finished, and a later poll offers every event once more so that the unmarked ones run again.
+// When a queue worker is killed, n8n discards its executions' input, so they cannot be retried. With
+// 'Rerun Interrupted Events', each run is marked as it starts and ends, and a later poll offers every
+// event once more.
 import { sleep, type IExecuteFunctions } from 'n8n-workflow';
 
-import type { InkressClient } from '../../api/InkressClient';
-import type { JsonObject } from '../../records/json';
-import { createdAt } from '../../records/timestamps';
-import { MAX_EVENTS_PER_POLL, readOwnRows } from '../deliveryLog/undelivered';
-import type { Rechecks, TriggerState } from '../state';
+import type { Ledger } from './Ledger';
+import type { Offer } from './offers';
 
 /** A run that outlives this counts as finished: n8n tells a node nothing of one that waits. */
 export const WATCHED_MS = 60_000;
 export const RECHECK_AFTER_MS = WATCHED_MS + 45_000;
 
-/** Set on items between `poll()` and `execute()`, and never in the output. */
-export const RECHECK_FLAG = 'recheck';
-
-export function finishedKeys(keys: string[]): string[] {
-	return keys.map((key) => `finished:${key}`);
-}
+export const startedKey = ({ keys }: Offer): string => `started:${keys[0]}`;
+export const finishedKey = ({ keys }: Offer): string => `finished:${keys[0]}`;
 
 export function whenFinished(context: IExecuteFunctions, mark: () => Promise<unknown>): void {
 	let marking: Promise<unknown> | undefined;
@@ -28,34 +21,11 @@ export function whenFinished(context: IExecuteFunctions, mark: () => Promise<unk
 	void sleep(WATCHED_MS).then(markOnce);
 }
 
-/** Schedules the rows that this poll has read, and returns those whose turn has come. */
-export async function dueForRecheck(
-	client: InkressClient,
-	state: TriggerState,
-	{ since, ranges }: Rechecks,
-	readIds: number[],
-): Promise<{ rows: JsonObject[]; rechecks: Rechecks }> {
-	const now = Date.now();
-	const due = ranges.filter(({ dueAt }) => dueAt <= now);
-	const waiting = ranges.filter(({ dueAt }) => dueAt > now);
-	if (readIds.length) {
-		waiting.push({
-			dueAt: now + RECHECK_AFTER_MS,
-			from: readIds[0],
-			to: readIds[readIds.length - 1],
-		});
-	}
-	if (!due.length) return { rows: [], rechecks: { since, ranges: waiting } };
-
-	const [from, to] = [
-		Math.min(...due.map((range) => range.from)),
-		Math.max(...due.map((range) => range.to)),
-	];
-	// Runs from before the option was turned on left no mark.
-	const rows = (await readOwnRows(client, state, from, to)).filter(
-		(row) => createdAt(row) >= since,
-	);
-	const left = rows[MAX_EVENTS_PER_POLL];
-	if (left) waiting.unshift({ dueAt: now, from: Number(left.id), to });
-	return { rows: rows.slice(0, MAX_EVENTS_PER_POLL), rechecks: { since, ranges: waiting } };
+/** The rechecks that started and never finished. Asking marks them finished, so each reruns once. */
+export async function findInterrupted(ledger: Ledger, offers: Offer[]): Promise<Offer[]> {
+	const rechecks = offers.filter(({ isRecheck }) => isRecheck);
+	const marks = await ledger.known(rechecks.map(startedKey));
+	const started = rechecks.filter((offer) => marks.has(startedKey(offer)));
+	const isFinished = await ledger.record(started.map((offer) => [finishedKey(offer)]));
+	return started.filter((_, index) => !isFinished[index]);
 }

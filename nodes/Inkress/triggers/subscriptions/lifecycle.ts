@@ -3,25 +3,23 @@ import type { IHookFunctions } from 'n8n-workflow';
 
 import { hasScope } from '../../api/connection';
 import { IMPATIENT, InkressClient } from '../../api/InkressClient';
-import { reporting, withAdvice } from '../../host/nodeErrors';
-import { isRestart } from '../../host/pollTurn';
-import { loadState, saveState } from '../../host/triggerState';
+import { ORDERS } from '../../api/tables';
+import { Bookmark } from '../../host/Bookmark';
+import { reporting, warn, withAdvice } from '../../host/nodeErrors';
+import { inTurn } from '../../host/processMemory';
+import { isChosen, ORDER_PAID } from '../../records/events';
 import { isLoopback } from '../../records/hosts';
 import { InkressError, isKind, orError } from '../../records/InkressError';
-import type { JsonObject } from '../../records/json';
+import { CANNOT_READ_ORDERS } from '../changes/paidOrderEvents';
+import { readLog } from '../deliveryLog/undelivered';
+import { isRestart } from '../polling';
 import { readSettings } from '../properties';
+import { loadState, logPositionAt, ownerOf, type TriggerState } from '../state';
 import { sendSampleSoon } from './sample';
-import {
-	freshState,
-	inTurn,
-	ownerOf,
-	STATE_VERSION,
-	withdrawnUrls,
-	type TriggerState,
-} from '../state';
-import { syncSubscriptions, removeAll, diffSubscriptions, type SubscriptionDiff } from './sync';
+import { diffSubscriptions, ownUrls, removeAll, syncSubscriptions } from './sync';
 
 const MAX_REMEMBERED_URLS = 3;
+const SALVAGE_MS = 10_000;
 
 function isOutOfReach(client: InkressClient, url: string): boolean {
 	return isLoopback(url) && !isLoopback(client.connection.apiUrl);
@@ -44,95 +42,125 @@ function checkSetup(client: InkressClient, url: string): void {
 	}
 }
 
-/** Subscribes one node's URL. */
-class Publication {
-	private readonly url: string;
+/** Keeps the events that wait in the log, since a deleted subscription may take its rows along. */
+async function salvage(
+	context: IHookFunctions,
+	client: InkressClient,
+	state: TriggerState,
+): Promise<void> {
+	const settings = readSettings(context);
+	const { log } = state;
+	if (log?.owner !== ownerOf(client.connection) || log.askAt || !settings.catchUp) return;
+	const stopAt = Date.now() + SALVAGE_MS;
+	const poll = { client, isLate: () => Date.now() > stopAt };
+	const reading = await orError(readLog(poll, state.urls, log, settings));
+	if (reading instanceof InkressError) return;
+	state.log = reading.log;
+	state.salvaged = [...(state.salvaged ?? []), ...reading.offers];
+	state.delivered = [...(state.delivered ?? []), ...reading.paidOrders];
+}
 
-	private readonly isEditor: boolean;
+function movedTo(url: string, stored: TriggerState | undefined): TriggerState {
+	const former = stored?.urls.filter((other) => other !== url) ?? [];
+	const hasMoved = stored?.hasMoved || (former.length > 0 && stored?.urls.at(-1) !== url);
+	return {
+		...stored,
+		urls: [...former, url].slice(-MAX_REMEMBERED_URLS),
+		hasMoved,
+		status: 'published',
+	};
+}
 
-	private readonly state: TriggerState | undefined;
+/** Returns whether the subscriptions are in force, and moves `state` on if they are. */
+async function subscribe(
+	context: IHookFunctions,
+	client: InkressClient,
+	state: TriggerState,
+	mayChange: boolean,
+): Promise<boolean> {
+	const url = String(state.urls.at(-1));
+	checkSetup(client, url);
+	const { events } = readSettings(context);
+	const diff = await diffSubscriptions(client, ownUrls(state), events);
+	if (!mayChange && diff.missing.length + diff.strays.length > 0) return false;
 
-	private readonly urls: string[];
-
-	constructor(
-		private readonly context: IHookFunctions,
-		private readonly client: InkressClient,
-	) {
-		this.url = String(context.getNodeWebhookUrl('default'));
-		this.isEditor = context.getMode() === 'manual';
-		this.state = this.isEditor ? undefined : loadState<TriggerState>(context, STATE_VERSION);
-		const former = this.state?.urls.filter((url) => url !== this.url) ?? [];
-		this.urls = [...former, this.url].slice(-MAX_REMEMBERED_URLS);
-	}
-
-	/** Whether the subscriptions are in force. Without `mayChange` it only looks. */
-	async ensure(mayChange: boolean): Promise<boolean> {
-		const outcome = await orError(this.reconcile(mayChange));
-		if (!(outcome instanceof InkressError)) return outcome;
-
-		const { context, client, state } = this;
-		if (state?.published && isRestart(context.getActivationMode())) {
-			// A throw would make n8n drop the webhook. The polls mend the subscriptions instead.
-			context.logger.warn(`${context.getNode().name}: ${withAdvice(outcome)}`);
-			if (!isOutOfReach(client, this.url)) saveState(this.context, { ...state, urls: this.urls });
-			return true;
-		}
-		if (state) saveState(this.context, { ...state, published: false });
-		if (mayChange && outcome.kind !== 'setup') await orError(removeAll(client, this.urls));
-		throw outcome;
-	}
-
-	private async reconcile(mayChange: boolean): Promise<boolean> {
-		checkSetup(this.client, this.url);
-		const { events } = readSettings(this.context);
-		const found = await diffSubscriptions(this.client, this.urls, events);
-		if (!mayChange && found.missing.length + found.strays.length > 0) return false;
-
-		const rows = await syncSubscriptions(this.client, this.url, found);
-		if (!this.isEditor) this.remember(rows, found);
-		else if (this.context.getNodeParameter('sendSample', false))
-			sendSampleSoon(this.context, this.client, rows);
+	if (diff.strays.length) await salvage(context, client, state);
+	const rows = await syncSubscriptions(client, url, diff);
+	state.hasMoved = undefined;
+	if (context.getMode() === 'manual') {
+		if (context.getNodeParameter('sendSample', false)) sendSampleSoon(context, client, rows);
 		return true;
 	}
 
-	/** An edit or a restart goes on from where the log was read. Publishing anew has no past. */
-	private remember(rows: JsonObject[], { kept, serverTime }: SubscriptionDiff): void {
-		const { state, urls } = this;
-		const owner = ownerOf(this.client.connection);
-		const isNew = this.context.getActivationMode() === 'activate';
-		const next =
-			!isNew && state?.owner === owner
-				? { ...state, urls, published: true }
-				: freshState(owner, urls, rows, isNew && kept.length ? serverTime || 0 : 0);
-		const rechecks = readSettings(this.context).rerunInterrupted
-			? (next.rechecks ?? { since: serverTime || Date.now(), ranges: [] })
-			: undefined;
-		saveState(this.context, { ...next, rechecks });
-		withdrawnUrls.delete(this.url);
+	const owner = ownerOf(client.connection);
+	// An edit or a restart goes on where it stopped. Publishing anew has no past.
+	if (context.getActivationMode() === 'activate') {
+		state.log = logPositionAt(owner, rows, diff.kept.length ? client.serverTime : 0);
+		state.payments = {
+			start: { isNewWatch: true, since: client.serverTime + 1000 },
+			readAt: client.serverTime,
+		};
+	} else if (state.log?.owner !== owner) {
+		state.log = logPositionAt(owner, rows);
 	}
+	if (isChosen(ORDER_PAID, events) && !hasScope(client.connection, ORDERS.readScope)) {
+		warn(context, CANNOT_READ_ORDERS);
+	}
+	return true;
 }
 
+async function ensure(context: IHookFunctions, mayChange: boolean): Promise<boolean> {
+	const client = await InkressClient.open(context, IMPATIENT);
+	const url = String(context.getNodeWebhookUrl('default'));
+	// The editor's test URL is another one, and must leave the published state alone.
+	const bookmark = context.getMode() === 'manual' ? undefined : new Bookmark<TriggerState>(context);
+	const stored = bookmark && loadState(bookmark, context.getNode());
+	const isAnew = context.getActivationMode() === 'activate';
+	const state = movedTo(url, isAnew ? undefined : stored);
+
+	const outcome = await orError(subscribe(context, client, state, mayChange));
+	if (!(outcome instanceof InkressError)) {
+		if (outcome) bookmark?.save(state);
+		return outcome;
+	}
+	if (isRestart(context.getActivationMode())) {
+		// A throw would make n8n drop the webhook. The polls mend the subscriptions instead.
+		warn(context, withAdvice(outcome));
+		bookmark?.save(
+			isOutOfReach(client, url) ? { ...state, urls: stored?.urls ?? [], hasMoved: false } : state,
+		);
+		return true;
+	}
+	bookmark?.save({ ...state, status: 'failed' });
+	if (mayChange && outcome.kind !== 'setup') await orError(removeAll(client, ownUrls(state)));
+	throw outcome;
+}
+
+/** Whether the subscriptions are in force. Without `mayChange` it only looks. */
 export async function ensureSubscribed(
 	context: IHookFunctions,
 	{ mayChange }: { mayChange: boolean },
 ): Promise<boolean> {
-	const work = async (): Promise<boolean> =>
-		await new Publication(context, await InkressClient.open(context, IMPATIENT)).ensure(mayChange);
+	const work = async (): Promise<boolean> => await ensure(context, mayChange);
 	return await reporting(context, async () => await inTurn(context, work));
 }
 
 export async function withdraw(context: IHookFunctions): Promise<boolean> {
 	const work = async (): Promise<boolean> => {
 		const url = String(context.getNodeWebhookUrl('default'));
-		const state = loadState<TriggerState>(context, STATE_VERSION);
-		// The editor's test URL is another one, and must leave the published state alone.
-		const own = state?.urls.at(-1) === url ? state : undefined;
-		if (own) saveState(context, { ...own, published: false });
-		withdrawnUrls.add(url);
+		const bookmark = new Bookmark<TriggerState>(context);
+		const stored = loadState(bookmark, context.getNode());
+		const own = stored?.urls.at(-1) === url && stored.status === 'published' ? stored : undefined;
+		if (own) bookmark.save({ ...own, status: 'withdrawn' });
 
 		const client = await InkressClient.open(context, IMPATIENT);
 		if (isOutOfReach(client, url) || !hasScope(client.connection, 'webhooks:manage')) return true;
-		const outcome = await orError(removeAll(client, own?.urls ?? [url]));
+		if (own) {
+			// n8n withdraws a trigger for an edit too.
+			await salvage(context, client, own);
+			bookmark.save({ ...own, status: 'withdrawn' });
+		}
+		const outcome = await orError(removeAll(client, own ? ownUrls(own) : [url]));
 		// Inkress deletes an app's subscriptions itself when its access ends.
 		if (outcome && !isKind(outcome, 'disconnected')) throw outcome;
 		return true;

@@ -6,6 +6,7 @@ import { WEBHOOKS } from '../../api/tables';
 import { subscriptionsFor } from '../../records/events';
 import { InkressError, isKind, orError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
+import type { TriggerState } from '../state';
 
 export interface SubscriptionDiff {
 	/** One row for each wanted event that has one. */
@@ -13,7 +14,11 @@ export interface SubscriptionDiff {
 	/** Ours, but for a former URL, an event no longer wanted, or a second time. */
 	strays: JsonObject[];
 	missing: string[];
-	serverTime: number;
+}
+
+/** A former URL is cleared once. After that it may be another n8n's, such as the one this was cloned from. */
+export function ownUrls({ urls, hasMoved }: TriggerState): string[] {
+	return hasMoved ? urls : urls.slice(-1);
 }
 
 /** `urls` are this node's own, the current one last. Rows for any other URL are never touched. */
@@ -33,7 +38,7 @@ export async function diffSubscriptions(
 		const isWanted = row.url === urls.at(-1) && missing.delete(String(row.event));
 		(isWanted ? kept : strays).push(row);
 	}
-	return { kept, strays, missing: [...missing], serverTime: page.serverTime };
+	return { kept, strays, missing: [...missing] };
 }
 
 // The keys are random: one derived from URL and event would replay a row that was since deleted.

@@ -15,17 +15,21 @@ function forgetOld(): void {
 	}
 }
 
-/** True only after n8n has answered the same body with a 2xx, by which time it has stored the run. */
-export async function isRepeatInFlight(key: string, response: Response): Promise<boolean> {
-	forgetOld();
-	for (let twin = recent.get(key); twin; twin = recent.get(key)) {
-		if (await twin.accepted) return true;
-		if (recent.get(key) === twin) recent.delete(key);
-	}
-	if (response.closed) return false;
-	const accepted = new Promise<boolean>((resolve) => {
+/** Resolves when the reply has ended. n8n answers with a 2xx only after it has stored the run. */
+export async function isAccepted(response: Response): Promise<boolean> {
+	return await new Promise((resolve) => {
 		response.once('close', () => resolve(response.writableFinished && response.statusCode < 300));
 	});
-	recent.set(key, { arrivedAt: Date.now(), accepted });
+}
+
+/** True only after n8n has accepted the same body. */
+export async function isRepeatInFlight(key: string, response: Response): Promise<boolean> {
+	forgetOld();
+	for (let earlier = recent.get(key); earlier; earlier = recent.get(key)) {
+		if (await earlier.accepted) return true;
+		if (recent.get(key) === earlier) recent.delete(key);
+	}
+	if (response.closed) return false;
+	recent.set(key, { arrivedAt: Date.now(), accepted: isAccepted(response) });
 	return false;
 }

@@ -6,10 +6,12 @@ import {
 	firstOf,
 	isObject,
 	isTooDeep,
+	objectsIn,
 	parseJson,
 	type JsonObject,
 } from '../../records/json';
 import { simplify } from '../../records/output';
+import { ORDER } from '../../records/shapes';
 
 /** How a body arrived. Headers are not signed, so they never name the event. */
 export interface Arrival {
@@ -88,8 +90,33 @@ export function readEvent(
 	};
 }
 
-/** An event is a repeat if either key has been seen. These are stored, so they must never change. */
-export function duplicateKeys(item: JsonObject): string[] {
-	const recordId = at(item, `${familyOf(String(item.event))?.outputKey}.id`) ?? null;
-	return [`id:${digest(item.event, recordId, item.event_id)}`, `body:${digest(item.payload)}`];
+/** The body that Inkress sends about an order, made from a read of that order. */
+export function bodyFromOrder(event: string, order: JsonObject): JsonObject {
+	const { status, reference_id, currency, title } = simplify(ORDER, order);
+	const { id, email, first_name, last_name } = isObject(order.customer)
+		? order.customer
+		: ({} as JsonObject);
+	return {
+		event,
+		facilitator: 'Inkress',
+		...(order.test === true && { test: true }),
+		order: {
+			id: order.id,
+			uid: order.uid,
+			status,
+			total: order.total,
+			reference: reference_id,
+			currency,
+			title,
+			lines: objectsIn(order.order_lines ?? order.lines).map((line) => ({
+				product_name: line.product_variant_name_frozen,
+				quantity: line.quantity,
+				total: line.product_variant_total_frozen,
+			})),
+			customer: { id, email, first_name, last_name },
+			meta_data: order.meta_data,
+			created_at: firstOf(order, 'inserted_at', 'created_at'),
+			updated_at: order.updated_at,
+		},
+	};
 }

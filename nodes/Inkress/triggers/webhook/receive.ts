@@ -1,9 +1,12 @@
-import type { IDataObject, IWebhookFunctions, IWebhookResponseData } from 'n8n-workflow';
+import type { IWebhookFunctions, IWebhookResponseData } from 'n8n-workflow';
 
 import { digest, MAX_JSON_DEPTH } from '../../records/json';
 import { parsePayload, readEvent, TEST_SEND_HEADER } from './payload';
 import { readSettings } from '../properties';
-import { isRepeatInFlight } from './inFlightRepeats';
+import { eventKeys, paidOrderIn } from '../gate/keys';
+import { toItem } from '../gate/offers';
+import { noteArrival } from './arrivals';
+import { isAccepted, isRepeatInFlight } from './inFlightRepeats';
 import { verify } from './verify';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
@@ -57,6 +60,13 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 	if (!item) return {};
 
 	const key = digest(context.getWorkflow().id, context.getNode().id, body);
-	if (!isEditor && (await isRepeatInFlight(key, context.getResponseObject()))) return {};
-	return { workflowData: [[{ json: item as IDataObject }]] };
+	const response = context.getResponseObject();
+	if (!isEditor && (await isRepeatInFlight(key, response))) return {};
+
+	const orderId = !isEditor && paidOrderIn(item);
+	if (orderId)
+		void isAccepted(response).then((wasStored) => wasStored && noteArrival(context, orderId));
+	return {
+		workflowData: [[toItem({ json: item, keys: eventKeys(item, signer.apiUrl, Date.now()) })]],
+	};
 }

@@ -2,15 +2,12 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 
 import type { IWebhookFunctions } from 'n8n-workflow';
 
-import { CREDENTIAL_TYPE, readConnection } from '../../api/connection';
+import { CREDENTIAL_TYPE, readConnection, type Connection } from '../../api/connection';
 
 /** Loading a credential costs n8n nearly as much as a whole execution, so a burst shares one load. */
 const REUSE_MS = 5000;
 
-interface Signer {
-	webhookSecret: string;
-	merchantId: number | undefined;
-}
+type Signer = Pick<Connection, 'webhookSecret' | 'merchantId' | 'apiUrl'>;
 
 const loads = new Map<string, { startedAt: number; signer: Promise<Signer> }>();
 
@@ -25,8 +22,8 @@ function isSignedBy(secret: string, body: Buffer, header: unknown): boolean {
 
 async function load(context: IWebhookFunctions, name: string): Promise<Signer> {
 	const signer = context.getCredentials(CREDENTIAL_TYPE).then((credential) => {
-		const { webhookSecret, merchantId } = readConnection(credential);
-		return { webhookSecret, merchantId };
+		const { webhookSecret, merchantId, apiUrl } = readConnection(credential);
+		return { webhookSecret, merchantId, apiUrl };
 	});
 	loads.set(name, { startedAt: Date.now(), signer });
 	return await signer;
@@ -37,7 +34,7 @@ export async function verify(
 	context: IWebhookFunctions,
 	body: Buffer,
 	signature: unknown,
-): Promise<Pick<Signer, 'merchantId'> | undefined> {
+): Promise<Omit<Signer, 'webhookSecret'> | undefined> {
 	for (const [name, { startedAt }] of loads) {
 		if (Math.abs(Date.now() - startedAt) > REUSE_MS) loads.delete(name);
 	}

@@ -1,0 +1,98 @@
+// Where a trigger stopped reading. n8n loses static data, sets it back and copies it, and its durable
+// scheduler forgets a quiet poll's changes. So there is a copy in memory too, and the newer one counts.
+import type { FunctionsBase, IDataObject } from 'n8n-workflow';
+
+import { InkressError } from '../records/InkressError';
+import { at, digest, isObject, parseJson } from '../records/json';
+import { remembered, type NodeContext } from './processMemory';
+
+const FORMAT_VERSION = 2;
+
+type Context = NodeContext & Pick<FunctionsBase, 'getInstanceId' | 'getWorkflowStaticData'>;
+
+export type Emitted = 'nothing' | 'history' | 'events';
+
+interface Entry<T> {
+	version: typeof FORMAT_VERSION;
+	/** The n8n and the workflow that wrote it. A copy of the workflow has another. */
+	holder: string;
+	savedAt: number;
+	state: T;
+	/** The state before a poll that emitted events. n8n may have died before it stored that execution. */
+	beforeEmit?: T;
+}
+
+function newerFormat(): InkressError {
+	return new InkressError(
+		'setup',
+		'This trigger was last run by a newer version of the Inkress nodes',
+		'Update the pack. To start afresh instead, delete this node and add a new one under another name.',
+	);
+}
+
+export class Bookmark<T> {
+	/** Under the node's ID in global static data: node static data goes by name, or is a row apart. */
+	private readonly name: string;
+
+	private readonly holder: string;
+
+	private readonly staticData: IDataObject;
+
+	/** Every bookmark of this workflow, as text. */
+	private readonly inMemory: Map<string, string>;
+
+	private loaded: Entry<T> | undefined;
+
+	constructor(private readonly context: Context) {
+		this.name = `inkress:${context.getNode().id}`;
+		this.holder = digest(context.getInstanceId(), context.getWorkflow().id).slice(0, 16);
+		this.staticData = context.getWorkflowStaticData('global');
+		this.inMemory = remembered(`bookmarks:${this.holder}`, () => new Map<string, string>());
+	}
+
+	/** A copy, so that a poll that fails half-way leaves the bookmark as it was. */
+	load(): T | undefined {
+		const kept = this.parse(this.inMemory.get(this.name));
+		const stored = this.parse(this.staticData[this.name]);
+		this.loaded = kept && kept.savedAt >= (stored?.savedAt ?? 0) ? kept : stored;
+		return structuredClone((!kept && stored?.beforeEmit) || this.loaded?.state);
+	}
+
+	/** What release 0.1.0 kept in node static data. The next save removes it. */
+	loadVersion1<Old>(): Old | undefined {
+		const { state } = this.context.getWorkflowStaticData('node');
+		if (!isObject(state)) return undefined;
+		if (state.version !== 1) throw newerFormat();
+		return JSON.parse(JSON.stringify(state)) as Old;
+	}
+
+	/** n8n may yet discard what a poll emits, and so after an emit only static data moves on. */
+	save(state: T, emitted: Emitted = 'nothing'): void {
+		const { holder, loaded, name, inMemory, staticData } = this;
+		const savedAt = Math.max(Date.now(), (loaded?.savedAt ?? 0) + 1);
+		const beforeEmit = emitted === 'events' ? loaded?.state : undefined;
+		const text = JSON.stringify({ version: FORMAT_VERSION, holder, savedAt, state, beforeEmit });
+		const remains =
+			emitted !== 'nothing' ? loaded && JSON.stringify({ ...loaded, beforeEmit: undefined }) : text;
+		if (remains) inMemory.set(name, remains);
+
+		// n8n saves this context's whole copy, which would set the workflow's other triggers back.
+		for (const [other, entry] of inMemory) {
+			if (other !== name && this.isNewer(entry, staticData[other])) staticData[other] = entry;
+		}
+		staticData[name] = text;
+		const nodeData = this.context.getWorkflowStaticData('node');
+		if (at(nodeData.state, 'version') === 1) delete nodeData.state;
+	}
+
+	private isNewer(text: string, than: unknown): boolean {
+		return (this.parse(text)?.savedAt ?? 0) > (this.parse(than)?.savedAt ?? 0);
+	}
+
+	private parse(text: unknown): Entry<T> | undefined {
+		const entry = typeof text === 'string' ? parseJson(text) : undefined;
+		if (!isObject(entry) || entry.holder !== this.holder) return undefined;
+		if (entry.version !== FORMAT_VERSION) throw newerFormat();
+		return entry as unknown as Entry<T>;
+	}
+}

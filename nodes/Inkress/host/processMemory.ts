@@ -1,0 +1,33 @@
+// What a node keeps between calls while this process lives.
+import type { FunctionsBase } from 'n8n-workflow';
+
+import { Lanes } from './Lanes';
+
+export type NodeContext = Pick<FunctionsBase, 'getWorkflow' | 'getNode'>;
+
+/** n8n tells a node nothing when its workflow is deleted, so unused entries expire. */
+const KEPT_MS = 40 * 24 * 60 * 60 * 1000;
+
+export const processMemory = new Map<string, { value: unknown; usedAt: number }>();
+
+const lanes = new Lanes();
+
+export function nodeKey(context: NodeContext): string {
+	return `${context.getWorkflow().id}:${context.getNode().id}`;
+}
+
+export function remembered<T>(name: string, make: () => T): T {
+	if (!processMemory.has(name)) {
+		for (const [other, { usedAt }] of processMemory) {
+			if (Date.now() - usedAt > KEPT_MS) processMemory.delete(other);
+		}
+	}
+	const value = (processMemory.get(name)?.value ?? make()) as T;
+	processMemory.set(name, { value, usedAt: Date.now() });
+	return value;
+}
+
+/** n8n runs a trigger's subscription calls and polls side by side. They take turns here. */
+export async function inTurn<T>(context: NodeContext, work: () => Promise<T>): Promise<T> {
+	return await lanes.run(nodeKey(context), work);
+}

@@ -1,0 +1,26 @@
+import type { IDataObject, IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
+
+import { IMPATIENT, InkressClient } from '../../api/InkressClient';
+import { listSome } from '../../api/paging';
+import { PAID_STATUSES } from '../../records/codes';
+import { presentAll, type Watch } from './Watch';
+
+/** For a run from the editor: one recent record to build with. No bookmark moves. */
+export async function readRecent(
+	context: IExecuteFunctions,
+	watch: Watch,
+): Promise<INodeExecutionData[][]> {
+	const { table, event, query, statusTable } = watch;
+	const names = watch.statuses.length || event !== 'paid' ? watch.statuses : PAID_STATUSES;
+	const codes = names.map((name) => statusTable?.codeOf(name)).join(',');
+	const order = event === 'created' ? 'id desc' : 'updated_at desc';
+	const client = await InkressClient.open(context, IMPATIENT);
+	const records = await listSome(
+		client,
+		table,
+		{ ...query, ...(codes && { status_in: codes }), order },
+		1,
+	);
+	const items = await presentAll(client, watch, records);
+	return [items.map((json) => ({ json: json as IDataObject, pairedItem: { item: 0 } }))];
+}

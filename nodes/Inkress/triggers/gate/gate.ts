@@ -1,0 +1,100 @@
+// What `webhook()` and `poll()` emit arrives here, in `execute()`: only there does n8n offer a list
+// in its database. The gate drops what has run already.
+import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
+
+import type { JsonObject } from '../../records/json';
+import { finishedKey, findInterrupted, startedKey, whenFinished } from './interrupted';
+import { Ledger } from './Ledger';
+import { fromItems, type Handover, type History, type Offer } from './offers';
+
+/** Three keys an event make 10,000 events, beside the history told at publishing. */
+export const MAX_KEYS = 32_500;
+
+export interface GateSettings {
+	/** The keys of an item that came without a ticket. */
+	keysOf(json: JsonObject): string[];
+	marksRuns?: boolean;
+}
+
+/** The history's keys, unless the gate was told at publishing: what is new since must then run. */
+async function keysToSeal(
+	ledger: Ledger,
+	{ marker, keys, isNewWatch }: History,
+): Promise<string[]> {
+	const wasTold =
+		!isNewWatch &&
+		// A full list has pushed its oldest keys out, the marker among them.
+		((await ledger.size()) >= MAX_KEYS - 100 || (await ledger.known([marker])).has(marker));
+	return wasTold ? [marker] : [marker, ...keys];
+}
+
+async function findNew(ledger: Ledger, { offers, history }: Handover): Promise<Set<Offer>> {
+	const sealed = history ? [{ json: {}, keys: await keysToSeal(ledger, history) }] : [];
+	// A delivery in the log is proof of an event since publishing, so it goes before the history.
+	const inOrder = [
+		...offers.filter(({ isLookBack }) => !isLookBack),
+		...sealed,
+		...offers.filter(({ isLookBack }) => isLookBack),
+	];
+	const isRepeat = await ledger.record(inOrder.map(({ keys }) => keys));
+	return new Set(inOrder.filter((_, index) => !isRepeat[index]));
+}
+
+/** Retrying a crashed run starts at the trigger again. These marks tell it what had passed. */
+function passedKey({ batch }: Offer, index: number | 'all'): string {
+	return `passed:${batch}:${index}`;
+}
+
+function passedKeys(offers: Offer[], passing: Offer[]): string[] {
+	if (!passing[0]?.batch) return [];
+	if (passing.length === offers.length) return [passedKey(offers[0], 'all')];
+	return passing.map((offer) => passedKey(offer, offers.indexOf(offer)));
+}
+
+async function findPassedBefore(ledger: Ledger, offers: Offer[]): Promise<Offer[]> {
+	// A webhook's run that was a repeat ended at once, so a crashed one had passed.
+	if (!offers[0]?.batch) return offers;
+	const all = passedKey(offers[0], 'all');
+	const marks = await ledger.known([all, ...offers.map(passedKey)]);
+	return offers.filter((offer, index) => marks.has(all) || marks.has(passedKey(offer, index)));
+}
+
+async function choose(
+	context: IExecuteFunctions,
+	handover: Handover,
+	marksRuns: boolean,
+): Promise<Offer[]> {
+	const { offers } = handover;
+	const isRetry = context.getMode() === 'retry';
+	const ledger = new Ledger(context, marksRuns ? MAX_KEYS * 2 : MAX_KEYS);
+	const again = isRetry
+		? await findPassedBefore(ledger, offers)
+		: await findInterrupted(ledger, offers);
+	const chosen = new Set([...again, ...(await findNew(ledger, handover))]);
+	const passing = offers.filter((offer) => chosen.has(offer));
+
+	const marks = passedKeys(offers, passing);
+	// A retry takes the place of a rerun.
+	if (marksRuns) marks.push(...passing.map(isRetry ? finishedKey : startedKey));
+	if (marks.length) await ledger.record([marks]);
+	if (marksRuns && passing.length) {
+		whenFinished(context, async () => await ledger.record([passing.map(finishedKey)]));
+	}
+	return passing;
+}
+
+export async function passGate(
+	context: IExecuteFunctions,
+	{ keysOf, marksRuns = false }: GateSettings,
+): Promise<INodeExecutionData[][]> {
+	const handover = fromItems(context.getInputData(), keysOf);
+	// The editor runs an event again on purpose.
+	const isLive = ['webhook', 'trigger', 'retry'].includes(context.getMode());
+	const passing = isLive ? await choose(context, handover, marksRuns) : handover.offers;
+	return [
+		passing.map((offer) => ({
+			json: offer.json as INodeExecutionData['json'],
+			pairedItem: { item: handover.offers.indexOf(offer) },
+		})),
+	];
+}
