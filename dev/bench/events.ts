@@ -1,11 +1,10 @@
 // Receiving events, with our trigger and with the Webhook node.
 import { strictEqual } from 'node:assert';
-import { randomUUID } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 
 import type { INode } from 'n8n-workflow';
 
 import { MAX_KEYS } from '../../nodes/Inkress/triggers/gate/gate';
-import { run } from '../n8n/commands';
 import { waitFor } from '../n8n/waiting';
 import { node, PACK } from '../n8n/workflows';
 import { postSigned } from '../simulator/byHand';
@@ -77,12 +76,11 @@ export async function receiveWithPack(bench: Bench): Promise<(size: number) => W
 
 /** Writes the row that 10,000 earlier events would have left, straight into n8n's database. */
 async function fillDuplicateList({ n8n }: Bench, trigger: INode): Promise<void> {
-	const script = `
-		const { DatabaseSync } = require('node:sqlite');
-		const data = Array.from({ length: ${MAX_KEYS} }, () => require('node:crypto').randomBytes(16).toString('base64'));
-		const { changes } = new DatabaseSync('.n8n/database.sqlite', { timeout: 10000 })
-			.prepare("INSERT OR REPLACE INTO processed_data (workflowId, context, value) SELECT id, ?, ? FROM workflow_entity WHERE nodes LIKE ?")
-			.run('n:${trigger.id}', JSON.stringify({ mode: 'entries', data }), '%${trigger.id}%');
-		require('node:assert').equal(changes, 1);`;
-	await run(n8n.host.node, ['-e', script], { cwd: n8n.userFolder });
+	const data = Array.from({ length: MAX_KEYS }, () => randomBytes(16).toString('base64'));
+	await n8n.changeRow(
+		'INSERT OR REPLACE INTO processed_data (workflowId, context, value) SELECT id, ?, ? FROM workflow_entity WHERE nodes LIKE ?',
+		`n:${trigger.id}`,
+		JSON.stringify({ mode: 'entries', data }),
+		`%${trigger.id}%`,
+	);
 }

@@ -36,6 +36,7 @@ export const READS: Assumption[] = [
 		{ reference_id_in: 'none,neither' },
 	]),
 	filterClaim('status_in', () => [{ status_in: '1,5' }, { status_in: '3,4' }]),
+	filterClaim('id_in', ({ id }) => [{ id_in: `1,${String(id)}` }, { id_in: '1,2' }]),
 	filterClaim('id_gt', ({ id }) => [{ id_gt: Number(id) - 1 }, { id_gt: id }]),
 	filterClaim('id_lt', ({ id }) => [{ id_lt: Number(id) + 1 }, { id_lt: id }]),
 	filterClaim('updated_since', (order) => around('updated_since', order.updated_at)),
@@ -55,6 +56,51 @@ export const READS: Assumption[] = [
 				idsIn(byId)[0] < idsIn(byId)[1] &&
 				toMillis(newest.updated_at) >= toMillis(next.updated_at)
 			);
+		},
+	},
+	{
+		claim: 'status_on is the time of the last change of status, and lists filter and sort by it',
+		async holds(target) {
+			const { id, status_on: stamp, updated_at } = await readOrder(target);
+			const from = async (status_on_gte: unknown): Promise<JsonObject[]> =>
+				(await target.get('/orders', { status_on_gte, order: 'status_on desc' })).entries;
+			const stamps = (await from(1)).map((order) => Number(order.status_on));
+			const has = (orders: JsonObject[]): boolean => orders.some((order) => order.id === id);
+			return (
+				Math.abs(toMillis(stamp) - toMillis(updated_at)) < 60_000 &&
+				stamps.every((value, index) => value <= (stamps[index - 1] ?? Infinity)) &&
+				has(await from(stamp)) &&
+				!has(await from(Number(stamp) + 1))
+			);
+		},
+	},
+	{
+		question: 'Did the latest payment move updated_at? (Pay one order in the sandbox first.)',
+		async answer(target) {
+			const query = { status: 3, include_test: true, order: 'status_on desc' };
+			const [order] = (await target.get('/orders', query)).entries;
+			if (!order) return 'no order is paid';
+			return toMillis(order.updated_at) >= toMillis(order.status_on) - 1000 ? 'yes' : 'no';
+		},
+	},
+	{
+		question: 'Does a list of orders have their lines and details?',
+		async answer(target) {
+			const [order] = (await target.get('/orders', { id: (await readOrder(target)).id })).entries;
+			return `lines: ${'order_lines' in order ? 'yes' : 'no'}, details: ${'order_detail' in order ? 'yes' : 'no'}`;
+		},
+	},
+	{
+		claim: 'Lines and details can be listed for several orders at once',
+		async holds(target) {
+			for (const path of ['/order_lines', '/order_details']) {
+				const [newest] = (await target.get(path, { order: 'id desc' })).entries;
+				const listed = async (order_id_in: string): Promise<number[]> =>
+					idsIn(await target.get(path, { order_id_in }));
+				const isFound = (await listed(`1,${String(newest.order_id)}`)).includes(Number(newest.id));
+				if (!isFound || (await listed('1,2')).length) return false;
+			}
+			return true;
 		},
 	},
 	{

@@ -108,4 +108,11 @@ export const WEBHOOKS: Assumption[] = [
 			);
 		},
 	},
+	{
+		question: 'Does the log keep the rows of a deleted subscription?',
+		async answer(target) {
+			const { entries } = await target.get('/webhook_deliveries', { page_size: 100 });
+			return entries.some((row) => row.url === url) ? 'yes' : 'no';
+		},
+	},
 ];

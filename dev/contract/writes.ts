@@ -90,6 +90,13 @@ export const WRITES: Assumption[] = [
 			'not a time',
 	},
 	{
+		question: 'Does a new order have a status_on?',
+		async answer(target) {
+			const { id } = (await target.write('POST', '/orders', newOrder())).result;
+			return (await target.get(`/orders/${String(id)}`)).result.status_on ? 'yes' : 'no';
+		},
+	},
+	{
 		claim: 'currency_id sets the currency of a product, and an order can list products by ID',
 		async holds(target) {
 			const products = [{ id: (await someProduct(target)).id, quantity: 2 }];

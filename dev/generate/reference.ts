@@ -129,7 +129,7 @@ What they promise is in [Guarantees and limits](guarantees.md).
 
 ## Inkress Trigger
 
-Runs on Inkress's webhooks, and catches up on those that did not arrive. It needs a public n8n URL, the permission ${SCOPES['webhooks:manage'].label} and the webhook secret.
+Runs on Inkress's webhooks, and catches up on those that did not arrive. It needs a public n8n URL, the permission ${SCOPES['webhooks:manage'].label} and the webhook secret. With ${SCOPES['orders:read'].label} it also finds payments that Inkress never tried to deliver; such an item's \`event_id\` is \`order-<ID>-paid\`, and its \`payload\` is made from the order.
 
 ${describe(triggerProperties)}
 

@@ -1,7 +1,10 @@
 // Starts a real n8n on loopback with the pack installed.
-import { rmSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 import { envWithNode, installHost, type Host } from './cache';
+import { run } from './commands';
 import { EditorApi } from './EditorApi';
 import { installPack, packTarball, scratchFolder } from './pack';
 import { Process } from './Process';
@@ -117,6 +120,26 @@ export class N8n {
 		this.processes.push(child);
 		await child.ready(`n8n ${args[0]}`, () => readyLine.test(child.output));
 		return child;
+	}
+
+	/** Changes one row of n8n's SQLite database behind its back. */
+	async changeRow(statement: string, ...values: string[]): Promise<void> {
+		const script = `
+			const [statement, ...values] = JSON.parse(require('node:fs').readFileSync(process.argv[1]));
+			const database = new (require('node:sqlite').DatabaseSync)('.n8n/database.sqlite', { timeout: 10000 });
+			require('node:assert').equal(database.prepare(statement).run(...values).changes, 1);`;
+		const file = join(this.userFolder, `${randomUUID()}.json`);
+		writeFileSync(file, JSON.stringify([statement, ...values]));
+		await run(this.host.node, ['-e', script, file], { cwd: this.userFolder });
+	}
+
+	/** n8n's editor API ignores static data. */
+	async setStaticData(workflowId: string, data: object): Promise<void> {
+		await this.changeRow(
+			'UPDATE workflow_entity SET staticData = ? WHERE id = ?',
+			JSON.stringify(data),
+			workflowId,
+		);
 	}
 
 	async dispose(): Promise<void> {

@@ -54,8 +54,8 @@ const storiesOf = (type) => ({
 			return { nodes, connections: { Renamed: connections.Trigger } };
 		});
 		await expectOnce(shop, workflow, paid);
-		await shop.api.call('PATCH', `/workflows/${workflow.id}`, { staticData: {} });
 		yield;
+		await shop.n8n.setStaticData(workflow.id, {});
 		shop.sim.world.table('webhook_urls').clear();
 		shop.sim.orders.setStatus(history, 7);
 		paid.push(shop.payNewOrder());
@@ -84,7 +84,7 @@ const storiesOf = (type) => ({
 			nodes: copied,
 			connections: { Trigger: connections.Trigger },
 		});
-		await shop.api.call('PATCH', `/workflows/${copy.id}`, { staticData });
+		await shop.n8n.setStaticData(copy.id, staticData);
 		expect((await shop.api.call('GET', `/workflows/${copy.id}`)).staticData).toEqual(staticData);
 		await shop.api.publish(copy.id);
 

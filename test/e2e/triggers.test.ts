@@ -52,10 +52,8 @@ test('publishing five times leaves one subscription per event, and unpublishing 
 	const { id, nodes } = await real.publish(triggerWorkflow('inkressTrigger', { events: THREE }));
 	for (let round = 0; round < 4; round++) {
 		nodes[0].parameters.options = { includeTestPayments: round % 2 === 0 };
-		await real.api.call('PATCH', `/workflows/${id}`, {
-			nodes,
-			...(round === 2 && { staticData: {} }),
-		});
+		await real.api.call('PATCH', `/workflows/${id}`, { nodes });
+		if (round === 2) await real.n8n.setStaticData(id, {});
 		await real.api.publish(id);
 		expect(subscriptions().map(({ event }) => event)).toEqual(THREE);
 	}
