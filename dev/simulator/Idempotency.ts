@@ -38,7 +38,7 @@ export class Idempotency {
 		if (held && world.now() - held.storedAt < LIFETIME_MS) {
 			const isOther = held.request !== request;
 			if (!held.reply && (!isOther || world.behaviour.otherBodyInFlight === 'in-progress'))
-				return conflict('request_in_progress');
+				return conflict(world.behaviour.inProgressReason);
 			if (isOther || !held.reply) return conflict('idempotency_key_reuse_with_different_payload');
 			return { ...held.reply, headers: { 'Idempotency-Replay': 'true' } };
 		}

@@ -44,6 +44,7 @@ export class Orders {
 			title = null,
 			lines = [],
 			data = {},
+			discount_code = null,
 			...columns
 		} = values;
 		const order = this.world.insert(
@@ -62,7 +63,7 @@ export class Orders {
 			this.world.insert(table, { order_id: order.id, ...part }, merchantId);
 		this.parts.set(order.id, {
 			lines: (lines as Values[]).map((line) => insert('order_lines', line)),
-			detail: insert('order_details', { title, data }),
+			detail: insert('order_details', { title, data, discount_code_frozen: discount_code }),
 		});
 		this.announce(order, 'created');
 		return order;
@@ -158,6 +159,7 @@ export class Orders {
 	}
 
 	asRead(order: Row, isInList = false): Values {
+		const omitted = isInList ? this.world.behaviour.listOmits : 'nothing';
 		const { lines, detail } = this.partsOf(order);
 		return {
 			...order,
@@ -167,10 +169,8 @@ export class Orders {
 					: order.status,
 			currency: { code: order.currency_code, is_float: true },
 			customer: this.customerOf(order),
-			...((!isInList || this.world.behaviour.listHasOrderParts) && {
-				order_detail: detail,
-				order_lines: lines,
-			}),
+			...(omitted !== 'lines-and-detail' && { order_detail: detail }),
+			...(omitted === 'nothing' && { order_lines: lines }),
 			transactions: [],
 			merchant: pick(this.world.find('merchants', order.merchant_id, order.merchant_id) ?? {}, [
 				'id',

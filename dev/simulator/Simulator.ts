@@ -86,7 +86,8 @@ export class Simulator {
 		];
 	}
 
-	private async answer(route: Route, request: Request, { key, query, body }: Seen): Promise<Reply> {
+	private async answer(route: Route, request: Request, seen: Seen): Promise<Reply> {
+		const { key, query, body } = seen;
 		const { world } = this;
 		const family = this.grants.authenticate(request.get('Authorization'));
 		const isPublic =
@@ -97,14 +98,15 @@ export class Simulator {
 		}
 		const merchantId = family?.merchantId ?? MERCHANT_ID;
 		const run = async (): Promise<Reply> => {
-			await this.traffic.delay();
-			return await route.handler({
+			await this.traffic.delay(seen);
+			const reply = await route.handler({
 				world,
 				merchantId,
 				params: request.params as Record<string, string>,
 				query,
 				body,
 			});
+			return seen.fault === 'crash-after-commit' ? message(500, 'Internal Server Error') : reply;
 		};
 		if (key === undefined || route.method === 'get') return await run();
 		return await this.idempotency.once(

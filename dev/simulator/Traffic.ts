@@ -15,6 +15,7 @@ export interface Seen {
 	key: string | undefined;
 	at: number;
 	status?: number;
+	fault?: Fault;
 }
 
 export type Fault =
@@ -24,6 +25,10 @@ export type Fault =
 	| 'lose-reply'
 	/** The work is done, and no answer ever comes. */
 	| 'time-out'
+	/** The work is done, the answer is a 500, and no idempotency key is kept. */
+	| 'crash-after-commit'
+	/** The connection drops while the work goes on, holding its key until `finishSlow`. */
+	| 'slow'
 	| 'rate-limit'
 	| 'html-502'
 	| 'expire-token'
@@ -48,6 +53,8 @@ export class Traffic {
 	peakInFlight = 0;
 
 	private inFlight = 0;
+
+	private readonly slow: Array<() => void> = [];
 
 	private gate: { count: number; opened: Promise<void>; open(): void } | undefined;
 
@@ -76,7 +83,14 @@ export class Traffic {
 		this.gate = { count, opened, open };
 	}
 
+	/** Lets the slow requests end, and resolves when they have. */
+	async finishSlow(): Promise<void> {
+		for (const resume of this.slow.splice(0)) resume();
+		await new Promise((resolve) => setImmediate(resolve));
+	}
+
 	reset(): void {
+		void this.finishSlow();
 		this.gate?.open();
 		this.log = [];
 		this.rules = [];
@@ -85,7 +99,8 @@ export class Traffic {
 	}
 
 	/** The work calls this, so that the delay falls while an idempotency key is held. */
-	async delay(): Promise<void> {
+	async delay({ fault }: Seen): Promise<void> {
+		if (fault === 'slow') await new Promise<void>((resolve) => this.slow.push(resolve));
 		if (this.latencyMs) await sleep(this.latencyMs);
 	}
 
@@ -109,12 +124,14 @@ export class Traffic {
 		for (const rule of this.rules) fault ??= rule(seen) ?? undefined;
 		if (this.inFlight === this.gate?.count) this.gate.open();
 		await this.gate?.opened;
+		seen.fault = fault;
+		if (fault === 'slow') request.socket.destroy();
 		if (fault === 'expire-token') this.expireTokens();
 		const canned = typeof fault === 'object' ? fault : CANNED[fault ?? ''];
 		const reply = fault === 'reset' ? undefined : (canned ?? (await work(seen)));
 		this.inFlight--;
 
-		if (fault === 'time-out') return;
+		if (fault === 'time-out' || fault === 'slow') return;
 		if (!reply || fault === 'lose-reply') return void request.socket.destroy();
 		seen.status = reply.status;
 		response

@@ -15,11 +15,15 @@ export interface Behaviour {
 	statusOnUnit: 'seconds' | 'milliseconds';
 	/** Whether an order has a `status_on` before its first change of status. */
 	newOrderHasStatusOn: boolean;
-	/** Whether a list of orders has each one's lines and detail. */
-	listHasOrderParts: boolean;
+	/** What a list of orders leaves out. */
+	listOmits: 'nothing' | 'lines' | 'lines-and-detail';
+	/** Whether a status sent by PUT is saved, or dropped with a 200. */
+	statusUpdate: 'saved' | 'ignored';
 	storesRefusals: boolean;
 	/** The answer to another body under a key whose first request is still running. */
 	otherBodyInFlight: 'reuse' | 'in-progress';
+	/** How the 409 for a key whose first request is still running is worded. */
+	inProgressReason: 'request_in_progress' | 'conflict';
 	duplicateOrderReference: 'refuse' | 'accept';
 	duplicateEmail: 'refuse' | 'accept';
 	refreshEndsAccessToken: boolean;
@@ -49,9 +53,11 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
 	paymentMovesUpdatedAt: false,
 	statusOnUnit: 'seconds',
 	newOrderHasStatusOn: true,
-	listHasOrderParts: false,
+	listOmits: 'lines',
+	statusUpdate: 'saved',
 	storesRefusals: true,
 	otherBodyInFlight: 'reuse',
+	inProgressReason: 'request_in_progress',
 	duplicateOrderReference: 'refuse',
 	duplicateEmail: 'refuse',
 	refreshEndsAccessToken: true,

@@ -60,7 +60,11 @@ function create(orders: Orders, call: Call, origin: string): Reply {
 	if (!(String(body.kind) in KINDS)) return sentence('Invalid order kind');
 	if (!(currency in MINIMUM)) return sentence('Invalid currency');
 	if ('items' in body) return sentence('Custom items need a secret key');
-	if ('discount_code' in body) return sentence('Invalid discount code');
+	// A discount comes off what the customer is charged, and leaves `total` as it is.
+	const isKnownCode = world
+		.rows('discounts', merchantId)
+		.some(({ code }) => code === body.discount_code);
+	if ('discount_code' in body && !isKnownCode) return sentence('Invalid discount code');
 	if (!isValues(body.customer) || !body.customer.email)
 		return sentence('Customer email is required');
 	if (typeof body.reference_id !== 'string')
@@ -80,7 +84,14 @@ function create(orders: Orders, call: Call, origin: string): Reply {
 		return sentence(`Order total must be at least ${currency} ${MINIMUM[currency]}`);
 	}
 
-	const given = pick(body, ['reference_id', 'currency_code', 'customer', 'title', 'meta_data']);
+	const given = pick(body, [
+		'reference_id',
+		'currency_code',
+		'customer',
+		'title',
+		'meta_data',
+		'discount_code',
+	]);
 	const data = pick(isValues(body.data) ? body.data : {}, KEPT_DATA);
 	const status = body.kind === 'offline' ? PAID : 1;
 	const order = orders.add(
@@ -95,7 +106,9 @@ function create(orders: Orders, call: Call, origin: string): Reply {
 		currency,
 		created_at: order.inserted_at,
 		customer: pick(orders.customerOf(order), ['email', 'first_name', 'last_name']),
-		lines,
+		lines: lines.map((line) =>
+			pick(line, ['product_variant_name_frozen', 'product_variant_total_frozen', 'quantity']),
+		),
 		payment_urls: { payment_url: link, short_link: `${link}?short`, qr_url: `${link}?qr` },
 		invoice_url: `${link}?invoice`,
 	});
@@ -109,7 +122,8 @@ function update(orders: Orders, { body, params, merchantId, world }: Call): Repl
 		return refusal(world, 422, { status: ['is invalid'] });
 	}
 	world.update('orders', order, pick(body, ['meta_data']));
-	if (typeof status === 'number') orders.setStatus(order, status);
+	if (typeof status === 'number' && world.behaviour.statusUpdate === 'saved')
+		orders.setStatus(order, status);
 	return ok(world, orders.asRead(order));
 }
 

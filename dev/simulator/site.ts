@@ -73,9 +73,11 @@ export function siteRouter(world: World, grants: Grants, orders: Orders): Router
 			({ uid }) => uid === params.uid,
 		);
 		if (!order) return show(response, 404, 'No such order', '');
-		if (method === 'POST' && order.status === 1) orders.pay(order);
+		// Only Inkress's own cancel route is said to close a link, so a cancelled order can be paid.
+		const isPayable = (): boolean => [1, 5].includes(Number(order.status));
+		if (method === 'POST' && isPayable()) orders.pay(order);
 		const summary = `<p>${escape(order.reference_id)}: <b>${escape(order.currency_code)} ${Number(order.total).toFixed(2)}</b></p>`;
-		if (order.status === 1)
+		if (isPayable())
 			show(
 				response,
 				200,

@@ -16,7 +16,9 @@ export class Inkress implements INodeType {
 		name: 'inkress',
 		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
 		group: ['transform'],
-		version: 1,
+		// Version 1 shows a hint where 1.1 refuses a doubtful value.
+		version: [1, 1.1],
+		defaultVersion: 1.1,
 		subtitle: '={{$parameter["operation"] + ": " + $parameter["resource"]}}',
 		description: 'Create orders and pay links, manage customers and products, and request payouts',
 		defaults: { name: 'Inkress' },

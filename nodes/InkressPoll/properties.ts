@@ -20,7 +20,7 @@ import {
 import type { Shape } from '../Inkress/records/columns';
 import { labelOf } from '../Inkress/records/labels';
 import { CUSTOMER, ORDER, PAYOUT, PRODUCT } from '../Inkress/records/shapes';
-import { isBlank, readChoice, readDate } from '../Inkress/records/values';
+import { isBlank, readChoice, readDate, REFUSE_DOUBTS } from '../Inkress/records/values';
 import type { PollEvent, Watch } from '../Inkress/triggers/changes/Watch';
 
 interface Watchable {
@@ -110,7 +110,15 @@ export const properties: INodeProperties[] = [
 
 const serverFilters = new Form([], 'filters', [createdByThisApp, includeTestOrders]);
 
-export function readWatch(parameters: Parameters): Watch {
+export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
+	// A trigger has no input item for an expression to miss.
+	const parameters: Parameters = {
+		...given,
+		version: 1,
+		sourceOf: () => 'fixed',
+		hasGap: () => false,
+		doubt: REFUSE_DOUBTS,
+	};
 	const resource = readChoice(parameters.get('resource'), 'Resource', Object.keys(WATCHABLE));
 	const { table, shape, statuses, events } = WATCHABLE[resource];
 	const filters = valuesOf(parameters, 'filters');

@@ -85,6 +85,9 @@ export class Stand {
 			data: run.data,
 			error: run.data.resultData.error,
 			items: json('Inkress'),
+			hints: (run.data.resultData.runData.Inkress ?? []).flatMap(({ hints = [] }) =>
+				hints.map(({ message }) => message),
+			),
 			outputs,
 			json,
 			/** "Retry execution", with `changes` to the node's parameters if the builder made any. */

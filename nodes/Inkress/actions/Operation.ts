@@ -14,12 +14,18 @@ export interface Run {
 	client: InkressClient;
 	/** Makes the value once per run, for whichever item asks first. */
 	once<T>(name: string, make: () => T): T;
+	/** Shows a notice beside the output. */
+	hint(message: string): void;
 }
 
 /** One item, checked and ready to send. */
 export interface Plan {
 	/** Items in the same lane run one after another, in input order. */
 	lane?: string;
+	/** It waits for good if an earlier item of its lane failed and may yet go through. */
+	keepsOrder?: true;
+	/** Checks that need Inkress. All items' come before the first write. */
+	check?(writer: ItemWriter): Promise<void>;
 	perform(writer: ItemWriter): Promise<JsonObject | JsonObject[]>;
 }
 

@@ -1,9 +1,9 @@
 import type { INodeProperties } from 'n8n-workflow';
 
 import type { InkressClient } from '../api/InkressClient';
-import { listAll, listSome } from '../api/paging';
+import { listAll, listSome, sortBy } from '../api/paging';
 import type { Query } from '../api/transport';
-import { choice, type Field } from '../parameters/fields';
+import { choice, exact, type Field } from '../parameters/fields';
 import { createdByThisApp, customFilter, updatedSince } from '../parameters/filters';
 import { Form, type Parameters } from '../parameters/form';
 import type { JsonObject } from '../records/json';
@@ -35,9 +35,9 @@ function readLimit(parameters: Parameters): number {
 	return readCount(parameters.get('limit') ?? 50, 'Limit', 1);
 }
 
-function compare(a: unknown, b: unknown): number {
-	if (typeof a === 'number' && typeof b === 'number') return a - b;
-	return String(a ?? '').localeCompare(String(b ?? ''));
+/** A filter by ID names particular records, as do those marked `exact`. */
+function markExact(filter: Field): Field {
+	return filter.property.type === 'resourceLocator' ? exact(filter) : filter;
 }
 
 type Fetch = (
@@ -55,7 +55,12 @@ export function getManyWith(
 	fetch: Fetch,
 	moreProperties: INodeProperties[] = [],
 ): Operation {
-	const form = new Form([], 'filters', [customFilter, updatedSince, createdByThisApp, ...filters]);
+	const form = new Form([], 'filters', [
+		customFilter,
+		updatedSince,
+		createdByThisApp,
+		...filters.map(markExact),
+	]);
 	return {
 		value: 'getAll',
 		label: 'Get Many',
@@ -74,10 +79,10 @@ export function getMany(
 	resource: TableResource,
 	description: string,
 	filters: Field[],
-	sortBy: string[] = [],
+	sortable: string[] = [],
 ): Operation {
 	const sort = new Form([], 'sort', [
-		choice('sortBy', ['id', 'created_at', 'updated_at', ...sortBy], {
+		choice('sortBy', ['id', 'created_at', 'updated_at', ...sortable], {
 			displayName: 'Sort By',
 			default: 'created_at',
 		}),
@@ -89,16 +94,12 @@ export function getMany(
 	const fetch: Fetch = (client, query, limit, parameters) => {
 		const { sort_by: chosen = 'id', direction } = sort.read(parameters);
 		const column = chosen === 'created_at' ? 'inserted_at' : String(chosen);
-		const isAscending = direction === 'ascending';
+		const order = `${column} ${direction === 'ascending' ? 'asc' : 'desc'}`;
 		return async () => {
-			if (limit < Infinity) {
-				const order = `${column} ${isAscending ? 'asc' : 'desc'}`;
+			if (limit < Infinity)
 				return await listSome(client, resource.table, { ...query, order }, limit);
-			}
 			// Only ID order pages safely while records arrive, so a whole list is sorted here.
-			const records = await listAll(client, resource.table, query);
-			records.sort((a, b) => compare(a[column], b[column]));
-			return isAscending ? records : records.reverse();
+			return sortBy(await listAll(client, resource.table, query), order);
 		};
 	};
 	return getManyWith(resource, description, filters, fetch, sort.properties);

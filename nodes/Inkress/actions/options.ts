@@ -3,8 +3,8 @@ import type { INodeProperties } from 'n8n-workflow';
 import { keyFromText } from '../api/idempotency';
 import { DEFAULT_SETTINGS, type ClientSettings } from '../api/InkressClient';
 import { count } from '../parameters/fields';
-import { collection, valuesOf, type Parameters } from '../parameters/form';
-import { isBlank, readCount, readText } from '../records/values';
+import { checkExact, collection, valuesOf, type Parameters } from '../parameters/form';
+import { isBlank, readCode, readCount } from '../records/values';
 
 const SETTINGS = [
 	{
@@ -64,5 +64,8 @@ export function readSettings(parameters: Parameters): Partial<ClientSettings> {
 
 export function readOwnKey(parameters: Parameters): string | undefined {
 	const key = valuesOf(parameters, 'options').idempotencyKey;
-	return isBlank(key) ? undefined : keyFromText(readText(key, idempotencyKey.displayName));
+	const label = idempotencyKey.displayName;
+	if (parameters.sourceOf('options') === 'fixed' || key !== undefined)
+		checkExact(parameters, 'options.idempotencyKey', label, key);
+	return isBlank(key) ? undefined : keyFromText(readCode(key, label, parameters.doubt));
 }

@@ -1,42 +1,29 @@
-// The one item loop. It owns order, concurrency, pairing and continue-on-fail.
+// Runs an operation on the node's items, and turns the outcomes into output or an error.
 import type { IDataObject, IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
 import { requireScope } from '../api/connection';
 import { InkressClient } from '../api/InkressClient';
-import { Lanes } from '../host/Lanes';
 import { toNodeError, withAdvice } from '../host/nodeErrors';
-import type { Parameters } from '../parameters/form';
+import { hinter, itemParameters } from '../parameters/itemParameters';
 import { readOutput } from '../parameters/output';
 import { InkressError } from '../records/InkressError';
 import type { JsonObject } from '../records/json';
 import { present, type OutputChoice } from '../records/output';
-import { ItemWriter } from './writes/ItemWriter';
-import type { Operation, Plan, Run } from './Operation';
+import { Batch, type Outcome, type Task } from './Batch';
+import type { Operation, Run } from './Operation';
 import { readOwnKey, readSettings } from './options';
 import { findOperation } from './resources';
-import { recallRun } from './writes/runMemory';
+import { NOT_SENT } from './writes/fate';
+import { ItemWriter } from './writes/ItemWriter';
+import { ownKey, randomKeys } from './writes/keys';
+import { aboutBatch, aboutItem } from './writes/report';
+import { RunMemory } from './writes/runMemory';
 
-/** n8n spends a few milliseconds on each request. Workers in step would all wait for each other's. */
-const STAGGER_MS = 8;
-
-type Outcome = JsonObject[] | Error;
-
-interface Task extends Plan {
-	index: number;
-	ownKey: string | undefined;
-}
-
-function parametersOf(context: IExecuteFunctions, index: number): Parameters {
-	return {
-		get: (name) => context.getNodeParameter(name, index, null, { skipValidation: true }),
-		timezone: context.getTimezone(),
-	};
-}
-
-function startRun(client: InkressClient): Run {
+function startRun(client: InkressClient, hint: Run['hint']): Run {
 	const made = new Map<string, unknown>();
 	return {
 		client,
+		hint,
 		once<T>(name: string, make: () => T): T {
 			if (!made.has(name)) made.set(name, make());
 			const value = made.get(name);
@@ -59,67 +46,41 @@ function shapeOutput(
 	return parts.map((record) => present(shape, record, choice));
 }
 
-/** One outcome per item. After a fatal error the items that never started have none. */
 async function runAll(
 	context: IExecuteFunctions,
-	count: number,
+	operation: Operation,
+	memory: RunMemory | undefined,
 ): Promise<Array<Outcome | undefined>> {
-	const first = parametersOf(context, 0);
-	const name = `${String(first.get('resource'))}.${String(first.get('operation'))}`;
-	const operation = findOperation(name);
+	const hint = hinter(context);
+	const parametersOf = itemParameters(context, hint);
+	const first = parametersOf(0);
 	const choice = operation.fixedOutput
 		? { mode: 'simplified' as const, fields: [] }
 		: readOutput(first);
 	const cancelled = context.getExecutionCancelSignal();
 	const client = await InkressClient.open(context, { ...readSettings(first), cancelled });
 	for (const scope of operation.scopes) requireScope(client.connection, scope);
+	memory?.requireSameAccount(client.connection);
 
-	const run = startRun(client);
-	const memory = recallRun(context, name);
-	const outcomes = new Array<Outcome | undefined>(count).fill(undefined);
-	let failed = false;
-	const fail = (index: number, error: unknown): void => {
-		outcomes[index] = error as Error;
-		failed = true;
+	const run = startRun(client, hint);
+	const plan = (index: number): Task => {
+		const parameters = parametersOf(index);
+		const key = operation.writes && readOwnKey(parameters);
+		const keys = key ? ownKey(key) : (memory?.keysOf(index) ?? randomKeys(''));
+		const item = memory?.item(index) ?? { known: NOT_SENT };
+		return {
+			...operation.plan(parameters, run),
+			index,
+			memory: item,
+			writer: new ItemWriter(client, item, keys),
+		};
 	};
-	const isStopped = (): boolean => cancelled?.aborted || (failed && !context.continueOnFail());
-
-	// Every item is checked before the first is sent, so one bad row cannot leave half a batch written.
-	const tasks: Task[] = [];
-	for (let index = 0; index < count && !isStopped(); index++) {
-		try {
-			const parameters = parametersOf(context, index);
-			const ownKey = operation.writes && readOwnKey(parameters);
-			tasks.push({ ...operation.plan(parameters, run), index, ownKey });
-		} catch (error) {
-			fail(index, error);
-		}
-	}
-
-	const perform = async ({ index, ownKey, ...plan }: Task): Promise<void> => {
-		if (isStopped()) return;
-		const remembered = operation.writes ? memory.item(index) : {};
-		try {
-			const writer = new ItemWriter(client, remembered, `${memory.keySource}:${index}`, ownKey);
-			remembered.result ??= [await plan.perform(writer)].flat();
-			outcomes[index] = shapeOutput(operation, remembered.result, choice);
-		} catch (error) {
-			fail(index, error);
-		}
-	};
-	const lanes = new Lanes();
-	const queue = tasks.values();
-	const { concurrency } = client.settings;
-	const work = async (_: unknown, worker: number): Promise<void> => {
-		if (worker > 0 && tasks.length > concurrency) await client.wait(worker * STAGGER_MS);
-		for (const task of queue) {
-			await (task.lane ? lanes.run(task.lane, async () => await perform(task)) : perform(task));
-		}
-	};
-	await Promise.all(Array.from({ length: concurrency }, work));
-
-	if (!failed && !isStopped()) memory.release();
-	return outcomes;
+	const batch = new Batch(context, client, memory);
+	await batch.run(plan);
+	if (batch.isComplete) memory?.release();
+	return batch.outcomes.map((outcome) =>
+		Array.isArray(outcome) ? shapeOutput(operation, outcome, choice) : outcome,
+	);
 }
 
 /** n8n sends an item to the error output only if it has no keys beyond these. */
@@ -139,21 +100,39 @@ function errorJson(error: Error, forAgent: boolean): JsonObject {
 
 export async function runItems(context: IExecuteFunctions): Promise<INodeExecutionData[][]> {
 	const count = context.getInputData().length;
+	let memory: RunMemory | undefined;
+	const start = async (): Promise<Array<Outcome | undefined>> => {
+		const [resource, verb] = ['resource', 'operation'].map((name) =>
+			context.getNodeParameter(name, 0, '', { skipValidation: true }),
+		);
+		const name = `${String(resource)}.${String(verb)}`;
+		const operation = findOperation(name);
+		memory = operation.writes && new RunMemory(context, name);
+		return await runAll(context, operation, memory);
+	};
 	// With continue-on-fail, n8n would pass the input on as a success if the node itself threw.
-	const outcomes = await runAll(context, count).catch((error: Error) =>
-		new Array<Outcome>(count).fill(error),
-	);
+	const outcomes = await start().catch((error: Error) => new Array<Outcome>(count).fill(error));
+
 	const node = context.getNode();
 	const forAgent = node.type.endsWith('Tool');
 	// Agents before version 3 show the model an empty answer when a tool throws.
 	const mayThrow = !context.continueOnFail() && !context.isToolExecution();
-
-	const items = outcomes.flatMap((outcome = [], itemIndex) => {
-		if (!Array.isArray(outcome) && mayThrow) {
-			throw toNodeError(node, outcome, { itemIndex, messageOnly: forAgent });
+	const recordsOf = (outcome: Outcome, itemIndex: number): JsonObject[] => {
+		if (Array.isArray(outcome)) {
+			// A model takes an empty answer for a fault.
+			return forAgent && !outcome.length ? [{ found: 0, message: 'Nothing was found' }] : outcome;
 		}
-		const records = Array.isArray(outcome) ? outcome : [errorJson(outcome, forAgent)];
-		return records.map((json) => ({ json: json as IDataObject, pairedItem: { item: itemIndex } }));
-	});
-	return [items];
+		const error = aboutItem(outcome, memory?.item(itemIndex).known.state === 'unsettled');
+		if (!mayThrow) return [errorJson(error, forAgent)];
+		const told = memory && !forAgent ? aboutBatch(error, itemIndex, memory, count) : error;
+		throw toNodeError(node, told, { itemIndex, messageOnly: forAgent });
+	};
+	return [
+		outcomes.flatMap((outcome, item) =>
+			(outcome ? recordsOf(outcome, item) : []).map((json) => ({
+				json: json as IDataObject,
+				pairedItem: { item },
+			})),
+		),
+	];
 }

@@ -1,18 +1,19 @@
 // Create, get and update, said once for every resource that is a plain table.
 import type { INodeProperties } from 'n8n-workflow';
 
-import { getRecord, type Table } from '../api/tables';
-import type { ApiRequest } from '../api/transport';
+import { requireScope } from '../api/connection';
+import { listSome } from '../api/paging';
+import { getRecord, writeScopeOf, writeTo, type Table } from '../api/tables';
 import { json, type Field } from '../parameters/fields';
 import { Form, type Parameters } from '../parameters/form';
 import { located, locator } from '../parameters/locator';
 import type { Shape } from '../records/columns';
 import { InkressError } from '../records/InkressError';
-import { merge, type JsonObject } from '../records/json';
+import { isObject, merge, type JsonObject } from '../records/json';
 import { labelOf } from '../records/labels';
-import type { Scope } from '../records/scopes';
 import { readId, readObject } from '../records/values';
 import type { Operation, Plan, Run } from './Operation';
+import { createByValues, laneOf } from './writes/createByValues';
 
 /** What the operations of one resource have in common. */
 export interface TableResource {
@@ -71,27 +72,6 @@ export function createForm(required: Field[], optional: Field[]): Form {
 	return new Form(required, 'additionalFields', [customFields, ...optional]);
 }
 
-export function writeScopeOf({ writeScope, path }: Table): Scope {
-	if (!writeScope) throw new TypeError(`${path} is read-only`);
-	return writeScope;
-}
-
-/** A write to the table itself, or with `id` to one of its records. */
-export function writeTo(
-	table: Table,
-	method: ApiRequest['method'],
-	body?: JsonObject,
-	id?: number,
-): ApiRequest {
-	return {
-		method,
-		path: id ? `${table.path}/${id}` : table.path,
-		scope: writeScopeOf(table),
-		subject: id ? `${table.noun} ${id}` : `what the new ${table.noun} refers to`,
-		body,
-	};
-}
-
 /** The part that every write operation declares in the same way. */
 export function writeOperation(
 	{ table, shape }: TableResource,
@@ -114,8 +94,11 @@ export function create(
 		properties: form.properties,
 		plan(parameters, run) {
 			const chosen = form.read(parameters);
-			const request = writeTo(resource.table, 'POST', merge(defaults(chosen, run), chosen));
-			return { perform: async (writer) => await writer.send(request) };
+			const body = merge(defaults(chosen, run), chosen);
+			return {
+				lane: laneOf(body),
+				perform: async (writer) => await createByValues(run.client, writer, resource.table, body),
+			};
 		},
 	};
 }
@@ -131,15 +114,15 @@ export function planOnRecord(
 	return {
 		lane: record.lane,
 		async perform(writer) {
-			const request = writeTo(
-				resource.table,
-				action ? 'POST' : 'DELETE',
-				action?.body,
-				await record.id(),
-			);
-			return await writer.send(
-				action ? { ...request, path: `${request.path}/${action.route}` } : request,
-			);
+			const { table } = resource;
+			const id = await record.id();
+			const request = writeTo(table, action ? 'POST' : 'DELETE', action?.body, id);
+			if (action) return await writer.send({ ...request, path: `${request.path}/${action.route}` });
+			const find = async (): Promise<JsonObject | undefined> => {
+				const listed = await listSome(run.client, table, { id }, 1);
+				return listed.length ? undefined : { deleted: true };
+			};
+			return await writer.send(request, { lookUp: { by: 'values', find } });
 		},
 	};
 }
@@ -159,13 +142,22 @@ export function get(resource: TableResource, description: string): Operation {
 	};
 }
 
-/** `mergedColumn` is one that Inkress replaces whole, so the node merges into what is stored. */
+export interface UpdateRules {
+	/** A column that Inkress replaces whole, so the node merges into what is stored. */
+	mergedColumn?: string;
+	/** By default nested objects are merged too. */
+	mergeInto?(stored: JsonObject, changes: JsonObject): JsonObject;
+	/** Objects to a reply that does not show the changes. */
+	reject?(reply: JsonObject, changes: JsonObject, run: Run): Promise<InkressError | undefined>;
+}
+
 export function update(
 	resource: TableResource,
 	description: string,
 	fields: Field[],
-	mergedColumn?: string,
+	{ mergedColumn = '', mergeInto = merge, reject }: UpdateRules = {},
 ): Operation {
+	const { table } = resource;
 	const target = targetOf(resource);
 	const form = new Form([], 'updateFields', [customFields, ...fields]);
 	return {
@@ -178,14 +170,23 @@ export function update(
 				const advice = "Add at least one field under 'Update Fields' and give it a value.";
 				throw new InkressError('invalid_value', "'Update Fields' has nothing to change", advice);
 			}
+			const merged = changes[mergedColumn];
+			if (isObject(merged)) requireScope(run.client.connection, table.readScope);
+
+			let id = 0;
+			const body = async (): Promise<JsonObject> => {
+				if (!isObject(merged)) return changes;
+				const stored = (await getRecord(run.client, table, id))[mergedColumn];
+				return { ...changes, [mergedColumn]: mergeInto(isObject(stored) ? stored : {}, merged) };
+			};
 			return {
 				lane: record.lane,
-				async perform(writer) {
-					const stored = mergedColumn && changes[mergedColumn] ? await record.find() : undefined;
-					const kept = stored && mergedColumn ? { [mergedColumn]: stored[mergedColumn] } : {};
-					const id = stored ? Number(stored.id) : await record.id();
-					return await writer.send(writeTo(resource.table, 'PUT', merge(kept, changes), id));
-				},
+				keepsOrder: true,
+				check: async () => void (id = await record.id()),
+				perform: async (writer) =>
+					await writer.send(writeTo(table, 'PUT', await body(), id), {
+						reject: async (reply) => await reject?.({ id, ...reply }, changes, run),
+					}),
 			};
 		},
 	};

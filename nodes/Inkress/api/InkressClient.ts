@@ -30,25 +30,15 @@ export const DEFAULT_SETTINGS: ClientSettings = { concurrency: 10, maxRetries: 5
 /** For pickers, publishing and polls, where someone is waiting or the next poll will try again. */
 export const IMPATIENT: Partial<ClientSettings> = { maxRetries: 2, timeout: 15_000 };
 
-const SAFE_RETRY =
-	"It may have gone through. To try again without writing twice, use 'Retry execution' within 24 hours, or run again with the same 'Reference ID' or 'Idempotency Key'.";
-
-function finalError(last: InkressError, request: ApiRequest, uncertain: boolean): InkressError {
+function givenUp(last: InkressError): InkressError {
 	const { retryAfterMs = 0 } = last.facts;
-	const message =
-		retryAfterMs > MAX_RETRY_AFTER_MS
-			? `${last.message}, and asks for a wait of ${Math.ceil(retryAfterMs / 1000)} seconds (the node waits ${MAX_RETRY_AFTER_MS / 1000} at most)`
-			: last.message;
-	// An answer from the key's own record settles what an earlier, lost attempt did.
-	const settled = ['invalid_fields', 'key_reused'].includes(last.kind);
-	if (!uncertain || !request.idempotencyKey || settled) {
-		return new InkressError(last.kind, message, last.advice, { ...last.facts, uncertain: false });
-	}
+	if (retryAfterMs <= MAX_RETRY_AFTER_MS) return last;
+	const wait = `a wait of ${Math.ceil(retryAfterMs / 1000)} seconds (the node waits ${MAX_RETRY_AFTER_MS / 1000} at most)`;
 	return new InkressError(
 		last.kind,
-		`${message}. The write may have gone through`,
-		`${last.advice} ${SAFE_RETRY}`,
-		{ ...last.facts, uncertain },
+		`${last.message}, and asks for ${wait}`,
+		last.advice,
+		last.facts,
 	);
 }
 
@@ -57,6 +47,8 @@ export class InkressClient {
 	private readonly throttle: Throttle;
 
 	private readonly reachedRoutes = new Set<string>();
+
+	private readonly unauthorized = new Set<string>();
 
 	/** How far Inkress's clock is ahead of n8n's, by its latest reply. */
 	private clockOffset = 0;
@@ -82,37 +74,48 @@ export class InkressClient {
 		return Date.now() + this.clockOffset;
 	}
 
+	/** Repeats the request while that may help. The action node's writes use `sendOnce` instead. */
 	async send(request: ApiRequest): Promise<Reply> {
+		const backOff = this.backOff();
+		for (;;) {
+			const outcome = await this.sendOnce(request);
+			if (!(outcome instanceof InkressError)) return outcome;
+			if (!isTransient(outcome) && !(outcome as InkressError).facts.lostTokenRace) throw outcome;
+			await backOff(outcome);
+		}
+	}
+
+	async sendOnce(request: ApiRequest): Promise<Reply | InkressError> {
 		if (request.scope) requireScope(this.connection, request.scope);
 		const route = `${request.method} ${request.path.split('/')[1]}`;
-		let deadline: number | undefined;
-		let uncertain = false;
-
-		for (let retries = 0; ; retries++) {
-			const outcome = await this.throttle.run(async () => await this.attempt(request, retries));
-			if (!(outcome instanceof InkressError)) {
-				this.reachedRoutes.add(route);
-				this.clockOffset = outcome.serverTime - Date.now() || 0;
-				return outcome;
-			}
-			uncertain ||= outcome.facts.uncertain === true;
-			deadline ??= Date.now() + MAX_RETRY_TIME_MS;
-
+		const outcome = await this.throttle.run(async () => await this.attempt(request));
+		if (!(outcome instanceof InkressError)) {
+			this.reachedRoutes.add(route);
+			this.clockOffset = outcome.serverTime - Date.now() || 0;
+		} else if (outcome.kind === 'unauthorized') {
 			// n8n repeats a request once after a refresh. Beside other requests, the token can turn
 			// over again in that moment, and then the second 401 says nothing about permissions.
-			const lostTokenRace =
-				outcome.kind === 'unauthorized' &&
-				(this.reachedRoutes.has(route) || (retries === 0 && this.throttle.isBusy));
-			const delay = retryDelay(retries, outcome.facts.retryAfterMs);
-			const mayRetry =
-				retries < this.settings.maxRetries &&
-				delay <= MAX_RETRY_AFTER_MS &&
-				Date.now() + delay <= Math.min(deadline, this.settings.deadline ?? Infinity);
-			if (!mayRetry || !(isTransient(outcome) || lostTokenRace)) {
-				throw finalError(outcome, request, uncertain);
-			}
-			await this.throttle.wait(delay);
+			const name = JSON.stringify(request);
+			const isFirstAmongOthers = this.throttle.isBusy && !this.unauthorized.has(name);
+			outcome.facts.lostTokenRace = this.reachedRoutes.has(route) || isFirstAmongOthers;
+			this.unauthorized.add(name);
 		}
+		return outcome;
+	}
+
+	/** The pauses between the attempts of one request. It throws the error when no retry is left. */
+	backOff(): (error: InkressError) => Promise<void> {
+		const { maxRetries, deadline: limit = Infinity } = this.settings;
+		let retries = 0;
+		let deadline: number | undefined;
+		return async (error) => {
+			deadline ??= Math.min(Date.now() + MAX_RETRY_TIME_MS, limit);
+			const delay = retryDelay(retries, error.facts.retryAfterMs);
+			const mayRetry =
+				retries++ < maxRetries && delay <= MAX_RETRY_AFTER_MS && Date.now() + delay <= deadline;
+			if (!mayRetry) throw givenUp(error);
+			await this.throttle.wait(delay);
+		};
 	}
 
 	/** Sends a request that must answer with one record. */
@@ -120,14 +123,14 @@ export class InkressClient {
 		const { result } = await this.send(request);
 		if (isObject(result)) return result;
 		if (result === null && request.method === 'GET') throw notFound(request.subject);
-		throw finalError(unexpectedReply('no record'), request, true);
+		throw unexpectedReply('no record');
 	}
 
 	async wait(ms: number): Promise<void> {
 		await this.throttle.wait(ms);
 	}
 
-	private async attempt(request: ApiRequest, retries: number): Promise<Reply | InkressError> {
+	private async attempt(request: ApiRequest): Promise<Reply | InkressError> {
 		const { cancelled, deadline = Infinity } = this.settings;
 		const timeout = Math.min(this.settings.timeout, deadline - Date.now());
 		if (cancelled?.aborted) {
@@ -141,7 +144,7 @@ export class InkressClient {
 		);
 		// Paused before this request frees its place, so that no waiting one slips out.
 		if (outcome instanceof InkressError && outcome.kind === 'rate_limited') {
-			const pause = retryDelay(retries, outcome.facts.retryAfterMs, 0);
+			const pause = retryDelay(0, outcome.facts.retryAfterMs, 0);
 			if (pause <= Math.min(MAX_RETRY_AFTER_MS, deadline - Date.now())) this.throttle.pause(pause);
 		}
 		return outcome;

@@ -14,6 +14,8 @@ export interface Reply {
 	result: unknown;
 	/** Inkress's clock, to the second. NaN when the reply has no Date header. */
 	serverTime: number;
+	/** Inkress answered from what it stored under the idempotency key. */
+	replayed: boolean;
 }
 
 export function unexpectedReply(what: string, facts: ErrorFacts = {}): InkressError {
@@ -38,6 +40,7 @@ export function readReply(
 	clean: (text: string) => string,
 ): Reply | InkressError {
 	const serverTime = Date.parse(String(headers.date));
+	const replayed = headers['idempotency-replay'] === 'true';
 	const parsed = text.trim() ? parseJson(text) : null;
 	const tooDeep = isTooDeep(parsed);
 	const body = tooDeep ? undefined : parsed;
@@ -50,12 +53,13 @@ export function readReply(
 		return refusalOf(body, subject, clean, {
 			status,
 			retryAfterMs: parseRetryAfter(headers['retry-after'], serverTime || Date.now()),
-			replayed: headers['idempotency-replay'] === 'true',
+			replayed,
+			isFromInkress: isObject(body) && body.state === 'error',
 		});
 	}
 	if (body === undefined) {
 		const what = tooDeep ? `JSON nested more than ${MAX_JSON_DEPTH} levels deep` : 'no valid JSON';
 		return unexpectedReply(`${what} (HTTP ${status})`, { status, uncertain: true });
 	}
-	return { result: unwrap(body), serverTime };
+	return { result: unwrap(body), serverTime, replayed };
 }

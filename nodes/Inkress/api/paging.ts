@@ -87,12 +87,58 @@ export async function* readPages(
 	}
 }
 
+function compare(a: unknown, b: unknown): number {
+	if (typeof a === 'number' && typeof b === 'number') return a - b;
+	return String(a ?? '').localeCompare(String(b ?? ''));
+}
+
+/** `order` is a column and `asc` or `desc`. */
+export function sortBy(records: JsonObject[], order: string): JsonObject[] {
+	const [column, direction] = order.split(' ');
+	records.sort((a, b) => compare(a[column], b[column]));
+	return direction === 'asc' ? records : records.reverse();
+}
+
+/** Pages that are sorted by a column with ties can repeat some records and skip others. */
+async function listSorted(
+	client: InkressClient,
+	table: Table,
+	{ order, ...filters }: Query,
+	limit: number,
+): Promise<JsonObject[]> {
+	const records: JsonObject[] = [];
+	for (let number = 1, more = true; more && records.length < limit; number++) {
+		const page = await getPage(
+			client,
+			table,
+			{ ...filters, order },
+			number,
+			Math.min(limit, PAGE_SIZE),
+		);
+		records.push(...page.entries);
+		more = page.more;
+	}
+	if (new Set(records.map(({ id }) => id)).size === records.length) return records.slice(0, limit);
+
+	// The order of the values is right all the same, so the last one bounds a second read by ID.
+	const [column, direction] = String(order).split(' ');
+	const last = records.at(-1)?.[column];
+	const isBound = typeof last === 'number' || (column.endsWith('_at') && direction === 'desc');
+	const bound = isBound && { [`${column}_${direction === 'asc' ? 'lte' : 'gte'}`]: String(last) };
+	return sortBy(await listAll(client, table, { ...bound, ...filters }), String(order)).slice(
+		0,
+		limit,
+	);
+}
+
 export async function listSome(
 	client: InkressClient,
 	table: Table,
 	query: Query,
 	limit: number,
 ): Promise<JsonObject[]> {
+	if (!/^id /.test(String(query.order ?? 'id ')))
+		return await listSorted(client, table, query, limit);
 	const records: JsonObject[] = [];
 	for await (const page of readPages(client, table, query, Math.min(limit, PAGE_SIZE))) {
 		records.push(...page);

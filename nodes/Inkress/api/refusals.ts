@@ -52,6 +52,15 @@ export function notFound(subject: string, facts: ErrorFacts = {}): InkressError 
 	);
 }
 
+export function keyReused(facts: ErrorFacts = {}): InkressError {
+	return new InkressError(
+		'key_reused',
+		'This idempotency key was used in the last 24 hours with other values',
+		"Look in Inkress for the earlier write. To make a separate one, use a new 'Idempotency Key' or start a new execution.",
+		facts,
+	);
+}
+
 export function refusalOf(
 	body: unknown,
 	subject: string,
@@ -89,13 +98,7 @@ export function refusalOf(
 			uncertain: true,
 		});
 	}
-	if (says('idempotency_key_reuse_with_different_payload')) {
-		return error(
-			'key_reused',
-			'This idempotency key was used in the last 24 hours with other values',
-			"Nothing new was written. Look in Inkress for the earlier write. To make a separate one, use a new 'Idempotency Key' or start a new execution.",
-		);
-	}
+	if (says('idempotency_key_reuse_with_different_payload')) return keyReused(facts);
 	if (says('business_closed')) {
 		const advice = 'Ask the merchant or Inkress support to reopen it.';
 		return error('refused', 'This business is closed in Inkress and accepts no changes', advice);
@@ -110,7 +113,7 @@ export function refusalOf(
 	const complaints = places.map((place) => fieldComplaints(place)).find((found) => found.length);
 	if (complaints) {
 		const listed = clean(complaints.join('; ')).slice(0, MAX_DETAIL_LENGTH * 3);
-		const advice = 'Correct each value that is named and run the node again.';
+		const advice = 'Correct each value that is named.';
 		return error('invalid_fields', `Inkress did not accept these values: ${listed}`, advice);
 	}
 	if (status === 404 || /^not[ _]found$/i.test(sentence) || (status < 300 && !detail)) {
@@ -121,6 +124,6 @@ export function refusalOf(
 		detail
 			? `Inkress refused the request: ${detail}`
 			: `Inkress refused the request (HTTP ${status})`,
-		'Change what Inkress names, in this node or in the Inkress dashboard, and run the node again.',
+		'Change what Inkress names, in this node or in the Inkress dashboard.',
 	);
 }

@@ -2,7 +2,7 @@ import type { JsonObject } from '../records/json';
 import { PAYOUT_TYPE } from '../records/codes';
 import type { Scope } from '../records/scopes';
 import type { InkressClient } from './InkressClient';
-import type { Query } from './transport';
+import type { ApiRequest, Query } from './transport';
 
 /** One of Inkress's REST collections. */
 export interface Table {
@@ -30,6 +30,12 @@ export const ORDER_LINES: Table = {
 	path: '/order_lines',
 	noun: 'order line',
 	plural: 'order lines',
+	...ORDER_SCOPES,
+};
+export const ORDER_DETAILS: Table = {
+	path: '/order_details',
+	noun: 'order detail',
+	plural: 'order details',
 	...ORDER_SCOPES,
 };
 export const CUSTOMERS: Table = {
@@ -89,4 +95,25 @@ export async function getRecord(
 		scope: table.readScope,
 		subject: `${table.noun} ${id}`,
 	});
+}
+
+export function writeScopeOf({ writeScope, path }: Table): Scope {
+	if (!writeScope) throw new TypeError(`${path} is read-only`);
+	return writeScope;
+}
+
+/** A write to the table itself, or with `id` to one of its records. */
+export function writeTo(
+	table: Table,
+	method: ApiRequest['method'],
+	body?: JsonObject,
+	id?: number,
+): ApiRequest {
+	return {
+		method,
+		path: id ? `${table.path}/${id}` : table.path,
+		scope: writeScopeOf(table),
+		subject: id ? `${table.noun} ${id}` : `what the new ${table.noun} refers to`,
+		body,
+	};
 }

@@ -11,10 +11,13 @@ export interface Reading {
 	timezone: string;
 	/** The currency chosen beside this field, if any. */
 	currency?: string;
+	doubt: values.Doubt;
 }
 
 export interface Field {
 	property: INodeProperties;
+	/** Left out, it would widen a list or turn a guard off, so an expression must give it a value. */
+	isExact?: true;
 	/** This field's part of the request body or query. */
 	read(value: unknown, reading: Reading): JsonObject;
 }
@@ -46,8 +49,8 @@ export function field(name: string, { to, ...spec }: FieldSpec, parse: Parser): 
 }
 
 /** Adds fixed values to the request whenever the field is filled in. */
-export function alongWith(extra: JsonObject, { property, read }: Field): Field {
-	return { property, read: (value, reading) => ({ ...extra, ...read(value, reading) }) };
+export function alongWith(extra: JsonObject, inner: Field): Field {
+	return { ...inner, read: (value, reading) => ({ ...extra, ...inner.read(value, reading) }) };
 }
 
 export function optionsFor(names: readonly string[]): INodePropertyOptions[] {
@@ -55,16 +58,24 @@ export function optionsFor(names: readonly string[]): INodePropertyOptions[] {
 }
 
 export const text = (name: string, spec: FieldSpec = {}): Field =>
-	field(name, spec, values.readText);
+	field(name, spec, (value, label, { doubt }) => values.readText(value, label, doubt));
+
+/** Text that must be exact, such as a reference. */
+export const code = (name: string, spec: FieldSpec = {}): Field =>
+	field(name, spec, (value, label, { doubt }) => values.readCode(value, label, doubt));
+
+export const exact = (inner: Field): Field => ({ ...inner, isExact: true });
 
 export const url = (name: string, spec: FieldSpec = {}): Field =>
 	field(name, { placeholder: 'e.g. https://example.com/page', ...spec }, values.readUrl);
 
 export const email = (name: string, spec: FieldSpec = {}): Field =>
-	field(name, { placeholder: 'e.g. name@example.com', ...spec }, values.readEmail);
+	field(name, { placeholder: 'e.g. name@example.com', ...spec }, (value, label, { doubt }) =>
+		values.readEmail(value, label, doubt),
+	);
 
 export const phone = (spec: FieldSpec = {}): Field =>
-	text('phone', { placeholder: 'e.g. +18765550142', ...spec });
+	code('phone', { placeholder: 'e.g. +18765550142', ...spec });
 
 export const id = (name: string, spec: FieldSpec = {}): Field => field(name, spec, values.readId);
 

@@ -1,6 +1,7 @@
 import type { CodeTable } from '../records/codes';
-import { readList, readName, readObject, refuse } from '../records/values';
+import { isBlank, readList, readName, readObject, refuse } from '../records/values';
 import { date, json, optionsFor, text, toggle, type Field } from './fields';
+import { blankExact } from './form';
 
 const PAGING_NAMES = ['page', 'page_size', 'limit', 'order'];
 
@@ -56,7 +57,7 @@ export const customFilter: Field = {
 	property: json('customFilter', {
 		description: 'Further Inkress query filters as JSON, such as {"total_min": 500}',
 	}).property,
-	read(value) {
+	read(value, { doubt }) {
 		const label = 'Custom Filter';
 		const entries = Object.entries(readObject(value, label)).map(([name, filter]) => {
 			if (PAGING_NAMES.includes(name)) {
@@ -66,6 +67,7 @@ export const customFilter: Field = {
 			if (filter !== null && parts.some((part) => typeof part === 'object')) {
 				refuse(label, filter, 'cannot go into a query', `Give "${name}" text, a number or a list.`);
 			}
+			if (isBlank(parts.join(''))) doubt(blankExact(`${label}: ${name}`, true));
 			return [name, parts.join(',') || undefined];
 		});
 		return Object.fromEntries(entries);

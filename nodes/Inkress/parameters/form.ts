@@ -1,8 +1,9 @@
 import type { INodeProperties } from 'n8n-workflow';
 
 import { CURRENCIES } from '../records/codes';
+import { InkressError } from '../records/InkressError';
 import { isObject, merge, type JsonObject } from '../records/json';
-import { isBlank, readName } from '../records/values';
+import { isBlank, readName, refusal, type Doubt } from '../records/values';
 import type { Field } from './fields';
 import { located } from './locator';
 
@@ -10,6 +11,12 @@ import { located } from './locator';
 export interface Parameters {
 	get(name: string): unknown;
 	timezone: string;
+	version: number;
+	/** Where the value at a dotted path comes from. */
+	sourceOf(path: string): 'fixed' | 'expression' | 'model';
+	/** Whether a part such as the number in `pay-{{ $json.n }}` came out missing. */
+	hasGap(path: string): boolean;
+	doubt: Doubt;
 }
 
 const COLLECTIONS = {
@@ -36,6 +43,36 @@ export function collection(name: CollectionName, members: INodeProperties[]): IN
 export function valuesOf(parameters: Parameters, name: string): JsonObject {
 	const values = parameters.get(name);
 	return isObject(values) ? values : {};
+}
+
+export function blankExact(label: string, isFilter: boolean): InkressError {
+	const effect = isFilter ? 'every record would match' : 'nothing would stop a second write';
+	return new InkressError(
+		'invalid_value',
+		`'${label}' came out empty, so ${effect}`,
+		'Give it a value, or check the expression and the item that it reads.',
+	);
+}
+
+/** For a value that an expression must not leave blank or half filled in. */
+export function checkExact(
+	parameters: Parameters,
+	path: string,
+	label: string,
+	value: unknown,
+): void {
+	if (parameters.sourceOf(path) !== 'expression') return;
+	if (isBlank(value)) parameters.doubt(blankExact(label, path.startsWith('filters.')));
+	else if (parameters.hasGap(path)) {
+		parameters.doubt(
+			refusal(
+				label,
+				value,
+				'lacks a part that its expression did not find',
+				'Check the expression and the item that it reads.',
+			),
+		);
+	}
 }
 
 /** Takes out what fields left unset, and the nesting that held only that. */
@@ -77,11 +114,30 @@ export class Form {
 		const currency = filled.find(({ field }) => field.property.name === 'currency');
 		const reading = {
 			timezone: parameters.timezone,
+			doubt: parameters.doubt,
 			currency: currency && readName(currency.value, 'Currency', CURRENCIES),
 		};
-		return filled.reduce<JsonObject>(
-			(body, { field, value }) => merge(body, withoutUnset(field.read(value, reading))),
+		const body = filled.reduce<JsonObject>(
+			(all, { field, value }) => merge(all, withoutUnset(field.read(value, reading))),
 			{},
 		);
+		this.checkExactFields(parameters, chosen, body);
+		return body;
+	}
+
+	private checkExactFields(parameters: Parameters, chosen: JsonObject, body: JsonObject): void {
+		const isFilter = this.collectionName === 'filters';
+		const isUnfiltered = isFilter && Object.keys(body).every((name) => name === 'include_test');
+		for (const { property, isExact } of this.optional) {
+			const path = `${this.collectionName}.${property.name}`;
+			const value = located(chosen[property.name]);
+			const isPresent =
+				property.name in chosen || parameters.sourceOf(this.collectionName) === 'fixed';
+			if (!isExact || !isPresent) continue;
+			checkExact(parameters, path, property.displayName, value);
+			// A model leaves blank the filters that it has no use for.
+			if (isUnfiltered && parameters.sourceOf(path) === 'model')
+				parameters.doubt(blankExact(property.displayName, true));
+		}
 	}
 }

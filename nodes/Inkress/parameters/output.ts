@@ -51,7 +51,7 @@ export function fieldsProperty(shape: Shape): INodeProperties {
 	};
 }
 
-export function readOutput(parameters: Parameters): OutputChoice {
+export function readOutput(parameters: Pick<Parameters, 'get'>): OutputChoice {
 	const mode = readChoice(parameters.get('output') ?? 'simplified', 'Output', OUTPUT_MODES);
 	const chosen = mode === 'fields' ? readList(parameters.get('fields')) : [];
 	return {

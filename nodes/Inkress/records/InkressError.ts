@@ -25,6 +25,12 @@ export interface ErrorFacts {
 	uncertain?: boolean;
 	/** Inkress answered from what it stored under the idempotency key. */
 	replayed?: boolean;
+	/** The refusal came in Inkress's own envelope, which a gateway's does not. */
+	isFromInkress?: boolean;
+	/** A 401 that another request's token refresh may have caused. */
+	lostTokenRace?: boolean;
+	/** Inkress saved a part of the write. */
+	isPartlyWritten?: boolean;
 }
 
 /** What happened (`message`) and how to get past it (`advice`). Never holds a request or a secret. */

@@ -27,7 +27,7 @@ export class CodeTable {
 	}
 }
 
-export const CURRENCIES = new CodeTable({ JMD: 1, USD: 2 }, { j$: 'JMD', ja$: 'JMD', us$: 'USD' });
+export const CURRENCIES = new CodeTable({ JMD: 1, USD: 2 });
 
 export const ORDER_STATUSES = new CodeTable(
 	{

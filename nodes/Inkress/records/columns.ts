@@ -13,6 +13,8 @@ export interface Shape {
 	columns: Record<string, Column>;
 	/** Further fields of the raw record that Selected Fields offers. */
 	more: string[];
+	/** Switches that the simplified record has only when they are on. */
+	marks?: string[];
 }
 
 export function text(...paths: string[]): Column {
@@ -65,6 +67,20 @@ export function fullName(prefix: string): Column {
 			[firstOf(record, `${prefix}first_name`), firstOf(record, `${prefix}last_name`)]
 				.filter(Boolean)
 				.join(' ') || null,
+	};
+}
+
+/** On one line. `path` holds its parts, or else text. */
+export function address(path: string, fallback: string): Column {
+	const parts = [['street'], ['city', 'town'], ['state'], ['postal_code'], ['country']];
+	return {
+		type: 'string',
+		read(record) {
+			const found = parts.map((names) =>
+				firstOf(record, ...names.map((name) => `${path}.${name}`)),
+			);
+			return found.filter(Boolean).join(', ') || text(path, fallback).read(record);
+		},
 	};
 }
 

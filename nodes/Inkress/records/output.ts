@@ -9,9 +9,11 @@ export interface OutputChoice {
 }
 
 export function simplify(shape: Shape, record: JsonObject): JsonObject {
-	return Object.fromEntries(
-		Object.entries(shape.columns).map(([name, column]) => [name, column.read(record)]),
-	);
+	const marks = shape.marks?.filter((name) => record[name] === true) ?? [];
+	return Object.fromEntries([
+		...Object.entries(shape.columns).map(([name, column]) => [name, column.read(record)]),
+		...marks.map((name) => [name, true]),
+	]);
 }
 
 /** Inkress embeds the whole merchant record, settings and contact details included. */

@@ -40,6 +40,7 @@ export const ORDER: Shape = {
 		'uid',
 		'updated_at',
 	],
+	marks: ['test'],
 };
 
 export const CUSTOMER: Shape = {

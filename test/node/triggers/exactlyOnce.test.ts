@@ -24,7 +24,7 @@ const behaviours = fc.record({
 	statusOnUnit: fc.constantFrom('seconds', 'milliseconds'),
 	newOrderHasStatusOn: fc.boolean(),
 	orderStatusOnRead: fc.constantFrom('code', 'name'),
-	listHasOrderParts: fc.boolean(),
+	listOmits: fc.constantFrom('nothing', 'lines', 'lines-and-detail'),
 	updatedSinceInclusive: fc.boolean(),
 	maxPageSize: fc.constantFrom(3, 100),
 	deliveryLog: fc.constantFrom('open', 'open', 401, 404),

@@ -1,6 +1,6 @@
 import { requireMerchantId } from '../../api/connection';
 import { CUSTOMER_SCOPES } from '../../api/tables';
-import { alongWith, degrees, text } from '../../parameters/fields';
+import { alongWith, code, degrees, text } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import { shownFor } from '../../parameters/output';
 import { ADDRESS_OWNERS } from '../../records/codes';
@@ -43,7 +43,7 @@ const main = [
 ];
 const details = [
 	text('street2', { to: 'street_optional', displayName: 'Street Line 2' }),
-	text('postalCode'),
+	code('postalCode'),
 	text('town', { description: 'For a new address, the same as the city unless you set it' }),
 	text('region', { description: 'For a new address, the same as the state unless you set it' }),
 	degrees('latitude', 90, { to: 'lat', placeholder: 'e.g. 18.0179' }),

@@ -1,10 +1,11 @@
+import { randomUUID } from 'node:crypto';
+
 import {
 	hasScope,
 	requireConnected,
 	requireMerchantId,
 	type Connection,
 } from '../../api/connection';
-import { deriveKey } from '../../api/idempotency';
 import type { InkressClient } from '../../api/InkressClient';
 import { getPage } from '../../api/paging';
 import {
@@ -86,17 +87,17 @@ async function check(client: InkressClient): Promise<JsonObject> {
 }
 
 /** Both tokens, since it is not known whether revoking one ends the other. */
-async function revoke(client: InkressClient, key: string): Promise<JsonObject> {
+async function revoke(client: InkressClient): Promise<JsonObject> {
 	const { refreshToken, accessToken, clientId, clientSecret, merchantId } = client.connection;
 	requireConnected(client.connection);
-	for (const [step, token] of [refreshToken, accessToken].filter(Boolean).entries()) {
+	for (const token of [refreshToken, accessToken].filter(Boolean)) {
 		await client.send({
 			method: 'POST',
 			path: REVOKE_PATH,
 			scope: null,
 			subject: 'the revocation endpoint',
 			body: { token, client_id: clientId, client_secret: clientSecret },
-			idempotencyKey: deriveKey(key, step),
+			idempotencyKey: randomUUID(),
 		});
 	}
 	return { revoked: true, merchant_id: merchantId };
@@ -157,7 +158,7 @@ export const connection: Resource = {
 			},
 			// Not through the writer, which would store the request and its secrets with the execution.
 			plan: (_parameters, { client, once }) => ({
-				perform: async ({ key }) => await once('revoke', async () => await revoke(client, key)),
+				perform: async () => await once('revoke', async () => await revoke(client)),
 			}),
 		},
 	],

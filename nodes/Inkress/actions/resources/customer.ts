@@ -1,8 +1,8 @@
 import { deriveKey } from '../../api/idempotency';
 import type { InkressClient } from '../../api/InkressClient';
 import { listAll } from '../../api/paging';
-import { CUSTOMERS } from '../../api/tables';
-import { email, phone, text } from '../../parameters/fields';
+import { CUSTOMERS, writeTo } from '../../api/tables';
+import { email, exact, phone, text } from '../../parameters/fields';
 import { createdBetween, search } from '../../parameters/filters';
 import { fullName } from '../../records/columns';
 import type { JsonObject } from '../../records/json';
@@ -15,9 +15,9 @@ import {
 	get,
 	update,
 	writeOperation,
-	writeTo,
 	type TableResource,
 } from '../tableOperations';
+import { createByValues } from '../writes/createByValues';
 
 const resource: TableResource = { value: 'customer', table: CUSTOMERS, shape: CUSTOMER };
 const details = [text('firstName'), text('lastName'), phone()];
@@ -50,13 +50,19 @@ const upsert: Operation = {
 		const { email: address, ...changes } = body;
 		return {
 			lane: String(address),
+			keepsOrder: true,
 			async perform(writer) {
-				const existing = await findByEmail(client, String(address));
-				if (!existing) return await writer.send(writeTo(CUSTOMERS, 'POST', body));
+				const { state, sent } = writer.known;
+				const isCreating = state === 'unsettled' && sent[0]?.method === 'POST';
+				const existing = isCreating ? undefined : await findByEmail(client, String(address));
+				if (!existing) return await createByValues(client, writer, CUSTOMERS, body);
 				if (Object.keys(changes).length === 0) return existing;
 				// The builder's key may be the one that created this customer.
-				const key = deriveKey(writer.key, 'update');
-				return await writer.send(writeTo(CUSTOMERS, 'PUT', changes, Number(existing.id)), key);
+				const keys = {
+					...writer.keys,
+					at: (turn: number) => deriveKey(writer.keys.at(turn), 'update'),
+				};
+				return await writer.send(writeTo(CUSTOMERS, 'PUT', changes, Number(existing.id)), { keys });
 			},
 		};
 	},
@@ -73,8 +79,8 @@ export const customer: Resource = {
 			resource,
 			'List customers, filtered by email, phone, date or text',
 			[
-				email('email'),
-				phone(),
+				exact(email('email')),
+				exact(phone()),
 				search('Text to look for, such as part of a name'),
 				...createdBetween,
 			],

@@ -1,15 +1,18 @@
+import { hasScope } from '../../api/connection';
 import { notFound } from '../../api/refusals';
-import { ORDERS } from '../../api/tables';
-import { coded, json, text, toggle } from '../../parameters/fields';
+import { getRecord, ORDERS } from '../../api/tables';
+import { code, coded, exact, json, toggle } from '../../parameters/fields';
 import { createdBetween, includeTestOrders, search, statusFilter } from '../../parameters/filters';
 import { located, locator } from '../../parameters/locator';
 import { ORDER_STATUSES } from '../../records/codes';
+import { InkressError } from '../../records/InkressError';
+import { statusOf } from '../../records/orders';
 import { at, type JsonObject } from '../../records/json';
 import { simplify } from '../../records/output';
 import { ORDER } from '../../records/shapes';
-import { readId, readText } from '../../records/values';
+import { readCode, readId } from '../../records/values';
 import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
+import type { Resource, Run } from '../Operation';
 import { findByReference } from '../writes/references';
 import { byId, get, update, type TableResource, type Target } from '../tableOperations';
 import { createOrder } from './orderCreate';
@@ -34,15 +37,47 @@ const byIdOrReference: Target = {
 		if (at(chosen, 'mode') !== 'reference')
 			return byId(ORDERS, readId(located(chosen), 'Order'), run);
 
-		const reference = readText(located(chosen), 'Order');
+		const reference = readCode(located(chosen), 'Order', parameters.doubt);
+		const typed = String(located(chosen)).trim();
 		const find = async (): Promise<JsonObject> => {
-			const found = await findByReference(run.client, ORDERS, reference);
+			const found =
+				(await findByReference(run.client, ORDERS, reference)) ??
+				(typed !== reference && (await findByReference(run.client, ORDERS, typed)));
 			if (!found) throw notFound(`an order with the reference "${reference}"`);
 			return found;
 		};
 		return { lane: `reference:${reference}`, find, id: async () => Number((await find()).id) };
 	},
 };
+
+/** Inkress may answer 200 and leave the status as it was. */
+async function rejectIgnoredStatus(
+	reply: JsonObject,
+	changes: JsonObject,
+	{ client, hint }: Run,
+): Promise<InkressError | undefined> {
+	if (changes.status === undefined) return undefined;
+	const wanted = statusOf(changes);
+	const mayRead = hasScope(client.connection, ORDERS.readScope);
+	const order =
+		statusOf(reply) !== wanted && mayRead
+			? await getRecord(client, ORDERS, Number(reply.id))
+			: reply;
+	if (statusOf(order) === wanted || ORDER.columns.status.read(order) === null) {
+		if (wanted === 'cancelled')
+			hint(
+				"A cancelled order's pay link may still work. To close it, cancel the order in Inkress.",
+			);
+		return undefined;
+	}
+	const isPartlyWritten = Object.keys(changes).length > 1;
+	return new InkressError(
+		'refused',
+		`Inkress ignored the status "${wanted}": order ${String(reply.id)} is still ${statusOf(order)}`,
+		`Change the status in the Inkress dashboard.${isPartlyWritten ? ' The other fields were sent with it.' : ''}`,
+		{ isPartlyWritten },
+	);
+}
 
 const resource: TableResource = {
 	value: 'order',
@@ -63,7 +98,7 @@ export const order: Resource = {
 			[
 				statusFilter(ORDER_STATUSES),
 				...createdBetween,
-				text('referenceId', { description: 'Only the order with exactly this reference' }),
+				exact(code('referenceId', { description: 'Only the order with exactly this reference' })),
 				locator('customerId', 'customer', { displayName: 'Customer' }),
 				search('Text to look for in the orders'),
 				includeTestOrders,
@@ -80,14 +115,15 @@ export const order: Resource = {
 			[
 				coded('status', ORDER_STATUSES, {
 					default: 'shipped',
-					description: 'The new status. Setting it moves no money: it neither charges nor refunds.',
+					description:
+						"The new status. It neither charges nor refunds, and a cancelled order's pay link may still work.",
 				}),
 				json('metadata', {
 					to: 'meta_data',
 					description: 'Your own data as JSON. It is merged into what the order already has.',
 				}),
 			],
-			'meta_data',
+			{ mergedColumn: 'meta_data', reject: rejectIgnoredStatus },
 		),
 	],
 	pickers: {

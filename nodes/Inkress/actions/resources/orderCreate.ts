@@ -1,11 +1,13 @@
 import type { INodeProperties } from 'n8n-workflow';
 
-import { ORDERS } from '../../api/tables';
+import { getRecord, ORDERS } from '../../api/tables';
 import {
 	alongWith,
 	choice,
+	code,
 	currency,
 	email,
+	exact,
 	json,
 	phone,
 	positiveAmount,
@@ -14,13 +16,15 @@ import {
 	type Field,
 } from '../../parameters/fields';
 import { shownFor } from '../../parameters/output';
-import { at, merge, objectsIn, type JsonObject } from '../../records/json';
+import { at, firstOf, merge, objectsIn, type JsonObject } from '../../records/json';
+import { REVERSED_STATUSES } from '../../records/codes';
+import { isPaid, statusOf } from '../../records/orders';
 import { simplify } from '../../records/output';
 import { ORDER } from '../../records/shapes';
 import { isBlank, readChoice } from '../../records/values';
-import { createOnce, referenceIn } from '../writes/createOnce';
-import type { Operation } from '../Operation';
-import { ReferenceBatches } from '../writes/references';
+import type { Operation, Run } from '../Operation';
+import { createByReference, readReferences, type Origin } from '../writes/createByReference';
+import { replayLinks } from '../writes/replayLinks';
 import { createForm, writeOperation, type TableResource } from '../tableOperations';
 import { productProperties, readProducts } from './orderProducts';
 
@@ -42,7 +46,7 @@ const pricing: INodeProperties = {
 
 const total = positiveAmount('total', {
 	description:
-		'What to charge, in dollars and not cents. Inkress asks for at least JMD 150 or USD 1.',
+		'The price of the goods in dollars and not cents, before any discount, shipping and fees. At least JMD 150 or USD 1.',
 	displayOptions: { show: { pricing: ['total'] } },
 });
 
@@ -50,7 +54,7 @@ const addressParts = [
 	text('street'),
 	text('city', { displayName: 'City or Town' }),
 	text('state', { displayName: 'State or Parish' }),
-	text('postalCode'),
+	code('postalCode'),
 	text('country', { placeholder: 'e.g. JM' }),
 ];
 
@@ -82,11 +86,13 @@ const shippingAddress: Field = {
 };
 
 const optional = [
-	text('referenceId', {
-		placeholder: 'e.g. shop-5521',
-		description:
-			'Your own unique name for this order. Using it again returns the same order and makes no second one.',
-	}),
+	exact(
+		code('referenceId', {
+			placeholder: 'e.g. shop-5521',
+			description:
+				'Your own unique name for this order. Using it again returns the same order and makes no second one.',
+		}),
+	),
 	text('title', { description: 'What the customer is paying for' }),
 	text('firstName', { to: 'customer.first_name', displayName: 'Customer First Name' }),
 	text('lastName', { to: 'customer.last_name', displayName: 'Customer Last Name' }),
@@ -104,7 +110,7 @@ const optional = [
 		description: 'Where the customer goes if they do not pay',
 	}),
 	text('note', { to: 'data.note', description: 'A note that is stored with the order' }),
-	text('discountCode', { description: 'Inkress refuses the whole order if the code is not valid' }),
+	code('discountCode', { description: 'Inkress refuses the whole order if the code is not valid' }),
 	choice('fulfillmentType', ['delivery', 'pickup'], { to: 'data.fulfillment_type' }),
 	shippingAddress,
 ];
@@ -119,30 +125,51 @@ const required = [
 const byTotal = createForm([total, ...required], optional);
 const byProducts = createForm(required, optional);
 
-function describeLines(lines: JsonObject[], idKey: string): string {
+function describeLines(order: JsonObject): string {
 	const quantities = new Map<number, number>();
-	for (const line of lines) {
-		const id = Number(line[idKey]);
+	for (const line of objectsIn(order.products ?? order.order_lines)) {
+		const id = Number(order.products ? line.id : line.variant_id);
 		quantities.set(id, (quantities.get(id) ?? 0) + Number(line.quantity));
 	}
 	return String([...quantities].sort(([a], [b]) => a - b));
 }
 
-function differences(body: JsonObject, existing: JsonObject): string[] {
-	const found = simplify(ORDER, existing);
-	const lines = objectsIn(existing.order_lines);
-	const { products, customer } = body;
-	// A discount code lowers the stored total by an amount that only Inkress knows.
-	const isTotalComparable = !products && !body.discount_code;
-	const email = String(found.customer_email ?? at(customer, 'email'));
+/** `total` is before any discount, so it compares as it is. */
+function differences(body: JsonObject, other: JsonObject): string[] {
+	const found = simplify(ORDER, other);
+	const email = String(found.customer_email ?? at(body, 'customer.email'));
+	const code = firstOf(other, 'discount_code', 'order_detail.discount_code_frozen');
 	return [
 		found.currency !== body.currency_code && `the currency ${String(found.currency)}`,
-		isTotalComparable && found.total !== body.total && `a total of ${String(found.total)}`,
-		Boolean(products) &&
-			describeLines(lines, 'variant_id') !== describeLines(objectsIn(products), 'id') &&
-			'other products',
-		email.toLowerCase() !== at(customer, 'email') && 'another customer',
+		!body.products && found.total !== body.total && `a total of ${String(found.total)}`,
+		Boolean(body.products) && describeLines(other) !== describeLines(body) && 'other products',
+		email.toLowerCase() !== at(body, 'customer.email') && 'another customer',
+		code !== undefined &&
+			String(code).toLowerCase() !== String(body.discount_code).toLowerCase() &&
+			`the discount code ${String(code)}`,
 	].filter((difference) => typeof difference === 'string');
+}
+
+async function finish(
+	run: Run,
+	order: JsonObject,
+	{ isRepeat, replay }: Origin,
+): Promise<JsonObject> {
+	const name = `Order ${String(order.id)}`;
+	const isClosed = ['cancelled', ...REVERSED_STATUSES].includes(statusOf(order));
+	if (isClosed)
+		run.hint(
+			`${name} has this reference and is ${statusOf(order)}. Use a new 'Reference ID' for a new order.`,
+		);
+	else if (order.test === true)
+		run.hint(`${name} has this reference and is a test order, so no money moves`);
+	else if (isRepeat) run.hint(`${name} exists already, and was returned in place of a new one`);
+	if (!replay || isClosed) return order;
+
+	const linked = { ...order, ...(await replayLinks(run.client, order, replay)) };
+	if (!isPaid(order) && !ORDER.columns.payment_url.read(linked))
+		run.hint(`Inkress no longer gives the pay link of ${name.toLowerCase()}`);
+	return linked;
 }
 
 export function createOrder(resource: TableResource): Operation {
@@ -156,24 +183,24 @@ export function createOrder(resource: TableResource): Operation {
 			...byTotal.properties,
 		],
 		plan(parameters, run) {
-			const body =
+			const values =
 				readChoice(parameters.get('pricing'), 'Pricing', ['total', 'products']) === 'total'
 					? byTotal.read(parameters)
 					: { ...byProducts.read(parameters), products: readProducts(parameters) };
-			const reference = referenceIn(body);
-			const batches = run.once('references', () => new ReferenceBatches(run.client, ORDERS));
-			const creation = {
+			const references = readReferences(parameters, values);
+			const lacksParts = (listed: JsonObject): boolean =>
+				!listed.order_detail || ('products' in values && !listed.order_lines);
+			const steps = createByReference(run, {
 				table: ORDERS,
-				reference,
-				body: async () => await Promise.resolve(body),
-				differences: (existing: JsonObject) => differences(body, existing),
-				lookAhead: reference ? batches.add(reference) : undefined,
-				replyOnly: ['payment_urls', 'invoice_url'],
-			};
-			return {
-				lane: reference,
-				perform: async (writer) => await createOnce(run.client, writer, creation),
-			};
+				values,
+				...references,
+				body: async () => await Promise.resolve(values),
+				differences,
+				expand: async (listed) =>
+					lacksParts(listed) ? await getRecord(run.client, ORDERS, Number(listed.id)) : listed,
+				finish: async (order, origin) => await finish(run, order, origin),
+			});
+			return { lane: references.reference, ...steps };
 		},
 	};
 }

@@ -1,22 +1,24 @@
-import { ORDER_SCOPES } from '../../api/tables';
-import { amount, text } from '../../parameters/fields';
+import { ORDER_DETAILS } from '../../api/tables';
+import { amount, field, text, type Field } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
+import { isObject } from '../../records/json';
+import { readObject, readText } from '../../records/values';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
 import { create, createForm, get, update, type TableResource } from '../tableOperations';
 
 const resource: TableResource = {
 	value: 'orderDetail',
-	table: { path: '/order_details', noun: 'order detail', plural: 'order details', ...ORDER_SCOPES },
+	table: ORDER_DETAILS,
 	shape: {
 		columns: {
 			id: columns.id,
 			order_id: columns.number('order_id'),
 			title: columns.text('title'),
-			shipping_address: columns.text('shipping_address_frozen'),
+			shipping_address: columns.address('data.shipping_address', 'shipping_address_frozen'),
 			shipping_method: columns.text('shipping_method_frozen'),
-			billing_address: columns.text('billing_address_frozen'),
+			billing_address: columns.address('data.billing_address', 'billing_address_frozen'),
 			discount_code: columns.text('discount_code_frozen'),
 			discount_total: columns.number('discount_total_frozen'),
 			tax_total: columns.number('tax_total_frozen'),
@@ -26,12 +28,27 @@ const resource: TableResource = {
 	},
 };
 
+/** Inkress keeps an address as an object under `data`, and never fills its `_frozen` columns. */
+const address = (name: string, to: string): Field =>
+	field(
+		name,
+		{
+			to,
+			description:
+				'Replaces the whole address. One line of text, or JSON with street, city, state, postal_code and country.',
+		},
+		(value, label, { doubt }) =>
+			isObject(value) || /^\s*\{/.test(String(value))
+				? readObject(value, label)
+				: { street: readText(value, label, doubt) },
+	);
+
 const order = locator('orderId', 'order', { displayName: 'Order' });
 const details = [
 	text('title'),
-	text('shippingAddress', { to: 'shipping_address_frozen' }),
+	address('shippingAddress', 'data.shipping_address'),
 	text('shippingMethod', { to: 'shipping_method_frozen' }),
-	text('billingAddress', { to: 'billing_address_frozen' }),
+	address('billingAddress', 'data.billing_address'),
 	amount('taxTotal', { to: 'tax_total_frozen' }),
 	text('note', { to: 'data.note' }),
 ];
@@ -45,7 +62,11 @@ export const orderDetail: Resource = {
 		]),
 		get(resource, "Retrieve one order detail: an order's title, addresses and note"),
 		create(resource, 'Add an order detail to an order that has none', createForm([order], details)),
-		update(resource, 'Change the title, addresses or note in an order detail', details, 'data'),
+		update(resource, 'Change the title, addresses or note in an order detail', details, {
+			mergedColumn: 'data',
+			// A new address replaces the old one whole.
+			mergeInto: (stored, changes) => ({ ...stored, ...changes }),
+		}),
 	],
 	pickers: {
 		orderDetail: {

@@ -60,7 +60,7 @@ export const orderLine: Resource = {
 			resource,
 			'Correct an order line. What the customer pays does not change.',
 			[...main, ...details],
-			'meta_data',
+			{ mergedColumn: 'meta_data' },
 		),
 	],
 	pickers: {

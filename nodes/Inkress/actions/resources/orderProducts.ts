@@ -2,9 +2,8 @@ import type { INodeProperties } from 'n8n-workflow';
 
 import { count } from '../../parameters/fields';
 import { valuesOf, type Parameters } from '../../parameters/form';
-import { located, locator } from '../../parameters/locator';
-import { at, parseJson, type JsonObject } from '../../records/json';
-import { isBlank, readCount, readId, refuse } from '../../records/values';
+import { locator } from '../../parameters/locator';
+import { readCart, type CartLine } from '../../records/values';
 
 export const productProperties: INodeProperties[] = [
 	{
@@ -47,22 +46,10 @@ export const productProperties: INodeProperties[] = [
 	},
 ];
 
-export function readProducts(parameters: Parameters): JsonObject[] {
-	const given =
+export function readProducts(parameters: Parameters): CartLine[] {
+	return readCart(
 		parameters.get('specifyProducts') === 'json'
 			? parameters.get('productsJson')
-			: valuesOf(parameters, 'products').product;
-	const lines = typeof given === 'string' ? parseJson(given) : given;
-	if (!Array.isArray(lines) || lines.length === 0) {
-		const advice = 'Add at least one product. As JSON, write [{"id": 42, "quantity": 1}].';
-		refuse('Products', given, 'is not a list of products', advice);
-	}
-	return lines.map((line: unknown) => {
-		const id = at(line, 'productId') ?? at(line, 'product_id') ?? at(line, 'id');
-		const quantity = at(line, 'quantity');
-		return {
-			id: readId(located(id), 'Product'),
-			quantity: isBlank(quantity) ? 1 : readCount(quantity, 'Quantity', 1),
-		};
-	});
+			: valuesOf(parameters, 'products').product,
+	);
 }

@@ -1,5 +1,5 @@
 import { PAYOUTS } from '../../api/tables';
-import { text } from '../../parameters/fields';
+import { code, exact } from '../../parameters/fields';
 import { createdBetween, statusFilter } from '../../parameters/filters';
 import { locator } from '../../parameters/locator';
 import { PAYOUT_STATUSES } from '../../records/codes';
@@ -24,7 +24,7 @@ export const payout: Resource = {
 			[
 				statusFilter(PAYOUT_STATUSES),
 				...createdBetween,
-				text('referenceId', { description: 'Only the payout with exactly this reference' }),
+				exact(code('referenceId', { description: 'Only the payout with exactly this reference' })),
 				locator('destinationId', 'bankAccount', { displayName: 'Bank Account' }),
 			],
 			['total'],

@@ -3,7 +3,7 @@ import type { INodeProperties } from 'n8n-workflow';
 import { requireScope } from '../../api/connection';
 import { listAll } from '../../api/paging';
 import { ACCOUNTS, PAYOUTS } from '../../api/tables';
-import { alongWith, coded, currency, positiveAmount, text } from '../../parameters/fields';
+import { alongWith, code, coded, currency, exact, positiveAmount } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import { PAYOUT_SPEEDS, PAYOUT_TYPE } from '../../records/codes';
 import * as columns from '../../records/columns';
@@ -12,8 +12,8 @@ import type { JsonObject } from '../../records/json';
 import { simplify } from '../../records/output';
 import { PAYOUT } from '../../records/shapes';
 import { refuse } from '../../records/values';
-import { createOnce, referenceIn } from '../writes/createOnce';
-import type { Operation } from '../Operation';
+import { createByReference, readReferences } from '../writes/createByReference';
+import type { Operation, Run } from '../Operation';
 import { createForm, writeOperation, type TableResource } from '../tableOperations';
 import { BANK_ACCOUNT, WALLET } from './financialAccount';
 
@@ -35,11 +35,13 @@ const form = createForm(
 		}),
 	],
 	[
-		text('referenceId', {
-			placeholder: 'e.g. payout-2026-W10',
-			description:
-				'Your own unique name for this payout. Using it again returns the same payout and makes no second one.',
-		}),
+		exact(
+			code('referenceId', {
+				placeholder: 'e.g. payout-2026-W10',
+				description:
+					'Your own unique name for this payout. Using it again returns the same payout and makes no second one.',
+			}),
+		),
 		locator('sourceId', 'wallet', {
 			displayName: 'Source Wallet',
 			description: "Needed only if there are several wallets in the payout's currency",
@@ -54,7 +56,7 @@ const form = createForm(
 function checkDestination(accounts: JsonObject[], id: unknown): void {
 	const account = accounts.find((candidate) => candidate.id === id);
 	if (account?.type === BANK_ACCOUNT && account.active === true) return;
-	const advice = 'No payout was requested. Choose an active bank account from the list.';
+	const advice = 'Choose an active bank account from the list.';
 	refuse('Bank Account', id, "is not one of this merchant's active bank accounts", advice);
 }
 
@@ -66,7 +68,7 @@ function chooseSource(
 	if (chosen !== undefined) {
 		const wallet = wallets.find(({ id }) => id === chosen);
 		if (wallet && (columns.currency.read(wallet) ?? code) === code) return chosen;
-		const advice = "No payout was requested. Choose another wallet, or change 'Currency'.";
+		const advice = "Choose another wallet, or change 'Currency'.";
 		refuse('Source Wallet', chosen, `is not an active ${String(code)} wallet`, advice);
 	}
 	const fitting = wallets.filter((wallet) => columns.currency.read(wallet) === code);
@@ -74,7 +76,7 @@ function chooseSource(
 	throw new InkressError(
 		'invalid_value',
 		`This merchant has ${fitting.length || 'no'} ${String(code)} wallets to pay out from`,
-		`No payout was requested. ${fitting.length ? 'Choose' : "Check 'Currency', or choose"} a 'Source Wallet' under 'Additional Fields'.`,
+		`${fitting.length ? 'Choose' : "Check 'Currency', or choose"} a 'Source Wallet' under 'Additional Fields'.`,
 	);
 }
 
@@ -88,6 +90,18 @@ function differences(body: JsonObject, existing: JsonObject): string[] {
 	].filter((difference) => typeof difference === 'string');
 }
 
+function withHints({ hint }: Run, payout: JsonObject, isRepeat: boolean): JsonObject {
+	const { id, status } = simplify(PAYOUT, payout);
+	if (status === 'rejected' || status === 'failed') {
+		hint(
+			`Payout ${String(id)} has this reference and its status is ${status}. Use a new 'Reference ID' to ask again.`,
+		);
+	} else if (isRepeat) {
+		hint(`Payout ${String(id)} exists already, and was returned in place of a new one`);
+	}
+	return payout;
+}
+
 export function createPayout(resource: TableResource): Operation {
 	const description =
 		"Ask Inkress to move money from the merchant's wallet to a bank account. Inkress still approves it.";
@@ -95,26 +109,28 @@ export function createPayout(resource: TableResource): Operation {
 		...writeOperation(resource, 'create', 'Create', description),
 		scopes: ['payouts:create', 'financial_accounts:read'],
 		properties: [approvalNotice, ...form.properties],
-		plan(parameters, { client, once }) {
-			const chosen = form.read(parameters);
-			const reference = referenceIn(chosen);
+		plan(parameters, run) {
+			const { client, once } = run;
+			const values = form.read(parameters);
+			const references = readReferences(parameters, values);
 			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.
-			if (reference) requireScope(client.connection, PAYOUTS.readScope);
-			const creation = {
+			if (references.reference) requireScope(client.connection, PAYOUTS.readScope);
+			const steps = createByReference(run, {
 				table: PAYOUTS,
-				reference,
-				differences: (existing: JsonObject) => differences(chosen, existing),
+				values,
+				...references,
+				differences,
+				isCautious: true,
 				async body() {
 					const accounts = await once('accounts', async () => await listAll(client, ACCOUNTS, {}));
-					checkDestination(accounts, chosen.destination_id);
-					return { ...chosen, source_id: chooseSource(accounts, chosen) };
+					checkDestination(accounts, values.destination_id);
+					return { ...values, source_id: chooseSource(accounts, values) };
 				},
-			};
+				finish: async (payout, { isRepeat }) =>
+					await Promise.resolve(withHints(run, payout, isRepeat)),
+			});
 			// They all draw on one balance.
-			return {
-				lane: 'payouts',
-				perform: async (writer) => await createOnce(client, writer, creation),
-			};
+			return { lane: 'payouts', ...steps };
 		},
 	};
 }

@@ -1,5 +1,5 @@
 import { PRODUCT_SCOPES } from '../../api/tables';
-import { amount, count, flag, id, text, url } from '../../parameters/fields';
+import { amount, code, count, exact, flag, id, text, url } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { digest } from '../../records/json';
@@ -26,7 +26,7 @@ const resource: TableResource = {
 };
 
 const product = locator('productId', 'product', { displayName: 'Product' });
-const sku = text('sku', {
+const sku = code('sku', {
 	placeholder: 'e.g. MUG-BLUE',
 	description: 'A unique stock code. It cannot change later.',
 });
@@ -52,7 +52,7 @@ export const variant: Resource = {
 		getMany(
 			resource,
 			'List variants, such as all the sizes of one product',
-			[product, text('sku')],
+			[product, exact(code('sku'))],
 			['price'],
 		),
 		get(resource, 'Retrieve one variant of a product, with its price and stock'),

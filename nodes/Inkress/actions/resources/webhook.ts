@@ -1,6 +1,6 @@
 import { WEBHOOKS } from '../../api/tables';
 import { eventOptions } from '../../parameters/eventOptions';
-import { alongWith, text, url, type Field } from '../../parameters/fields';
+import { alongWith, exact, text, url, type Field } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { getMany } from '../getMany';
@@ -66,7 +66,7 @@ export const webhook: Resource = {
 	label: 'Webhook',
 	notice: 'To start a workflow on an event, use the Inkress Trigger. It manages its own webhooks.',
 	operations: [
-		getMany(resource, "List this app's webhooks: which events go to which URL", main),
+		getMany(resource, "List this app's webhooks: which events go to which URL", main.map(exact)),
 		get(resource, 'Retrieve the URL and event of one webhook'),
 		create(
 			resource,

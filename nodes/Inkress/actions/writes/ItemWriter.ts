@@ -1,89 +1,167 @@
-import { deriveKey, KEY_LIFETIME_MS } from '../../api/idempotency';
+// Carries out the steps that `decide` chooses for one item's write.
+import { unexpectedReply } from '../../api/envelope';
 import type { InkressClient } from '../../api/InkressClient';
+import { keyReused } from '../../api/refusals';
 import type { ApiRequest } from '../../api/transport';
-import { InkressError, isKind, orError } from '../../records/InkressError';
-import type { JsonObject } from '../../records/json';
-import type { ItemMemory, PendingWrite } from './runMemory';
+import { Lanes } from '../../host/Lanes';
+import { InkressError } from '../../records/InkressError';
+import { isObject, type JsonObject } from '../../records/json';
+import { decide, isSame, NOT_SENT, type Event, type Known, type Rules } from './fate';
+import type { Keys } from './keys';
+import { refusedRequests, serverErrors } from './recentWrites';
 
-/** Inkress looked at the write itself and said no. Other errors come before it looks. */
-function isVerdict(outcome: unknown): boolean {
-	return isKind(outcome, 'invalid_fields', 'refused', 'not_found');
+export interface Write {
+	method: ApiRequest['method'];
+	/** Called once a try, and only if something has to be sent. */
+	request(): Promise<ApiRequest>;
+	/** In place of the item's own. */
+	keys?: Keys;
+	lookUp?: {
+		by: NonNullable<Rules['lookUp']>;
+		find(known: Known): Promise<JsonObject | undefined>;
+	};
+	isCautious?: boolean;
+	/** Objects to a record that is not what was asked for. */
+	reject?(record: JsonObject, how: Written['how']): Promise<InkressError | undefined>;
 }
 
-/** Sends one item's write so that it happens once, however often the node is tried again. */
+export interface Written {
+	record: JsonObject;
+	/** `made` now, `replayed` by Inkress from an earlier request, or `found` by a look-up. */
+	how: 'made' | 'replayed' | 'found';
+	/** The record holds an earlier try's values. */
+	isFromEarlierValues: boolean;
+}
+
+/** Executions of this process that share a key take turns, so that none meets a running request. */
+const sharedKeys = new Lanes();
+
 export class ItemWriter {
 	constructor(
 		private readonly client: InkressClient,
-		private readonly memory: ItemMemory,
-		private readonly keySource: string,
-		readonly ownKey: string | undefined,
+		private readonly memory: { known: Known },
+		readonly keys: Keys,
 	) {}
 
-	get key(): string {
-		return this.ownKey ?? deriveKey(this.keySource, this.memory.refusals ?? 0);
+	get known(): Known {
+		return this.memory.known;
 	}
 
-	/** What an earlier try of this item sent without learning the outcome. */
-	get pending(): PendingWrite | undefined {
-		return this.memory.pending;
+	/** A write that needs no look-up: an update, or an action such as a replay. */
+	async send(request: ApiRequest, more: Partial<Write> = {}): Promise<JsonObject> {
+		const write = { method: request.method, request: async () => await Promise.resolve(request) };
+		return (await this.write({ ...write, ...more })).record;
 	}
 
-	/** The pending write's key may be forgotten, so sending it again could write twice. */
-	get isExpired(): boolean {
-		return this.pending !== undefined && Date.now() - this.pending.sentAt > KEY_LIFETIME_MS;
+	async write(write: Write): Promise<Written> {
+		const keys = write.keys ?? this.keys;
+		if (!keys.isShared) return await this.settle(write, keys);
+		return await sharedKeys.run(
+			this.nameOf(keys.at(0)),
+			async () => await this.settle(write, keys),
+		);
 	}
 
-	/** Only once it is certain that the last write made nothing. */
-	moveToNewKey(): void {
-		delete this.memory.pending;
-		this.memory.refusals = (this.memory.refusals ?? 0) + 1;
+	private nameOf(key: string): string {
+		const { apiUrl, merchantId } = this.client.connection;
+		return `${apiUrl} ${merchantId} ${key}`;
 	}
 
-	async send(request: ApiRequest, key?: string): Promise<JsonObject> {
-		const resumed = this.pending && (await this.resume(request, this.pending));
-		if (resumed) return resumed;
-
-		const keyed = { ...request, idempotencyKey: key ?? this.key };
-		this.memory.pending = { request: keyed, sentAt: Date.now() };
-		const outcome = await this.transmit(keyed);
-		if (!(outcome instanceof InkressError)) return this.settle(outcome);
-		if (!outcome.facts.uncertain) this.moveToNewKey();
-		throw outcome;
+	/** What this try starts from. An unsettled write keeps its key, even if that would now differ. */
+	private recall(keys: Keys): Known {
+		const { known } = this;
+		if (known.state === 'unsettled') return { ...known, pauses: 0 };
+		// The write was done and a later step failed. Its key may not be held, so look first.
+		if (known.state === 'done') return { ...known, state: 'unsettled', serverError: 502 };
+		const hasOtherKey = known.sent.some(
+			({ idempotencyKey }) => idempotencyKey !== keys.at(known.turn),
+		);
+		const own = hasOtherKey ? NOT_SENT : { ...known, pauses: 0 };
+		const elsewhere = keys.isShared && serverErrors.get(this.nameOf(keys.at(0)));
+		return elsewhere ? { ...own, ...elsewhere, state: 'unsettled' } : own;
 	}
 
-	/**
-	 * The first key stays in force, even if the key, reference or body would now come out otherwise.
-	 * Returns nothing when the first write turns out to have been refused.
-	 */
-	private async resume(request: ApiRequest, first: PendingWrite): Promise<JsonObject | undefined> {
-		if (this.isExpired && first.request.method === 'POST') {
-			throw new InkressError(
-				'key_reused',
-				'An earlier try may have gone through, and Inkress no longer remembers its idempotency key',
-				'Nothing was sent. Look in Inkress for the record. If it is not there, start a new execution.',
-			);
+	private async settle(write: Write, keys: Keys): Promise<Written> {
+		const { client, memory } = this;
+		const backOff = client.backOff();
+		let current: ApiRequest | undefined;
+		let last: Omit<Written, 'record'> = { how: 'found', isFromEarlierValues: false };
+		let event: Event = { is: 'start' };
+		let now = Date.now();
+		memory.known = this.recall(keys);
+
+		for (;;) {
+			const [known, step] = decide(memory.known, event, {
+				isRepeatable: write.method !== 'POST',
+				lookUp: write.lookUp?.by,
+				isCautious: write.isCautious ?? false,
+				isShared: keys.isShared,
+				keyCount: keys.count,
+				now,
+			});
+			memory.known = known;
+			if (keys.isShared) this.share(keys, known);
+			event = { is: 'start' };
+
+			if (step.do === 'finish')
+				return { ...last, record: await this.accept(write, step.record, last.how) };
+			if (step.do === 'stop') throw step.error;
+			if (step.do === 'retry') await backOff(step.error);
+			if (step.do === 'pause') await client.wait(step.ms);
+			now = Date.now();
+			if (step.do === 'lookUp') {
+				event = { is: 'looked', record: await write.lookUp?.find(known), after: step.after };
+				last = { how: 'found', isFromEarlierValues: false };
+			}
+			if (step.do !== 'send') continue;
+
+			current ??= await write.request();
+			const idempotencyKey = known.sent[0]?.idempotencyKey ?? keys.at(known.turn);
+			const request = { ...(step.earlier ?? current), idempotencyKey };
+			const isCurrent = isSame(request, current);
+			const reply = await this.transmit(request);
+			// Another execution's request was sent for proof alone. If it made a record, look at that.
+			const isOwn = isCurrent || known.sent.some((other) => isSame(other, request));
+			const outcome = isOwn || reply instanceof InkressError ? reply : keyReused();
+			if (outcome instanceof InkressError) {
+				const refusedElsewhere =
+					write.lookUp?.by === 'reference' && keys.count > 1
+						? refusedRequests.get(this.nameOf(idempotencyKey))
+						: undefined;
+				event = { is: 'failed', request, error: outcome, isCurrent, refusedElsewhere };
+			} else {
+				event = { is: 'written', record: outcome.record, isCurrent };
+				last = { how: outcome.replayed ? 'replayed' : 'made', isFromEarlierValues: !isCurrent };
+			}
 		}
-		const again = { ...request, idempotencyKey: first.request.idempotencyKey };
-		let outcome = await this.transmit(again);
-		let isFirstWrite = JSON.stringify(again) === JSON.stringify(first.request);
-		if (isKind(outcome, 'key_reused') && !isFirstWrite) {
-			// The first write did arrive. Sending it again makes Inkress replay its answer.
-			outcome = await this.transmit(first.request);
-			isFirstWrite = true;
-		}
-		if (!(outcome instanceof InkressError)) return this.settle(outcome);
-		if (!isFirstWrite || !isVerdict(outcome)) throw outcome;
-		this.moveToNewKey();
-		return undefined;
 	}
 
-	private async transmit(request: ApiRequest): Promise<JsonObject | InkressError> {
-		if (request.method !== 'DELETE') return await orError(this.client.record(request));
-		return await orError(this.client.send(request).then(() => ({ deleted: true })));
+	private share(keys: Keys, { state, sent, sentAt, serverError }: Known): void {
+		const refused = state === 'refused' && sent.at(-1);
+		if (refused) refusedRequests.set(this.nameOf(String(refused.idempotencyKey)), refused);
+		if (serverError) serverErrors.set(this.nameOf(keys.at(0)), { sentAt, serverError });
 	}
 
-	private settle(record: JsonObject): JsonObject {
-		delete this.memory.pending;
-		return record;
+	private async accept(write: Write, record: JsonObject, how: Written['how']): Promise<JsonObject> {
+		const { turn } = this.known;
+		const objection = await write.reject?.(record, how);
+		if (!objection) return record;
+		// An update's key now holds the reply that was objected to.
+		this.memory.known = {
+			...NOT_SENT,
+			state: 'refused',
+			turn: write.method === 'POST' ? turn : turn + 1,
+		};
+		throw objection;
+	}
+
+	private async transmit(
+		request: ApiRequest,
+	): Promise<{ record: JsonObject; replayed: boolean } | InkressError> {
+		const reply = await this.client.sendOnce(request);
+		if (reply instanceof InkressError) return reply;
+		const record = request.method === 'DELETE' ? { deleted: true } : reply.result;
+		if (isObject(record)) return { record, replayed: reply.replayed };
+		return unexpectedReply('no record', { uncertain: true });
 	}
 }

@@ -20,14 +20,18 @@ async function listMatching(
 	});
 }
 
-/** Compares here too, since it is not known what Inkress does with a filter that it lacks. */
+/** Compares here too, in case Inkress ignores the filter. A live record wins over a test one. */
+function pick(records: JsonObject[], reference: string): JsonObject | undefined {
+	const matching = records.filter((record) => record.reference_id === reference);
+	return matching.find((record) => record.test !== true) ?? matching[0];
+}
+
 export async function findByReference(
 	client: InkressClient,
 	table: Table,
 	reference: string,
 ): Promise<JsonObject | undefined> {
-	const records = await listMatching(client, table, { reference_id: reference });
-	return records.find((record) => record.reference_id === reference);
+	return pick(await listMatching(client, table, { reference_id: reference }), reference);
 }
 
 interface Batch {
@@ -63,7 +67,7 @@ export class ReferenceBatches {
 			if (batch.references.length === 1) return await alone();
 			const filter = { reference_id_in: batch.references.join(',') };
 			const found = await (batch.found ??= orError(listMatching(this.client, this.table, filter)));
-			if (Array.isArray(found)) return found.find((record) => record.reference_id === reference);
+			if (Array.isArray(found)) return pick(found, reference);
 			if (isKind(found, 'refused', 'invalid_fields')) return await alone();
 			throw found;
 		};

@@ -4,50 +4,132 @@ import { randomUUID } from 'node:crypto';
 
 import type { IExecuteFunctions } from 'n8n-workflow';
 
+import type { Connection } from '../../api/connection';
 import type { ApiRequest } from '../../api/transport';
-import type { JsonObject } from '../../records/json';
-
-export interface PendingWrite {
-	request: ApiRequest & { idempotencyKey: string };
-	sentAt: number;
-}
+import { traceEvents } from '../../host/triggerEvents';
+import { InkressError } from '../../records/InkressError';
+import { digest, type JsonObject } from '../../records/json';
+import { NOT_SENT, type Known } from './fate';
+import { eventKeys, randomKeys, type Keys } from './keys';
 
 export interface ItemMemory {
-	/** Inkress may store a refusal under its key, so each one moves the item to a new key. */
-	refusals?: number;
-	/** Sent, with no answer that settles it. */
-	pending?: PendingWrite;
+	known?: Known;
 	result?: JsonObject[];
+	/** What release 0.1.0 kept in place of `known`. */
+	refusals?: number;
+	pending?: { request: ApiRequest; sentAt: number };
 }
 
 interface Stored {
 	seed?: string;
-	/** Which run and operation `items` belongs to. */
+	/** Which run and operation the rest belongs to. */
 	turn?: string;
+	run?: { tries: number; account?: string; sources?: string[]; isRerun?: boolean };
 	items?: Record<number, ItemMemory>;
+	/** How many items of each event this node has had. */
+	counts?: Record<string, number>;
 }
 
-export interface RunMemory {
-	/** The same on every try of this run, and different for every other run. */
-	keySource: string;
-	item(index: number): ItemMemory;
-	/** Once no retry can follow, so that a finished execution does not store its output twice. */
-	release(): void;
-}
-
-export function recallRun(context: IExecuteFunctions, operation: string): RunMemory {
-	// Agents before version 3 can give two calls the same run index, and never try a call again.
-	const stored: Stored = context.isToolExecution() ? {} : context.getContext('node');
-	const runIndex = Number(context.getWorkflowDataProxy(0).$runIndex);
-
-	const turn = `${operation}:${runIndex}`;
-	stored.seed ??= randomUUID();
-	if (stored.turn !== turn || !stored.items) stored.items = {};
-	stored.turn = turn;
-	const { items } = stored;
+function migrate(item: ItemMemory): Known {
+	const { refusals: turn = 0, pending, result } = item;
+	if (result) return { ...NOT_SENT, state: 'done' };
+	if (!pending) return { ...NOT_SENT, turn };
 	return {
-		keySource: `${stored.seed}:${turn}`,
-		item: (index) => (items[index] ??= {}),
-		release: () => delete stored.items,
+		state: 'unsettled',
+		turn,
+		sent: [pending.request],
+		sentAt: pending.sentAt,
+		serverError: 502,
 	};
+}
+
+export class RunMemory {
+	private readonly stored: Stored;
+
+	private readonly run: NonNullable<Stored['run']>;
+
+	private readonly items: Record<number, ItemMemory>;
+
+	constructor(
+		private readonly context: IExecuteFunctions,
+		operation: string,
+	) {
+		// Agents before version 3 can give two calls the same run index, and never try a call again.
+		const stored: Stored = context.isToolExecution() ? {} : context.getContext('node');
+		const turn = `${operation}:${Number(context.getWorkflowDataProxy(0).$runIndex)}`;
+		if (stored.turn !== turn || !stored.items) {
+			stored.items = {};
+			stored.run = {
+				tries: 0,
+				...(!context.isToolExecution() && this.numberItems(stored, operation)),
+			};
+		}
+		stored.seed ??= randomUUID();
+		stored.turn = turn;
+		this.stored = stored;
+		this.items = stored.items;
+		this.run = stored.run ??= { tries: 0 };
+		this.run.tries++;
+	}
+
+	/** Whether Retry On Fail has a try left. n8n allows two to five. */
+	get hasTriesLeft(): boolean {
+		const { retryOnFail, maxTries } = this.context.getNode();
+		return retryOnFail === true && this.run.tries < Math.min(5, Math.max(2, maxTries || 3));
+	}
+
+	/** The same on every try of this item, and different for every other item. */
+	keysOf(index: number): Keys {
+		const { sources, isRerun = false } = this.run;
+		if (sources) return eventKeys(sources[index], isRerun);
+		return randomKeys(`${this.stored.seed}:${this.stored.turn}:${index}`);
+	}
+
+	item(index: number): ItemMemory & { known: Known } {
+		const item = (this.items[index] ??= {});
+		return Object.assign(item, { known: item.known ?? migrate(item) });
+	}
+
+	/** The indexes of the items whose write is in this state. */
+	indexesOf(state: Known['state']): number[] {
+		return Object.keys(this.items)
+			.map(Number)
+			.filter((index) => this.item(index).known.state === state);
+	}
+
+	/** What was written belongs to one merchant, and its keys to one app. */
+	requireSameAccount({ apiUrl, clientId, merchantId }: Connection): void {
+		const account = digest(apiUrl, clientId, merchantId).slice(0, 16);
+		const hasWritten =
+			Object.values(this.items).some(({ result }) => result) ||
+			this.indexesOf('unsettled').length > 0;
+		if (hasWritten && (this.run.account ?? account) !== account) {
+			throw new InkressError(
+				'setup',
+				'The credential is for another merchant or app than when this execution first ran',
+				'Put the first credential back to finish it, or start a new execution for the new one.',
+			);
+		}
+		this.run.account = account;
+	}
+
+	/** Once no retry can follow, so that a finished execution does not store its output twice. */
+	release(): void {
+		delete this.stored.items;
+		delete this.stored.run;
+	}
+
+	/** By event and not by run index, which n8n shifts when it retries a crashed execution. */
+	private numberItems(stored: Stored, operation: string): Partial<Stored['run']> {
+		const { context } = this;
+		const events = traceEvents(context);
+		if (!events) return {};
+		const counts = (stored.counts ??= {});
+		const place = [context.getWorkflow().id, context.getNode().id, operation];
+		const sources = events.names.map((name) => {
+			counts[name] = (counts[name] ?? 0) + 1;
+			return digest(place, name, counts[name]).slice(0, 32);
+		});
+		return { sources, isRerun: events.isRerun };
+	}
 }

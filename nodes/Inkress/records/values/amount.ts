@@ -1,5 +1,5 @@
-import { CURRENCIES } from '../codes';
 import { refuse } from './refusal';
+import { plainText } from './text';
 
 /** Far above any real amount, and small enough that every cent is exact in a double. */
 const MAX_AMOUNT = 1e12;
@@ -15,11 +15,23 @@ const NOTATIONS = [
 	/^(\d+),(\d{1,2})$/,
 ];
 const DOT_OF_EITHER_MEANING = /^[1-9]\d{0,2}\.\d{3}$/;
-const MARKED = /^([a-z]{0,3} ?\$?) ?([\d.][\d.,'’ ]*?) ?([a-z]{0,3}\$?)$/i;
+const MARKED = /^((?:[a-z]\.?|[$ ]){0,12}?) ?((?:\d|\.\d)[\d.,'’ ]*?) ?([a-z$][a-z$. ]*)?$/i;
+const CURRENCY_MARKS: Record<string, string[]> = {
+	JMD: ['jmd', 'j', 'ja', 'jm', 'jad', 'jamaican'],
+	USD: ['usd', 'us', 'american'],
+};
+
+function lettersOf(mark: string): string {
+	return mark.toLowerCase().replace(/dollars?|[$.\s]/g, '');
+}
+
+export function currencyNamedBy(mark: string): string | undefined {
+	return Object.keys(CURRENCY_MARKS).find((code) => CURRENCY_MARKS[code].includes(lettersOf(mark)));
+}
 
 function checkMark(mark: string, value: string, label: string, currency?: string): void {
-	if (mark === '' || mark === '$') return;
-	const named = CURRENCIES.nameOf(mark) ?? CURRENCIES.nameOf(mark.replace(/ ?\$$/, ''));
+	if (lettersOf(mark) === '') return;
+	const named = currencyNamedBy(mark);
 	if (!named) refuse(label, value, 'is not an amount in JMD or USD', ADVICE);
 	if (!currency) {
 		refuse(label, value, 'names a currency that this node cannot check', 'Enter the number alone.');
@@ -31,12 +43,12 @@ function checkMark(mark: string, value: string, label: string, currency?: string
 }
 
 function parseText(value: string, label: string, currency?: string): number {
-	const text = value.normalize('NFKC').replace(/\s+/g, ' ').trim();
+	const text = plainText(value).normalize('NFKC').replace(/\s+/g, ' ').trim();
 	if (/^\D*[-−(]\D*\d/.test(text.slice(0, MAX_LENGTH))) refuse(label, value, 'is negative', ADVICE);
 	const marked = text.length <= MAX_LENGTH ? MARKED.exec(text) : null;
 	if (!marked || !/\d/.test(marked[2])) return NaN;
 
-	const [, before, digits, after] = marked;
+	const [, before, digits, after = ''] = marked;
 	for (const mark of [before.trim(), after]) checkMark(mark, value, label, currency);
 	if (DOT_OF_EITHER_MEANING.test(digits)) {
 		const meanings = `${digits.replace('.', '')} or ${Number(digits)}`;

@@ -4,7 +4,11 @@ const MAX_QUOTED_LENGTH = 60;
 
 export function isBlank(value: unknown): boolean {
 	if (Array.isArray(value)) return value.length === 0;
-	return value === undefined || value === null || (typeof value === 'string' && !value.trim());
+	return (
+		value === undefined ||
+		value === null ||
+		(typeof value === 'string' && !/[^\s\p{Cf}]/u.test(value))
+	);
 }
 
 function quote(value: unknown): string {
@@ -16,7 +20,23 @@ function quote(value: unknown): string {
 }
 
 /** Reads as: 'Total' is "abc", which is not an amount. */
-export function refuse(label: string, value: unknown, reason: string, advice: string): never {
+export function refusal(
+	label: string,
+	value: unknown,
+	reason: string,
+	advice: string,
+): InkressError {
 	const found = isBlank(value) ? 'is empty' : `is ${quote(value)}, which ${reason}`;
-	throw new InkressError('invalid_value', `'${label}' ${found}`, advice);
+	return new InkressError('invalid_value', `'${label}' ${found}`, advice);
 }
+
+export function refuse(label: string, value: unknown, reason: string, advice: string): never {
+	throw refusal(label, value, reason, advice);
+}
+
+/** Takes the refusal of a value that is probably wrong. Version 1 of the node only shows a hint. */
+export type Doubt = (error: InkressError) => void;
+
+export const REFUSE_DOUBTS: Doubt = (error) => {
+	throw error;
+};

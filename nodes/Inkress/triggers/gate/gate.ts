@@ -2,6 +2,7 @@
 // in its database. The gate drops what has run already.
 import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
+import { leaveEvents } from '../../host/triggerEvents';
 import type { JsonObject } from '../../records/json';
 import { finishedKey, findInterrupted, startedKey, whenFinished } from './interrupted';
 import { Ledger } from './Ledger';
@@ -91,6 +92,14 @@ export async function passGate(
 	// The editor runs an event again on purpose.
 	const isLive = ['webhook', 'trigger', 'retry'].includes(context.getMode());
 	const passing = isLive ? await choose(context, handover, marksRuns) : handover.offers;
+	if (isLive && passing.length && passing.every(({ keys }) => keys.length)) {
+		const isRerun = context.getMode() === 'retry' || passing.some(({ isRecheck }) => isRecheck);
+		leaveEvents(
+			context,
+			passing.map(({ keys }) => keys[0]),
+			isRerun,
+		);
+	}
 	return [
 		passing.map((offer) => ({
 			json: offer.json as INodeExecutionData['json'],

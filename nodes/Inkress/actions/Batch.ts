@@ -1,0 +1,130 @@
+// Takes a node's items through their three stages: plan, check and perform.
+import type { IExecuteFunctions } from 'n8n-workflow';
+
+import type { InkressClient } from '../api/InkressClient';
+import { Lanes } from '../host/Lanes';
+import { InkressError } from '../records/InkressError';
+import type { JsonObject } from '../records/json';
+import type { Plan } from './Operation';
+import type { ItemWriter } from './writes/ItemWriter';
+import type { ItemMemory, RunMemory } from './writes/runMemory';
+
+/** n8n spends a few milliseconds on each request. Workers in step would all wait for each other's. */
+const STAGGER_MS = 8;
+
+export type Outcome = JsonObject[] | Error;
+
+export interface Task extends Plan {
+	index: number;
+	writer: ItemWriter;
+	memory: ItemMemory;
+}
+
+export class Batch {
+	/** One for each item. After a fatal error the items that never started have none. */
+	readonly outcomes: Array<Outcome | undefined>;
+
+	private hasFailed = false;
+
+	private readonly lanes = new Lanes();
+
+	/** By lane: the first of its items that failed. */
+	private readonly failedLanes = new Map<string, Task>();
+
+	private firstItem: Promise<void> | undefined;
+
+	constructor(
+		private readonly context: IExecuteFunctions,
+		private readonly client: InkressClient,
+		private readonly memory: RunMemory | undefined,
+	) {
+		this.outcomes = context.getInputData().map(() => undefined);
+	}
+
+	get isComplete(): boolean {
+		return !this.hasFailed && !this.isStopped;
+	}
+
+	private get isStopped(): boolean {
+		return (
+			this.client.settings.cancelled?.aborted || (this.hasFailed && !this.context.continueOnFail())
+		);
+	}
+
+	/** Every item is checked before the first is sent, so one bad row cannot leave half a batch written. */
+	async run(
+		plan: (index: number) => Task,
+		checkAll?: (tasks: Task[]) => Promise<void>,
+	): Promise<void> {
+		const planned: Task[] = [];
+		for (let index = 0; index < this.outcomes.length && !this.isStopped; index++) {
+			const result = this.memory?.item(index).result;
+			try {
+				if (result) this.outcomes[index] = result;
+				else planned.push(plan(index));
+			} catch (error) {
+				this.fail(index, error);
+			}
+		}
+		const unfailed = (): Task[] => planned.filter(({ index }) => !this.outcomes[index]);
+		const checked = planned.filter(({ check }) => check);
+		await this.sideBySide(
+			checked,
+			async (task) => await this.attempt(task, async () => await task.check?.(task.writer)),
+		);
+		if (!this.isStopped) await checkAll?.(unfailed());
+		await this.sideBySide(unfailed(), async (task) => await this.inLane(task));
+	}
+
+	private fail(index: number, error: unknown): void {
+		this.outcomes[index] = error as Error;
+		this.hasFailed = true;
+	}
+
+	private async attempt(task: Task, work: () => Promise<unknown>): Promise<void> {
+		if (this.isStopped) return;
+		await work().catch((error: unknown) => {
+			this.fail(task.index, error);
+			if (task.lane && !this.failedLanes.has(task.lane)) this.failedLanes.set(task.lane, task);
+		});
+	}
+
+	private async sideBySide(tasks: Task[], handle: (task: Task) => Promise<void>): Promise<void> {
+		const queue = tasks.values();
+		const { concurrency } = this.client.settings;
+		const work = async (_: unknown, worker: number): Promise<void> => {
+			if (worker > 0 && tasks.length > concurrency) await this.client.wait(worker * STAGGER_MS);
+			for (const task of queue) await handle(task);
+		};
+		await Promise.all(Array.from({ length: concurrency }, work));
+	}
+
+	private async inLane(task: Task): Promise<void> {
+		const perform = async (): Promise<void> =>
+			await this.attempt(task, async () => {
+				if (task.keepsOrder) await this.requireTurn(task);
+				this.outcomes[task.index] = task.memory.result = [await task.perform(task.writer)].flat();
+			});
+		const performing = task.lane ? this.lanes.run(task.lane, perform) : perform();
+		if (task.index === 0) this.firstItem = performing;
+		await performing;
+	}
+
+	/** An earlier change to the same record that failed may yet land, and must not land after this one. */
+	private async requireTurn({ lane = '', index }: Task): Promise<void> {
+		const earlier = this.failedLanes.get(lane);
+		if (!earlier || earlier.index > index) return;
+		// With continue-on-fail, n8n tries the node again only if its first item failed.
+		await this.firstItem;
+		const willBeRetried = this.memory?.hasTriesLeft && this.outcomes[0] instanceof Error;
+		if (!willBeRetried && earlier.writer.known.state !== 'unsettled') {
+			this.failedLanes.delete(lane);
+			return;
+		}
+		throw new InkressError(
+			'in_progress',
+			`This change was not sent, because item ${earlier.index} changes the same record and is not settled`,
+			'Send it again once that item has gone through.',
+		);
+	}
+}

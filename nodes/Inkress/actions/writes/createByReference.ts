@@ -1,0 +1,176 @@
+// Orders and payouts carry a reference, which outlives Inkress's 24-hour memory of keys.
+import { hasScope, requireMerchantId } from '../../api/connection';
+import { referenceFromKey } from '../../api/idempotency';
+import { writeTo, type Table } from '../../api/tables';
+import { valuesOf, type Parameters } from '../../parameters/form';
+import { InkressError } from '../../records/InkressError';
+import type { JsonObject } from '../../records/json';
+import { isBlank, readCode } from '../../records/values';
+import type { Plan, Run } from '../Operation';
+import type { Known } from './fate';
+import type { ItemWriter, Write } from './ItemWriter';
+import { referenceKeys, type Keys } from './keys';
+import { findByReference, ReferenceBatches } from './references';
+
+export interface Creation {
+	table: Table;
+	/** The item's checked values. */
+	values: JsonObject;
+	/** The builder's own. Without one, a reference comes from the key. */
+	reference?: string;
+	/** The reference as typed, which release 0.1.0 sent without cleaning it. */
+	typedReference?: string;
+	/** Completes the values. Called only when the record has to be made. */
+	body(): Promise<JsonObject>;
+	/** How a record or another item's body differs from `body`, such as "a total of 200". */
+	differences(body: JsonObject, other: JsonObject): string[];
+	/** Adds what a listed record lacks for that comparison. */
+	expand?(listed: JsonObject): Promise<JsonObject>;
+	isCautious?: boolean;
+	/** Gets each record last. It must not throw. */
+	finish(record: JsonObject, origin: Origin): Promise<JsonObject>;
+}
+
+export interface Origin {
+	/** The record existed before this item. */
+	isRepeat: boolean;
+	/** For a record from a look-up: the keys and bodies that Inkress may have its create reply under. */
+	replay?: { keys: Keys; bodies: JsonObject[] };
+}
+
+/** Custom Fields may hold the reference too. */
+export function readReferences(
+	parameters: Parameters,
+	values: JsonObject,
+): Pick<Creation, 'reference' | 'typedReference'> {
+	if (isBlank(values.reference_id)) return {};
+	const typed = valuesOf(parameters, 'additionalFields').referenceId ?? values.reference_id;
+	return {
+		reference: readCode(values.reference_id, 'Reference ID', parameters.doubt),
+		typedReference: String(typed).trim() || undefined,
+	};
+}
+
+function taken(
+	table: Table,
+	record: JsonObject,
+	differences: string[],
+	isOwn: boolean,
+): InkressError {
+	const holder = `${table.noun} ${String(record.id)}, which has ${differences.join(' and ')}`;
+	if (!isOwn) {
+		const advice = `Look at that ${table.noun} in Inkress. To make another, start a new execution.`;
+		return new InkressError(
+			'reference_taken',
+			`An earlier run of this step made ${holder}`,
+			advice,
+		);
+	}
+	return new InkressError(
+		'reference_taken',
+		`'Reference ID' "${String(record.reference_id)}" already belongs to ${holder}`,
+		`Use a new 'Reference ID' for a separate ${table.noun}, or the first values to get the existing one.`,
+	);
+}
+
+/** Throws if an earlier item has this reference with other values. Returns whether one has it at all. */
+function meetSiblings(
+	{ once }: Run,
+	{ values, differences, table }: Creation,
+	reference: string,
+): boolean {
+	const siblings = once('siblings', () => new Map<string, JsonObject>());
+	const first = siblings.get(reference);
+	if (!first) siblings.set(reference, values);
+	const found = first ? differences(values, first) : [];
+	if (found.length === 0) return first !== undefined;
+	throw new InkressError(
+		'reference_taken',
+		`'Reference ID' "${reference}" already belongs to an earlier item, which has ${found.join(' and ')}`,
+		`Give each ${table.noun} a 'Reference ID' of its own.`,
+	);
+}
+
+export function createByReference(run: Run, creation: Creation): Pick<Plan, 'check' | 'perform'> {
+	const { client } = run;
+	const { table, values, reference: own, typedReference, differences, expand } = creation;
+	const canRead = hasScope(client.connection, table.readScope);
+	const hasSibling = own !== undefined && meetSiblings(run, creation, own);
+	const batches = run.once('references', () => new ReferenceBatches(client, table));
+	const lookAhead = own !== undefined && canRead ? batches.add(own) : undefined;
+
+	const referenceOf = (writer: ItemWriter): string => own ?? referenceFromKey(writer.keys.at(0));
+	const findAny = async (references: unknown[]): Promise<JsonObject | undefined> => {
+		for (const reference of new Set(references.filter((one) => typeof one === 'string'))) {
+			const found = await findByReference(client, table, reference);
+			if (found) return (await expand?.(found)) ?? found;
+		}
+		return undefined;
+	};
+	/** A record is ours if it has the values of this try or of an earlier one. */
+	const objectTo = (record: JsonObject, bodies: JsonObject[]): InkressError | undefined => {
+		const found = [values, ...bodies].map((body) => differences(body, record));
+		return found.every(({ length }) => length)
+			? taken(table, record, found[0], own !== undefined)
+			: undefined;
+	};
+
+	let existing: JsonObject | undefined;
+	const check = async (writer: ItemWriter): Promise<void> => {
+		if (writer.known.state === 'unsettled') return;
+		const listed = await lookAhead?.();
+		const others = [
+			typedReference !== own && typedReference,
+			!own && writer.keys.isRerun && referenceOf(writer),
+		];
+		existing = listed ? ((await expand?.(listed)) ?? listed) : await findAny(canRead ? others : []);
+		const objection = existing && objectTo(existing, []);
+		if (objection) throw objection;
+		if (!existing) await creation.body();
+	};
+
+	const perform = async (writer: ItemWriter): Promise<JsonObject> => {
+		const reference = referenceOf(writer);
+		const keys = own
+			? referenceKeys(requireMerchantId(client.connection), table.path, own)
+			: writer.keys;
+		const body = async (): Promise<JsonObject> => ({
+			...(await creation.body()),
+			reference_id: reference,
+		});
+		const bodiesIn = ({ sent }: Pick<Known, 'sent'>): JsonObject[] =>
+			sent.map((request) => request.body ?? {});
+		const replay = (): Origin['replay'] => ({
+			keys,
+			bodies: [...bodiesIn(writer.known), { ...values, reference_id: reference }],
+		});
+		if (existing) return await creation.finish(existing, { isRepeat: true, replay: replay() });
+
+		const wasSent = writer.known.state === 'unsettled';
+		const find: NonNullable<Write['lookUp']>['find'] = async (known) =>
+			await findAny([...bodiesIn(known).map((sent) => sent.reference_id), reference]);
+		const { record, how, isFromEarlierValues } = await writer.write({
+			method: 'POST',
+			request: async () => writeTo(table, 'POST', await body()),
+			keys,
+			lookUp: canRead ? { by: 'reference', find } : undefined,
+			isCautious: creation.isCautious,
+			// What a look-up finds under a shared key may be another execution's.
+			reject: async (written, way) =>
+				await Promise.resolve(
+					way === 'found' && keys.isShared ? objectTo(written, bodiesIn(writer.known)) : undefined,
+				),
+		});
+		if (isFromEarlierValues || (how === 'found' && differences(values, record).length)) {
+			run.hint(
+				`An earlier try had made the ${table.noun} already, so it has the values of that try`,
+			);
+		}
+		const isRepeat = hasSibling || (how !== 'made' && !wasSent && !writer.known.sent.length);
+		return await creation.finish(record, {
+			isRepeat,
+			replay: how === 'found' ? replay() : undefined,
+		});
+	};
+	return { check, perform };
+}

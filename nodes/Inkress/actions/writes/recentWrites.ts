@@ -1,0 +1,36 @@
+// What executions in this process can tell each other about keys that they share.
+import type { ApiRequest } from '../../api/transport';
+import { KEY_LIFETIME_MS } from '../../api/idempotency';
+import { remembered } from '../../host/processMemory';
+import type { Known } from './fate';
+
+const MAX_ENTRIES = 5000;
+
+class Recent<T> {
+	constructor(private readonly name: string) {}
+
+	get(key: string): T | undefined {
+		const entry = this.entries.get(key);
+		return entry && Date.now() - entry.at < KEY_LIFETIME_MS ? entry.value : undefined;
+	}
+
+	set(key: string, value: T): void {
+		const { entries } = this;
+		entries.delete(key);
+		entries.set(key, { value, at: Date.now() });
+		if (entries.size > MAX_ENTRIES) entries.delete(String(entries.keys().next().value));
+	}
+
+	private get entries(): Map<string, { value: T; at: number }> {
+		return remembered(this.name, () => new Map());
+	}
+}
+
+/** By key: the request that was refused under it. Replaying it proves that the key holds no record. */
+export const refusedRequests = new Recent<ApiRequest>('refusedRequests');
+
+/** By first key: a 5xx, after which Inkress may hold the record and not the key. */
+export const serverErrors = new Recent<Pick<Known, 'sentAt' | 'serverError'>>('serverErrors');
+
+/** By table and ID: the first key of the write that made a record. */
+export const recordMakers = new Recent<string>('recordMakers');

@@ -1,0 +1,64 @@
+// The action node's parameters, one item at a time.
+import type { IExecuteFunctions } from 'n8n-workflow';
+
+import { at } from '../records/json';
+import { isBlank } from '../records/values';
+import type { Parameters } from './form';
+import { located } from './locator';
+
+const MAX_HINTS = 5;
+const EXPRESSION = /\{\{[\s\S]*?\}\}/g;
+
+/** Shows a notice beside the output, once for each text. */
+export function hinter(context: IExecuteFunctions): (message: string) => void {
+	const shown = new Set<string>();
+	return (message) => {
+		if (shown.has(message) || shown.size === MAX_HINTS) return;
+		shown.add(message);
+		// Agents before version 3 call their tools in a context without hints.
+		context.addExecutionHints?.({ message, type: 'warning', location: 'outputPane' });
+	};
+}
+
+export function itemParameters(
+	context: IExecuteFunctions,
+	hint: (message: string) => void,
+): (index: number) => Parameters {
+	const { parameters, typeVersion } = context.getNode();
+	const timezone = context.getTimezone();
+	const typed = (path: string): string => {
+		const whole = parameters[path.split('.')[0]];
+		const value = typeof whole === 'string' ? whole : located(at(parameters, path));
+		return typeof value === 'string' && value.startsWith('=') ? value.slice(1) : '';
+	};
+	const evaluate = (expression: string, index: number): unknown => {
+		try {
+			return context.evaluateExpression(expression, index);
+		} catch {
+			// The pattern cut through nested braces. n8n reports a real fault when it reads the whole.
+			return expression;
+		}
+	};
+
+	return (index) => ({
+		get: (name) => context.getNodeParameter(name, index, null, { skipValidation: true }),
+		timezone,
+		version: typeVersion,
+		sourceOf(path) {
+			const text = typed(path);
+			if (/\$from[Aa][Ii]\b/.test(text)) return 'model';
+			return text.includes('{{') ? 'expression' : 'fixed';
+		},
+		hasGap(path) {
+			const text = typed(path);
+			const expressions = text.match(EXPRESSION) ?? [];
+			if (expressions.length === 0 || expressions[0] === text.trim()) return false;
+			const values = expressions.map((expression) => evaluate(expression, index));
+			return values.every(isBlank) || values.some((value) => value === undefined || value === null);
+		},
+		doubt(error) {
+			if (typeVersion >= 1.1) throw error;
+			hint(`${error.message}. Version 1.1 of this node refuses that.`);
+		},
+	});
+}
