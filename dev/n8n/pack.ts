@@ -24,13 +24,13 @@ export async function packTarball(folder: string, cwd = ROOT): Promise<string> {
 	return join(folder, readdirSync(folder).filter((name) => name.endsWith('.tgz'))[0]);
 }
 
-/** Builds the tarball of an earlier commit, with today's development dependencies. */
-export async function packRelease(commit: string): Promise<string> {
+/** The source of release 0.1.0, from the git history, with today's development dependencies. */
+export async function checkOutFirstRelease(): Promise<string> {
 	const cwd = scratchFolder('release');
-	await run('git', ['archive', '--output', join(cwd, 'source.tar'), commit], { cwd: ROOT });
+	await run('git', ['archive', '--output', join(cwd, 'source.tar'), '520e544'], { cwd: ROOT });
 	await run('tar', ['-xf', 'source.tar'], { cwd });
 	symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
-	return await packTarball(cwd, cwd);
+	return cwd;
 }
 
 /** Installs a tarball or git URL where n8n looks for community packs, with n8n's own peer. */

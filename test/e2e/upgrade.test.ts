@@ -1,10 +1,8 @@
 // Publishes with release 0.1.0, stops n8n, installs today's tarball and starts it again.
-import { installPack, packRelease } from '../../dev/n8n/pack';
+import { checkOutFirstRelease, installPack, packTarball } from '../../dev/n8n/pack';
 import { postSigned } from '../../dev/simulator/byHand';
 import { frequentPolls, triggerWorkflow } from '../support/RealN8n';
 import { tellStories } from '../support/stories';
-
-const RELEASE_0_1_0 = '520e544';
 
 const story = (type, parameters = {}) =>
 	async function* (shop) {
@@ -45,7 +43,10 @@ tellStories(
 		}),
 	},
 	{
-		launchOptions: async () => ({ pack: await packRelease(RELEASE_0_1_0) }),
+		launchOptions: async () => {
+			const folder = await checkOutFirstRelease();
+			return { pack: await packTarball(folder, folder) };
+		},
 		whileDown: ({ n8n }) => installPack(n8n.userFolder, process.env.INKRESS_TARBALL),
 		signal: 'SIGTERM',
 	},

@@ -13,3 +13,14 @@ export function letTimePass(ms) {
 export function resetClock() {
 	Date.now = realNow;
 }
+
+/** Keeps timers of this length from firing. Returns them, for the test to fire. */
+export function holdTimers(length) {
+	const [held, realSetTimeout] = [[], setTimeout];
+	jest
+		.spyOn(globalThis, 'setTimeout')
+		.mockImplementation((fire, ms, ...more) =>
+			ms === length ? held.push(fire) : realSetTimeout(fire, ms, ...more),
+		);
+	return held;
+}

@@ -69,6 +69,10 @@ export class InkressClient {
 		return new InkressClient(context, connection, { ...DEFAULT_SETTINGS, ...settings });
 	}
 
+	with(settings: Partial<ClientSettings>): InkressClient {
+		return new InkressClient(this.context, this.connection, { ...this.settings, ...settings });
+	}
+
 	/** The time at Inkress, up to a second early. */
 	get serverTime(): number {
 		return Date.now() + this.clockOffset;

@@ -19,7 +19,7 @@ interface Entry<T> {
 	savedAt: number;
 	state: T;
 	/** The state before a poll that emitted events. n8n may have died before it stored that execution. */
-	beforeEmit?: T;
+	beforeEmit?: T | null;
 }
 
 function newerFormat(): InkressError {
@@ -55,7 +55,8 @@ export class Bookmark<T> {
 		const kept = this.parse(this.inMemory.get(this.name));
 		const stored = this.parse(this.staticData[this.name]);
 		this.loaded = kept && kept.savedAt >= (stored?.savedAt ?? 0) ? kept : stored;
-		return structuredClone((!kept && stored?.beforeEmit) || this.loaded?.state);
+		const isNewProcess = !this.inMemory.has(this.name) && stored?.beforeEmit !== undefined;
+		return structuredClone(isNewProcess ? (stored.beforeEmit ?? undefined) : this.loaded?.state);
 	}
 
 	/** What release 0.1.0 kept in node static data. The next save removes it. */
@@ -70,11 +71,11 @@ export class Bookmark<T> {
 	save(state: T, emitted: Emitted = 'nothing'): void {
 		const { holder, loaded, name, inMemory, staticData } = this;
 		const savedAt = Math.max(Date.now(), (loaded?.savedAt ?? 0) + 1);
-		const beforeEmit = emitted === 'events' ? loaded?.state : undefined;
+		const beforeEmit = emitted === 'events' ? (loaded?.state ?? null) : undefined;
 		const text = JSON.stringify({ version: FORMAT_VERSION, holder, savedAt, state, beforeEmit });
 		const remains =
 			emitted !== 'nothing' ? loaded && JSON.stringify({ ...loaded, beforeEmit: undefined }) : text;
-		if (remains) inMemory.set(name, remains);
+		inMemory.set(name, remains ?? '');
 
 		// n8n saves this context's whole copy, which would set the workflow's other triggers back.
 		for (const [other, entry] of inMemory) {

@@ -14,14 +14,16 @@ import { readLog } from './deliveryLog/undelivered';
 import { emitted, type Handover } from './gate/offers';
 import { isFirstPoll, runPoll, type Poll } from './polling';
 import { readSettings, type TriggerSettings } from './properties';
-import { loadState, logPositionAt, ownerOf, type TriggerState } from './state';
+import { beginLog, loadState, ownerOf, type TriggerState } from './state';
 import { diffSubscriptions, ownUrls, syncSubscriptions } from './subscriptions/sync';
 import { takeArrivals } from './webhook/arrivals';
 
 /** A refusal with 401 costs a token refresh each time. */
 export const REFUSED_LOG_PAUSE_MS = 6 * 60 * 60 * 1000;
-/** Well within what the gate remembers, since a restart offers all of these again. */
-const MAX_UNSTORED_DELIVERIES = 2000;
+/** A restart offers again each payment since the stored bookmark that the log does not show. */
+const MAX_UNSTORED = { ms: 14 * 24 * 60 * 60 * 1000, unlogged: 1000 };
+/** A log that hangs must leave the orders their time. */
+const LOG_PATIENCE = { maxRetries: 0, timeout: 10_000 };
 const HOOK_WAIT_MS = 3000;
 
 class CatchUp {
@@ -29,7 +31,7 @@ class CatchUp {
 
 	private rowIds: number[] = [];
 
-	private logOutcome: 'read' | 'unread' | 'behind' | 'failed' = 'unread';
+	private logOutcome: 'read' | 'unread' | 'behind' = 'unread';
 
 	constructor(
 		private readonly context: IPollFunctions,
@@ -46,21 +48,22 @@ class CatchUp {
 		const isOwn = log?.owner === ownerOf(poll.client.connection);
 		if (!isOwn || !settings.catchUp || Date.now() < (log.askAt ?? 0)) return;
 
-		this.logOutcome = 'failed';
-		const reading = await orError(readLog(poll, state.urls, log, settings));
+		const client = poll.client.with(LOG_PATIENCE);
+		const reading = await orError(readLog({ ...poll, client }, state.urls, log, settings));
 		if (isKind(reading, 'unauthorized', 'forbidden', 'not_found', 'refused', 'invalid_fields')) {
 			warn(
 				this.context,
 				"Inkress refuses its delivery log. Webhooks still work, and with 'Orders: Read' missed payments are found. Other missed events are not.",
 			);
 			state.log = { ...log, askAt: Date.now() + REFUSED_LOG_PAUSE_MS };
-			this.logOutcome = 'unread';
 			return;
 		}
 		if (reading instanceof InkressError) throw reading;
 
 		this.handover.offers.push(...reading.offers);
 		this.rowIds = reading.rowIds;
+		// By order too, since an edit may take the rows away before their turn.
+		if (settings.rerunInterrupted) scheduleRecheck(state, reading.rowIds, reading.newPaidOrders);
 		this.logOutcome = reading.isComplete ? 'read' : 'behind';
 		state.log = reading.log;
 		state.delivered = [...new Set([...(state.delivered ?? []), ...reading.paidOrders])];
@@ -73,7 +76,7 @@ class CatchUp {
 		const diff = await diffSubscriptions(client, ownUrls(state), settings.events);
 		const rows = await syncSubscriptions(client, String(state.urls.at(-1)), diff);
 		const owner = ownerOf(client.connection);
-		if (state.log?.owner !== owner) state.log = logPositionAt(owner, rows);
+		if (state.log?.owner !== owner) beginLog(state, owner, rows);
 		state.hasMoved = undefined;
 	}
 
@@ -81,29 +84,30 @@ class CatchUp {
 		const { state, settings, handover, logOutcome } = this;
 		const arrivals = takeArrivals(this.context);
 		state.delivered = [...(state.delivered ?? []), ...arrivals];
-		if (logOutcome !== 'read')
-			state.unstoredDeliveries = (state.unstoredDeliveries ?? 0) + arrivals.length;
+		const unlogged = logOutcome === 'read' ? [] : arrivals;
+		if (this.rowIds.length || unlogged.length) {
+			state.unstored ??= { since: Date.now(), unlogged: 0 };
+			state.unstored.unlogged += unlogged.length;
+		}
+		if (settings.rerunInterrupted && settings.catchUp) scheduleRecheck(state, [], unlogged);
+		if (logOutcome === 'behind') return;
 
-		// A baseline would take the payments that wait in the log for history.
-		const needsLog = state.payments?.start?.marginMs !== undefined;
-		if (logOutcome === 'behind' || (logOutcome === 'failed' && needsLog)) return;
 		const { offers, history } = await findMissedPayments(this.poll, state, settings);
 		handover.offers.push(...offers);
 		handover.history = history;
-		if (settings.rerunInterrupted) {
-			const orderIds = offers.map(({ json }) => Number(at(json, 'order.id')));
-			scheduleRecheck(state, [], orderIds);
-		}
+		const orderIds = offers.map(({ json }) => Number(at(json, 'order.id')));
+		if (settings.rerunInterrupted) scheduleRecheck(state, [], orderIds);
+
 		// n8n stores a bookmark only when a poll emits, so this one emits an empty history.
-		if (state.payments?.progress && (state.unstoredDeliveries ?? 0) >= MAX_UNSTORED_DELIVERIES) {
+		const { since = Infinity, unlogged: count = 0 } = state.unstored ?? {};
+		const isOverdue = Date.now() - since > MAX_UNSTORED.ms || count >= MAX_UNSTORED.unlogged;
+		if (state.payments?.progress && isOverdue)
 			handover.history ??= { marker: 'stored', keys: [], isNewWatch: true };
-		}
 	}
 
 	async recheck(): Promise<void> {
 		const { state, settings } = this;
 		if (!settings.rerunInterrupted) return void (state.rechecks = undefined);
-		scheduleRecheck(state, this.rowIds, []);
 		this.handover.offers.push(...(await dueForRecheck(this.poll, state, settings)));
 	}
 }
@@ -143,7 +147,7 @@ export async function catchUp(context: IPollFunctions): Promise<INodeExecutionDa
 		}
 
 		const isEmitting = emitted(parts.handover) !== 'nothing';
-		if (isEmitting) state.unstoredDeliveries = undefined;
+		if (isEmitting) state.unstored = undefined;
 		bookmark.save(state, emitted(parts.handover));
 		const lasting = errors.find(
 			(error) => !isTransient(error) && !isKind(error, 'unexpected_reply'),

@@ -21,5 +21,5 @@ export async function runEvents(context: IExecuteFunctions): Promise<INodeExecut
 		}
 	}
 	const marksRuns = at(context.getNodeParameter('options', 0, {}), 'rerunInterrupted') === true;
-	return await passGate(context, { keysOf: deliveryKeys, marksRuns });
+	return await passGate(context, { keysOf: deliveryKeys, marksRuns, hasWebhook: true });
 }

@@ -42,8 +42,8 @@ export interface TriggerState {
 	payments?: PaymentsState;
 	/** Orders whose payment came as a delivery, so that the orders need not offer it too. */
 	delivered?: number[];
-	/** How many of those the log cannot vouch for, since n8n last stored this bookmark. */
-	unstoredDeliveries?: number;
+	/** Since n8n last stored this bookmark: when the first came, and how many the log lacks. */
+	unstored?: { since: number; unlogged: number };
 	rechecks?: Recheck[];
 }
 
@@ -54,9 +54,8 @@ interface Version1State extends Pick<LogPosition, 'owner' | 'since' | 'firstSubs
 	rechecks?: { ranges: Array<{ dueAt: number; from: number; to: number }> };
 }
 
-/** So far only webhooks told of payments. The margin is for one that is still on its way. */
 export const AFTER_WEBHOOKS_ALONE: PaymentsState = {
-	start: { isNewWatch: false, marginMs: 10_000 },
+	start: { isNewWatch: true, followsWebhooks: true },
 };
 
 export function ownerOf({ apiUrl, clientId, merchantId }: Connection): string {
@@ -64,9 +63,16 @@ export function ownerOf({ apiUrl, clientId, merchantId }: Connection): string {
 }
 
 /** Begins with the subscriptions `rows`, or at `notBefore` if that is later. */
-export function logPositionAt(owner: string, rows: JsonObject[], notBefore = 0): LogPosition {
+export function beginLog(
+	state: TriggerState,
+	owner: string,
+	rows: JsonObject[],
+	notBefore = 0,
+): void {
 	const subscribedAt = Math.min(...rows.map(createdAt)) || 0;
-	return {
+	// Another environment counts its orders from the same IDs.
+	if (state.log) state.delivered = undefined;
+	state.log = {
 		owner,
 		// Whole seconds, in case the log's own times have no fraction.
 		since: Math.floor(Math.max(subscribedAt, notBefore) / 1000) * 1000,

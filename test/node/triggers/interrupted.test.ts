@@ -1,7 +1,7 @@
 import { ExecuteContext } from 'n8n-core';
 
 import { RECHECK_AFTER_MS, WATCHED_MS } from '../../../nodes/Inkress/triggers/gate/interrupted';
-import { letTimePass, MINUTE } from '../../support/clock';
+import { holdTimers, letTimePass, MINUTE } from '../../support/clock';
 import { POLL_MODES, PublishedTrigger } from '../../support/PublishedTrigger';
 import { useStand } from '../../support/Stand';
 
@@ -16,15 +16,7 @@ const ids = (items) => items.map(({ order }) => order.id);
 
 /** The timers that mark long runs as finished. They fire only when a test says so. */
 let watchTimers;
-beforeEach(() => {
-	watchTimers = [];
-	const realSetTimeout = setTimeout;
-	jest
-		.spyOn(globalThis, 'setTimeout')
-		.mockImplementation((fire, ms, ...more) =>
-			ms === WATCHED_MS ? watchTimers.push(fire) : realSetTimeout(fire, ms, ...more),
-		);
-});
+beforeEach(() => void (watchTimers = holdTimers(WATCHED_MS)));
 
 /** As when the worker dies, or the execution goes to sleep in a Wait node. */
 const neverFinishNextRun = () =>
@@ -114,4 +106,15 @@ test('with the option off nothing is offered again, and turning it on reaches no
 	await trigger.publish('update');
 	await recheck(trigger);
 	expect(trigger.ran).toHaveLength(1);
+});
+
+test.each([
+	['the log is refused', () => stand.behave({ deliveryLog: 403 })],
+	['the trigger is edited meanwhile', (trigger) => trigger.edit()],
+])('an interrupted payment runs again although %s', async (_what, mishap) => {
+	const trigger = await publish(true);
+	neverFinishNextRun();
+	const id = await pay();
+	await mishap(trigger);
+	expect(ids(await recheck(trigger))).toEqual([id]);
 });

@@ -1,45 +1,27 @@
 // Things that builders, n8n and Inkress do every week. None may lose or double a paid order.
-import { LOOK_BACK_ORDERS } from '../../../nodes/Inkress/triggers/changes/baseline';
+import { HISTORY_ORDERS } from '../../../nodes/Inkress/triggers/changes/baseline';
 import { MAX_KEYS } from '../../../nodes/Inkress/triggers/gate/gate';
+import { eventKeys } from '../../../nodes/Inkress/triggers/gate/keys';
 import { DAY, HOUR, letTimePass, MINUTE } from '../../support/clock';
 import { duplicateStore, warnings } from '../../support/engine';
 import { numbered } from '../../support/parameters';
-import { POLL_MODES, PublishedTrigger } from '../../support/PublishedTrigger';
+import { POLL_MODES } from '../../support/PublishedTrigger';
+import {
+	COMPLETED,
+	ids,
+	PAID,
+	pollThrice,
+	PREPARED,
+	REFUNDED,
+	salesOn,
+	SHIPPED,
+	VERIFYING,
+} from '../../support/sales';
 import { useStand } from '../../support/Stand';
 
 const stand = useStand({ maxAttempts: 1 });
-const [PAID, PREPARED, SHIPPED, COMPLETED, REFUNDED, VERIFYING] = [3, 6, 7, 9, 11, 12];
+const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const BOTH = ['inkressTrigger', 'inkressPollTrigger'];
-const ids = (items) => items.map((item) => item.order?.id ?? item.id);
-const make = (type, parameters = {}, more = {}) =>
-	Object.assign(new PublishedTrigger(stand, type, parameters).listenToSimulator(), more);
-
-async function publish(...what) {
-	letTimePass(2000);
-	const trigger = await make(...what).publish();
-	letTimePass(2000);
-	return trigger;
-}
-
-async function pay(order = stand.sim.orders.add()) {
-	stand.sim.orders.pay(order);
-	await stand.sim.deliveries.settled();
-	return order.id;
-}
-
-async function setStatus(order, ...statuses) {
-	for (const status of statuses) stand.sim.orders.setStatus(order, status);
-	await stand.sim.deliveries.settled();
-}
-
-/** Inkress sends nothing and logs nothing. */
-const paySilently = (order = stand.sim.orders.add()) =>
-	Object.assign(order, { status: PAID, status_on: stand.sim.orders.statusOn() }).id;
-
-async function pollThrice(trigger) {
-	for (let poll = 0; poll < 3; poll++) await trigger.poll();
-	return ids(trigger.ran);
-}
 
 async function loseEverything(trigger) {
 	trigger.saved = {};
@@ -202,7 +184,7 @@ describe.each(BOTH)('%s', (type) => {
 	});
 
 	test('history beyond the orders that it looks back on never runs', async () => {
-		const history = numbered(LOOK_BACK_ORDERS + 300).map(() =>
+		const history = numbered(HISTORY_ORDERS + 300).map(() =>
 			stand.sim.orders.add({ status: PAID }),
 		);
 		const trigger = await publish(type);
@@ -452,6 +434,79 @@ describe('the Inkress Trigger', () => {
 			{ subscription: { id: 'sub_1' } },
 		]);
 	});
+
+	test('a plain restart after 70 healthy days of all order events repeats no payment', async () => {
+		const trigger = await publish('inkressTrigger', { events: ['orders'] });
+		const life = ['created', 'paid', 'confirmed', 'prepared', 'shipped', 'delivered', 'completed'];
+		// Each week's webhooks go through the gate as one run with their real keys, to keep this quick.
+		for (let week = 0; week < 10; week++) {
+			const { post } = stand.sim.deliveries;
+			const items = [];
+			stand.sim.deliveries.post = async (_url, headers, text) => {
+				const payload = JSON.parse(text);
+				const event_id = new Headers(headers).get('x-inkress-webhook-id');
+				const json = { event: payload.event, event_id, order: payload.order, payload };
+				const keys = eventKeys(json, stand.sim.url, Date.now());
+				items.push({ json, ticket: { keys } });
+				return { status: 200, text: '' };
+			};
+			for (let sale = 0; sale < 180; sale++) {
+				const order = stand.sim.orders.add();
+				for (const status of [3, 4, 6, 7, 8, 9]) stand.sim.orders.setStatus(order, status);
+			}
+			await stand.sim.deliveries.settled();
+			expect(items).toHaveLength(180 * life.length);
+			await trigger.runWith(items, 'webhook');
+			stand.sim.deliveries.post = post;
+			const { executions } = trigger;
+			await trigger.poll();
+			expect(trigger.executions).toBe(executions);
+			letTimePass(7 * DAY);
+		}
+		trigger.ran = [];
+		await trigger.restart();
+		await trigger.pollUntilIdle();
+		expect(trigger.ran.filter(({ event }) => event === 'orders.paid').length).toBe(0);
+	});
+
+	test('a delivery log that times out does not stop payments being found from the orders', async () => {
+		const trigger = await publish('inkressTrigger', {}, { polls: 'scheduler' });
+		const id = paySilently();
+		letTimePass(HOUR);
+		stand.traffic.rules.push(({ path }) =>
+			path === '/webhook_deliveries' ? 'time-out' : undefined,
+		);
+		expect(ids(await trigger.poll())).toEqual([id]);
+	});
+
+	test('a payment runs although Inkress refuses the list of order lines', async () => {
+		const trigger = await publish('inkressTrigger');
+		stand.traffic.fail('GET /order_lines', { status: 403, body: { state: 'error' } }, Infinity);
+		const id = paySilently();
+		letTimePass(HOUR);
+		for (let poll = 0; poll < 3; poll++) await trigger.poll();
+		expect(ids(trigger.ran)).toEqual([id]);
+	});
+
+	test('a webhook run that crashed before the gate runs once, between catch-up and its retry', async () => {
+		const trigger = await publish('inkressTrigger');
+		let stored;
+		jest.spyOn(trigger, 'runWith').mockImplementationOnce(async (items) => {
+			stored = items;
+			throw new Error('Killed after storing the execution, before answering');
+		});
+		const id = await pay();
+		await trigger.restart();
+		await trigger.runWith(stored, 'retry');
+		expect(await pollThrice(trigger)).toEqual([id]);
+	});
+
+	test("a 200 from a host's holding page is no delivery", async () => {
+		const trigger = await publish('inkressTrigger');
+		stand.sim.deliveries.post = async () => ({ status: 200, text: '<!doctype html>Back soon' });
+		const id = await pay();
+		expect(await pollThrice(trigger)).toEqual([id]);
+	});
 });
 
 describe('a Poll Trigger with a Start Date', () => {
@@ -482,4 +537,58 @@ describe('a Poll Trigger with a Start Date', () => {
 		await setStatus(early, SHIPPED);
 		expect(await pollThrice(trigger)).toEqual([late.id]);
 	});
+
+	test('a Start Date of {{ $today }} runs an order paid just before midnight', async () => {
+		const trigger = await publish('inkressPollTrigger', {
+			filters: { startDate: '={{ $today }}' },
+		});
+		// Midnight in the harness's zone, Jamaica, is 05:00 UTC.
+		letTimePass(2 * DAY - ((Date.now() - 5 * HOUR) % DAY) - 30_000);
+		await trigger.poll();
+		const id = await pay();
+		letTimePass(MINUTE);
+		expect(await pollThrice(trigger)).toEqual([id]);
+	});
+
+	test('an order paid before a future Start Date does not run after a restart', async () => {
+		const startDate = new Date(Date.now() + DAY).toISOString();
+		const trigger = await publish('inkressPollTrigger', { filters: { startDate } });
+		const order = stand.sim.orders.add();
+		await pay(order);
+		await trigger.poll();
+		letTimePass(2 * DAY);
+		stand.sim.orders.setStatus(order, SHIPPED);
+		await trigger.poll();
+		await trigger.restart();
+		expect(await pollThrice(trigger)).toEqual([]);
+	});
+
+	test('a backfill survives n8n dying before it stored the first batch', async () => {
+		const { id } = stand.sim.orders.add({ status: PAID });
+		const startDate = new Date(Date.now() - DAY).toISOString();
+		const die = { runWith: async () => [] };
+		const trigger = await publish('inkressPollTrigger', { filters: { startDate } }, die);
+		delete trigger.runWith;
+		await trigger.restart();
+		expect(await pollThrice(trigger)).toEqual([id]);
+	});
 });
+
+test('editing a filter of a "created" trigger loses no order made since its last poll', async () => {
+	const trigger = await publish('inkressPollTrigger', { event: 'created' });
+	const { id } = stand.sim.orders.add();
+	letTimePass(30_000);
+	await trigger.edit((node) => (node.parameters.filters = { includeTestOrders: true }));
+	expect(await pollThrice(trigger)).toEqual([id]);
+});
+
+test.each(['inkressTrigger', 'inkressPollTrigger'])(
+	'%s added to a published workflow starts one execution for its history',
+	async (type) => {
+		numbered(1800).forEach(() => stand.sim.orders.add({ status: PAID }));
+		letTimePass(DAY);
+		const trigger = await publish(type, {}, {}, 'update');
+		await trigger.pollUntilIdle();
+		expect([trigger.ran.length, trigger.inputs.length]).toEqual([0, 1]);
+	},
+);

@@ -18,8 +18,10 @@ import { MAX_UNPAID, type Known } from './KnownOrders';
 import { OVERLAP_MS, withoutLastTie } from './sweep';
 
 export const LOOK_BACK_MS = 30 * 24 * 60 * 60 * 1000;
-/** Far fewer than the gate remembers, so that it knows each of these that has run. */
-export const LOOK_BACK_ORDERS = 2000;
+/** How many of the newest orders the gate is told of. */
+export const HISTORY_ORDERS = 2000;
+/** How many of those are offered again. The gate remembers this many, even at seven events an order. */
+const LOOK_BACK_ORDERS = 1000;
 
 /** What a trigger knows when it begins to watch payments. */
 export interface Start {
@@ -27,10 +29,8 @@ export interface Start {
 	isNewWatch: boolean;
 	/** Payments from this time on are not history. By default, those from now on. */
 	since?: number;
-	/** The same, as a span before now. */
-	marginMs?: number;
-	/** By default `LOOK_BACK_MS` ago. */
-	lookBackFrom?: number;
+	/** So far only deliveries told of payments, so an order that is just `paid` may not have run. */
+	followsWebhooks?: boolean;
 	/** From a former bookmark: the orders that it knew as unpaid, and as paid. */
 	unpaid?: number[];
 	paid?: number[];
@@ -46,6 +46,8 @@ export interface Baseline {
 	/** The earliest change of an order in `known.owed`. */
 	from: number;
 	history: number[];
+	/** The history that a late delivery may still overrule. */
+	unsure: number[];
 	known: Known;
 	ordersRead: number;
 	/** Where to go on. Missing before the first page, and 0 after the last. */
@@ -55,7 +57,7 @@ export interface Baseline {
 function classify(baseline: Baseline, orders: JsonObject[]): void {
 	const { start, startedAt, since, history, known } = baseline;
 	const [wasUnpaid, wasPaid] = [new Set(start.unpaid), new Set(start.paid)];
-	const lookBackFrom = Math.min(start.lookBackFrom ?? Infinity, startedAt - LOOK_BACK_MS);
+	const looksBack = !start.isNewWatch && baseline.ordersRead < LOOK_BACK_ORDERS;
 	for (const order of orders) {
 		const id = Number(order.id);
 		if (!isPaid(order) && !wasPaid.has(id) && !REVERSED_STATUSES.includes(statusOf(order))) {
@@ -66,8 +68,9 @@ function classify(baseline: Baseline, orders: JsonObject[]): void {
 		const isNew = wasUnpaid.has(id) || (!wasTracked && showsPaymentSince(order, since));
 		const isHistory = wasPaid.has(id) || !isNew;
 		if (isHistory) history.push(id);
+		if (isHistory && start.followsWebhooks && statusOf(order) === 'paid') baseline.unsure.push(id);
 		const changedAt = lastChangedAt(order);
-		const isOwed = !isHistory || (!start.isNewWatch && changedAt >= lookBackFrom);
+		const isOwed = !isHistory || (looksBack && changedAt >= startedAt - LOOK_BACK_MS);
 		(isOwed ? known.owed : known.paid).push(id);
 		if (isOwed) baseline.from = Math.min(baseline.from, changedAt);
 	}
@@ -86,13 +89,14 @@ export async function beginBaseline(
 	});
 	// The Date header is cut to the second.
 	const startedAt = (latest.serverTime || Date.now()) + 1000;
-	const since = start.since ?? startedAt - (start.marginMs ?? 0);
+	const since = start.since ?? startedAt;
 	const baseline: Baseline = {
 		start,
 		startedAt,
 		since,
 		from: Math.min(since, startedAt - OVERLAP_MS),
 		history: [],
+		unsure: [],
 		known: { owed: [], unpaid: [], paid: [], settledUpTo: 0, untrackedUpTo: 0 },
 		ordersRead: 0,
 	};
@@ -113,7 +117,7 @@ export async function readBaseline(
 	const { known } = baseline;
 	do {
 		const { belowId } = baseline;
-		const isNewest = baseline.ordersRead < LOOK_BACK_ORDERS;
+		const isNewest = baseline.ordersRead < HISTORY_ORDERS;
 		const { entries, more } = await getPage(client, ORDERS, {
 			...query,
 			...(!isNewest && { status_in: statusCodes(UNPAID_STATUSES) }),
@@ -124,7 +128,7 @@ export async function readBaseline(
 		baseline.ordersRead += entries.length;
 		const lastId = more ? Number(entries.at(-1)?.id) : 0;
 		if (isNewest) known.untrackedUpTo = Math.max(0, lastId - 1);
-		const isEnough = baseline.ordersRead >= LOOK_BACK_ORDERS + MAX_UNPAID;
+		const isEnough = baseline.ordersRead >= HISTORY_ORDERS + MAX_UNPAID;
 		baseline.belowId = isEnough || known.unpaid.length >= MAX_UNPAID ? 0 : lastId;
 	} while (baseline.belowId && !isLate());
 }

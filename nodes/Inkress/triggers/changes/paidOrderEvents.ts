@@ -2,8 +2,10 @@
 import { hasScope } from '../../api/connection';
 import type { InkressClient } from '../../api/InkressClient';
 import { withLines } from '../../api/orderParts';
+import { isTransient } from '../../api/retry';
 import { ORDERS } from '../../api/tables';
 import { isChosen, ORDER_PAID } from '../../records/events';
+import { orError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { lastChangedAt } from '../../records/orders';
 import type { Handover } from '../gate/offers';
@@ -11,9 +13,7 @@ import type { Poll } from '../polling';
 import type { TriggerSettings } from '../properties';
 import { AFTER_WEBHOOKS_ALONE, type TriggerState } from '../state';
 import { bodyFromOrder, ID_HEADER, readEvent } from '../webhook/payload';
-import { LOOK_BACK_MS } from './baseline';
-import { findPayments, isCaughtUp, type PaymentsState, type PaymentWatch } from './payments';
-import { OVERLAP_MS } from './sweep';
+import { findPayments, isCaughtUp, type PaymentWatch } from './payments';
 
 /** A payment this young waits one poll for its webhook. */
 const WEBHOOK_GRACE_MS = 60_000;
@@ -27,20 +27,15 @@ export async function paidOrderEvents(
 	orders: JsonObject[],
 ): Promise<JsonObject[]> {
 	const filter = { events: [ORDER_PAID], merchantId: undefined, includeTests: true };
-	return (await withLines(client, orders)).flatMap((order) => {
+	const lined = await orError(withLines(client, orders));
+	if (isTransient(lined)) throw lined;
+	// A payment without its lines is better than none.
+	return (Array.isArray(lined) ? lined : orders).flatMap((order) => {
 		const headers = { [ID_HEADER]: `order-${String(order.id)}-paid` };
 		return (
 			readEvent(bodyFromOrder(ORDER_PAID, order), { source: 'catch-up', headers }, filter) ?? []
 		);
 	});
-}
-
-/** n8n does not store a quiet trigger's bookmark, so after a restart it can be older than the log. */
-function usable(stored: PaymentsState | undefined): PaymentsState {
-	if (!stored) return { start: { isNewWatch: false } };
-	const { readAt = Date.now(), account } = stored;
-	if (Date.now() - readAt < LOOK_BACK_MS) return stored;
-	return { account, start: { isNewWatch: false, lookBackFrom: readAt - OVERLAP_MS } };
 }
 
 /** Moves `state` on only when it succeeds. */
@@ -61,13 +56,18 @@ export async function findMissedPayments(
 	const watch: PaymentWatch = {
 		query: includeTests ? { include_test: true } : {},
 		scope: client.connection.apiUrl,
+		delivered,
 		judge(order) {
 			if (delivered.has(Number(order.id))) return 'skip';
 			return client.serverTime - lastChangedAt(order) < WEBHOOK_GRACE_MS ? 'wait' : 'offer';
 		},
 		present: async (orders) => await paidOrderEvents(client, orders),
 	};
-	const { state: payments, ...handover } = await findPayments(poll, watch, usable(state.payments));
+	const { state: payments, ...handover } = await findPayments(
+		poll,
+		watch,
+		state.payments ?? { start: { isNewWatch: false } },
+	);
 
 	state.payments = payments;
 	if (isCaughtUp(payments)) state.delivered = [...delivered].slice(-MAX_DELIVERED);

@@ -5,7 +5,7 @@ import { PAID_STATUSES } from '../../records/codes';
 import { digest, type JsonObject } from '../../records/json';
 import { showsPaymentSince, statusCodes } from '../../records/orders';
 import { createdAt, statusChangedAt } from '../../records/timestamps';
-import { paymentKey } from '../gate/keys';
+import { paymentKey, unsureKey } from '../gate/keys';
 import type { Handover } from '../gate/offers';
 import type { Poll } from '../polling';
 import { beginBaseline, readBaseline, type Baseline, type Start } from './baseline';
@@ -28,7 +28,7 @@ interface Progress {
 	statusChanged: Cursor;
 	known: Known;
 	/** Goes to the gate with each batch, until the orders that may be history have been offered. */
-	history?: { ids: number[]; isNewWatch: boolean; isTold?: boolean };
+	history?: { ids: number[]; unsure: number[]; isNewWatch: boolean; isTold?: boolean };
 }
 
 /** It holds a start, then a baseline, and from then on progress. */
@@ -47,8 +47,10 @@ export interface PaymentWatch {
 	query: Query;
 	/** Payments under the same scope are the same event. */
 	scope: string;
-	/** `wait` leaves an order to the next poll, and is not asked twice. */
-	judge(order: JsonObject): 'offer' | 'skip' | 'wait';
+	/** `wait` leaves an order to the next poll, once. `seal` tells the gate that it must never run. */
+	judge(order: JsonObject): 'offer' | 'skip' | 'wait' | 'seal';
+	/** Orders whose delivery is known to have come. */
+	delivered?: Set<number>;
 	present(orders: JsonObject[]): Promise<JsonObject[]>;
 }
 
@@ -65,14 +67,24 @@ function startFrom({ start, baseline, progress, readAt = 0 }: PaymentsState): St
 	};
 }
 
-function progressAfter({ start, startedAt, since, from, history, known }: Baseline): Progress {
+function progressAfter({
+	start,
+	startedAt,
+	since,
+	from,
+	history,
+	unsure,
+	known,
+}: Baseline): Progress {
+	const wasRead = new Set([...known.owed, ...known.unpaid, ...known.paid]);
+	const unpaid = [...known.unpaid, ...(start.unpaid ?? []).filter((id) => !wasRead.has(id))];
 	return {
 		startedAt,
 		since,
 		updated: { from },
 		statusChanged: { from },
-		known: { ...known, paid: known.paid.reverse() },
-		history: { ids: [...new Set(history)], isNewWatch: start.isNewWatch },
+		known: { ...known, unpaid, paid: known.paid.reverse() },
+		history: { ids: [...new Set(history)], unsure, isNewWatch: start.isNewWatch },
 	};
 }
 
@@ -81,13 +93,16 @@ async function readPaid(
 	poll: Poll,
 	watch: PaymentWatch,
 	progress: Progress,
-): Promise<JsonObject[]> {
+): Promise<{ orders: JsonObject[]; sealed: number[] }> {
 	const known = new KnownOrders(progress.known);
 	const wasOwed = new Set(known.owed);
 	const waiting = new Set<number>();
 	const found: JsonObject[] = [];
+	const sealed: number[] = [];
+	const mayBeHistory = new Set(progress.history?.ids);
+	let news = 0;
 	const reader = (seemsNew: (order: JsonObject) => boolean): Reader => ({
-		isFull: () => found.length === MAX_BATCH,
+		isFull: () => news === MAX_BATCH,
 		read(order) {
 			if (!known.isNewlyPaid(order, () => seemsNew(order))) return;
 			const id = Number(order.id);
@@ -95,7 +110,10 @@ async function readPaid(
 			const mustWait = verdict === 'wait' && !wasOwed.has(id);
 			known.move(id, mustWait ? known.owed : known.paid);
 			if (mustWait) waiting.add(id);
+			else if (verdict === 'seal') sealed.push(id);
 			else if (verdict !== 'skip') found.push(order);
+			// Most of a look-back ends at the gate, so it goes in one execution.
+			if (found.at(-1) === order && !mayBeHistory.has(id)) news++;
 		},
 	});
 
@@ -123,7 +141,7 @@ async function readPaid(
 	}
 	if (waiting.size) progress.updated.fingerprint = progress.statusChanged.fingerprint = undefined;
 	progress.known = known.save();
-	return found.sort((a, b) => Number(a.id) - Number(b.id));
+	return { orders: found.sort((a, b) => Number(a.id) - Number(b.id)), sealed };
 }
 
 export function isCaughtUp({ progress }: PaymentsState): boolean {
@@ -148,22 +166,31 @@ export async function findPayments(
 		if (baseline.belowId) return { offers: [], state: { account, owner, baseline } };
 		progress = progressAfter(baseline);
 	}
-	const orders = await readPaid(poll, watch, progress);
+	const { orders, sealed } = await readPaid(poll, watch, progress);
 	const { history } = progress;
 	const mayBeHistory = new Set(history?.ids);
 	const offers = (await watch.present(orders)).map((json, index) => {
 		const id = Number(orders[index].id);
-		return { json, keys: [paymentKey(scope, id)], isLookBack: mayBeHistory.has(id) };
+		const isLookBack = mayBeHistory.has(id);
+		return {
+			json,
+			keys: [paymentKey(scope, id), ...(isLookBack ? [unsureKey(scope, id)] : [])],
+			isLookBack,
+		};
 	});
 
 	const state = { account, owner, progress, readAt: stored.readAt };
 	if (isCaughtUp(state)) state.readAt = poll.client.serverTime;
 	progress.history = history && !isCaughtUp(state) ? { ...history, isTold: true } : undefined;
-	if (!history || (history.isTold && !offers.length)) return { offers, state };
-	const keys = history.ids.map((id) => paymentKey(scope, id));
-	return {
-		offers,
-		state,
-		history: { marker: `watch:${owner}`, keys, isNewWatch: history.isNewWatch },
-	};
+
+	const marker = `watch:${owner}`;
+	if (!history || (history.isTold && !offers.length)) {
+		const keys = sealed.map((id) => paymentKey(scope, id));
+		return { offers, state, history: keys.length ? { marker, keys, isNewWatch: true } : undefined };
+	}
+	const unsure = new Set(history.unsure.filter((id) => !watch.delivered?.has(id)));
+	const keys = [...history.ids, ...sealed].map((id) =>
+		(unsure.has(id) ? unsureKey : paymentKey)(scope, id),
+	);
+	return { offers, state, history: { marker, keys, isNewWatch: history.isNewWatch } };
 }

@@ -4,11 +4,12 @@ import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 import { Bookmark } from '../../host/Bookmark';
 import type { JsonObject } from '../../records/json';
 import { lastChangedAt } from '../../records/orders';
-import { emitted, type Handover } from '../gate/offers';
+import { emitted, type Handover, type History } from '../gate/offers';
 import { isFirstPoll, runPoll, type Poll } from '../polling';
 import { changeOf, findChanges, lookBack } from './changes';
 import { findPayments, type PaymentWatch } from './payments';
 import { blankState, migrate, version1Owner, type PollState, type Version1State } from './state';
+import { OVERLAP_MS } from './sweep';
 import { hasChosenStatus, presentAll, type Watch } from './Watch';
 
 type Found = Handover & { state: PollState };
@@ -24,8 +25,10 @@ async function readPayments(
 		query,
 		// A new start date reads again on purpose.
 		scope: poll.client.connection.apiUrl + state.startDate,
-		judge: (order) =>
-			hasChosenStatus(watch, order) && lastChangedAt(order) >= (startDate ?? 0) ? 'offer' : 'skip',
+		judge(order) {
+			if (lastChangedAt(order) < (state.notBefore ?? 0)) return 'seal';
+			return hasChosenStatus(watch, order) ? 'offer' : 'skip';
+		},
 		present: async (orders) => await presentAll(poll.client, watch, orders),
 	};
 	const stored = state.payments ?? { start: { isNewWatch, since: startDate } };
@@ -41,29 +44,45 @@ async function readChanges(
 ): Promise<Found> {
 	const { startDate } = watch;
 	const scope = state.subject + state.startDate;
+	const query = JSON.stringify(watch.query);
+	const marker = `watch:${scope}:${query}`;
 	const keyOf = (record: JsonObject): string => `change:${scope}:${changeOf(watch, record).join()}`;
-	const cursor =
-		state.changes ?? (startDate === undefined ? undefined : { from: startDate - 1, seen: [] });
+
+	let cursor = state.changes;
+	let history: History | undefined;
+	if (cursor && state.query !== query) {
+		// After new filters or an upgrade it goes on, and the gate learns what lies behind the cursor.
+		const from = Math.max(cursor.from, (state.readAt ?? 0) - OVERLAP_MS);
+		const { records } = await lookBack(poll, watch);
+		cursor = { ...cursor, from, fingerprint: undefined };
+		const seen = new Set(cursor.seen.map(String));
+		const done = records.filter(
+			(record) => changeOf(watch, record)[1] <= from || seen.has(String(changeOf(watch, record))),
+		);
+		history = { marker, keys: done.map(keyOf), isNewWatch: true };
+	}
+	cursor ??= startDate === undefined ? undefined : { from: startDate - 1, seen: [] };
 	const isLookBack = !cursor;
 	const found = await (cursor ? findChanges(poll, watch, cursor) : lookBack(poll, watch));
+	if (isLookBack) history = { marker, keys: found.records.map(keyOf), isNewWatch };
 
 	const chosen = found.records.filter((record) => hasChosenStatus(watch, record));
 	const records = isLookBack && isNewWatch ? [] : chosen;
 	const items = await presentAll(poll.client, watch, records);
-	const marker = `watch:${scope}:${state.query}`;
+	const readAt = found.state.sweep ? state.readAt : poll.client.serverTime;
 	return {
 		offers: items.map((json, index) => ({ json, keys: [keyOf(records[index])], isLookBack })),
-		history: isLookBack ? { marker, keys: found.records.map(keyOf), isNewWatch } : undefined,
-		state: { ...state, changes: found.state },
+		history,
+		state: { ...state, query, readAt, changes: found.state },
 	};
 }
 
 /** The part of the bookmark that still holds under the node's present settings. */
 function carryOver(stored: PollState | undefined, blank: PollState): PollState {
-	const hasNewStartDate = blank.startDate !== '' && blank.startDate !== stored?.startDate;
-	if (stored?.subject !== blank.subject || hasNewStartDate) return blank;
-	const changes = stored.query === blank.query ? stored.changes : undefined;
-	return { ...blank, changes, payments: stored.payments };
+	if (stored?.subject !== blank.subject) return blank;
+	if (stored.startDate === blank.startDate) return stored;
+	// A new start date reads again. Without one, the trigger goes on.
+	return blank.startDate ? blank : { ...stored, ...blank, query: undefined };
 }
 
 export async function pollChanges(
@@ -78,9 +97,7 @@ export async function pollChanges(
 
 		const bookmark = new Bookmark<PollState>(context);
 		const old = bookmark.loadVersion1<Version1State>();
-		// That format does not name its workflow, so on publishing it may be a copy's.
-		const isOwn =
-			old?.owner === version1Owner(node, connection, watch) && (!isPublishing || blank.startDate);
+		const isOwn = old?.owner === version1Owner(node, connection, watch);
 		const stored = bookmark.load() ?? (isOwn ? migrate(blank, old) : undefined);
 
 		const isNewWatch = isPublishing || stored !== undefined;

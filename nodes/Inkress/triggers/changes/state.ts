@@ -12,8 +12,12 @@ export interface PollState {
 	subject: string;
 	/** As typed: an expression over $now would otherwise be a new date at every poll. */
 	startDate: string;
-	/** The filters that `changes` was read with. */
+	/** The Start Date as first read, if that lay in the future. */
+	notBefore?: number;
+	/** The filters whose history the gate has been told. */
 	query?: string;
+	/** When `changes` was last read to the end, on Inkress's clock. */
+	readAt?: number;
 	changes?: ChangesState;
 	payments?: PaymentsState;
 }
@@ -31,7 +35,7 @@ export function blankState({ parameters }: INode, connection: Connection, watch:
 			16,
 		),
 		startDate: watch.startDate === undefined ? '' : String(at(parameters, 'filters.startDate')),
-		query: JSON.stringify(watch.query),
+		notBefore: (watch.startDate ?? 0) > Date.now() ? watch.startDate : undefined,
 	};
 }
 
@@ -50,7 +54,7 @@ export function migrate(blank: PollState, old: Version1State): PollState {
 	const paid = [...payments.reported, ...seen.map(([id]) => id)];
 	const unpaidCompleteAbove = old.backfilling ? undefined : payments.untrackedUpTo;
 	const start = {
-		isNewWatch: false,
+		isNewWatch: true,
 		since: from + 1,
 		unpaid: payments.unpaid,
 		paid,

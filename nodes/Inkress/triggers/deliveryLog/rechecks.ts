@@ -1,5 +1,7 @@
 // For 'Rerun Interrupted Events': offers every event once more, when its run should have ended.
+import { hasScope } from '../../api/connection';
 import { getOrders } from '../../api/orderParts';
+import { ORDERS } from '../../api/tables';
 import { isPaid } from '../../records/orders';
 import { paidOrderEvents } from '../changes/paidOrderEvents';
 import { RECHECK_AFTER_MS } from '../gate/interrupted';
@@ -26,7 +28,8 @@ export async function dueForRecheck(
 	const due = state.rechecks?.filter(({ dueAt }) => dueAt <= now) ?? [];
 	const left = state.rechecks?.filter(({ dueAt }) => dueAt > now) ?? [];
 
-	const orderIds = due.flatMap(({ orders = [] }) => orders);
+	const canRead = hasScope(client.connection, ORDERS.readScope);
+	const orderIds = canRead ? due.flatMap(({ orders = [] }) => orders) : [];
 	const orders = (await getOrders(client, orderIds)).filter(isPaid);
 	const offers: Offer[] = (await paidOrderEvents(client, orders)).map((json, index) => ({
 		json,
@@ -38,7 +41,7 @@ export async function dueForRecheck(
 		const from = { ...state.log, floorId: Math.min(...ends) - 1, handled: [] };
 		const range = { includesDelivered: true, upToId: Math.max(...ends) };
 		const reading = await readLog(poll, state.urls, from, settings, range);
-		offers.push(...reading.offers);
+		offers.unshift(...reading.offers);
 		if (!reading.isComplete)
 			left.unshift({ dueAt: now, rows: [reading.log.floorId + 1, range.upToId] });
 	}

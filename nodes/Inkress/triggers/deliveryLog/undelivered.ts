@@ -16,6 +16,8 @@ export interface LogReading {
 	rowIds: number[];
 	/** Orders whose payment is in the log, and so has arrived or is offered from there. */
 	paidOrders: number[];
+	/** Those of them that are in new rows. */
+	newPaidOrders: number[];
 	log: LogPosition;
 	isComplete: boolean;
 }
@@ -30,6 +32,11 @@ function eventOf({
 	return digest(event, subject_id, event_id ?? request_body ?? request_headers);
 }
 
+/** n8n answers in JSON. A page with a 200 is a proxy's or a host's, in n8n's place. */
+function hasArrived({ state, response_body }: JsonObject): boolean {
+	return state === 'delivered' && !/^\s*</.test(String(response_body));
+}
+
 /** `includesDelivered` offers every event, for a recheck. */
 export async function readLog(
 	{ client, isLate }: Poll,
@@ -42,14 +49,22 @@ export async function readLog(
 	// A replay is someone's copy of an older row, which has had its own turn.
 	const isOwn = (row: JsonObject): boolean =>
 		isOurs(row, urls, log) && !row.replay_of_id && Number(row.id) <= upToId;
-	const reading: LogReading = { offers: [], rowIds: [], paidOrders: [], log, isComplete: false };
+	const reading: LogReading = {
+		offers: [],
+		rowIds: [],
+		paidOrders: [],
+		newPaidOrders: [],
+		log,
+		isComplete: false,
+	};
 	const taken = new Set<string>();
 
 	for await (const { rows, unread, isLast } of readSteps(client, log)) {
 		for (const row of rows.filter(isOwn)) {
-			if (row.state === 'delivered' && !includesDelivered) taken.add(eventOf(row));
+			if (hasArrived(row) && !includesDelivered) taken.add(eventOf(row));
 			const orderId = row.event === ORDER_PAID && paidOrderOf(row);
 			if (orderId) reading.paidOrders.push(orderId);
+			if (orderId && unread.includes(row)) reading.newPaidOrders.push(orderId);
 		}
 		const own = unread.filter(isOwn);
 		const missed = own.filter((row) => !taken.has(eventOf(row)) && taken.add(eventOf(row)));

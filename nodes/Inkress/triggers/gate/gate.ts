@@ -11,10 +11,14 @@ import { fromItems, type Handover, type History, type Offer } from './offers';
 /** Three keys an event make 10,000 events, beside the history told at publishing. */
 export const MAX_KEYS = 32_500;
 
+/** Looking at keys can leave a full list a little short. */
+const NEARLY_FULL = 30_000;
+
 export interface GateSettings {
 	/** The keys of an item that came without a ticket. */
 	keysOf(json: JsonObject): string[];
 	marksRuns?: boolean;
+	hasWebhook?: boolean;
 }
 
 /** The history's keys, unless the gate was told at publishing: what is new since must then run. */
@@ -25,7 +29,7 @@ async function keysToSeal(
 	const wasTold =
 		!isNewWatch &&
 		// A full list has pushed its oldest keys out, the marker among them.
-		((await ledger.size()) >= MAX_KEYS - 100 || (await ledger.known([marker])).has(marker));
+		((await ledger.size()) >= NEARLY_FULL || (await ledger.known([marker])).has(marker));
 	return wasTold ? [marker] : [marker, ...keys];
 }
 
@@ -46,6 +50,10 @@ function passedKey({ batch }: Offer, index: number | 'all'): string {
 	return `passed:${batch}:${index}`;
 }
 
+function polledKey({ keys }: Offer): string {
+	return `polled:${keys[0]}`;
+}
+
 function passedKeys(offers: Offer[], passing: Offer[]): string[] {
 	if (!passing[0]?.batch) return [];
 	if (passing.length === offers.length) return [passedKey(offers[0], 'all')];
@@ -53,8 +61,11 @@ function passedKeys(offers: Offer[], passing: Offer[]): string[] {
 }
 
 async function findPassedBefore(ledger: Ledger, offers: Offer[]): Promise<Offer[]> {
-	// A webhook's run that was a repeat ended at once, so a crashed one had passed.
-	if (!offers[0]?.batch) return offers;
+	if (!offers[0]?.batch) {
+		// A webhook's run that was a repeat ended at once. A crashed one is due, unless a poll ran it since.
+		const polled = await ledger.known(offers.map(polledKey));
+		return offers.filter((offer) => !polled.has(polledKey(offer)));
+	}
 	const all = passedKey(offers[0], 'all');
 	const marks = await ledger.known([all, ...offers.map(passedKey)]);
 	return offers.filter((offer, index) => marks.has(all) || marks.has(passedKey(offer, index)));
@@ -63,7 +74,7 @@ async function findPassedBefore(ledger: Ledger, offers: Offer[]): Promise<Offer[
 async function choose(
 	context: IExecuteFunctions,
 	handover: Handover,
-	marksRuns: boolean,
+	{ marksRuns, hasWebhook }: GateSettings,
 ): Promise<Offer[]> {
 	const { offers } = handover;
 	const isRetry = context.getMode() === 'retry';
@@ -75,6 +86,7 @@ async function choose(
 	const passing = offers.filter((offer) => chosen.has(offer));
 
 	const marks = passedKeys(offers, passing);
+	if (hasWebhook) marks.push(...passing.filter(({ batch }) => batch).map(polledKey));
 	// A retry takes the place of a rerun.
 	if (marksRuns) marks.push(...passing.map(isRetry ? finishedKey : startedKey));
 	if (marks.length) await ledger.record([marks]);
@@ -86,12 +98,12 @@ async function choose(
 
 export async function passGate(
 	context: IExecuteFunctions,
-	{ keysOf, marksRuns = false }: GateSettings,
+	settings: GateSettings,
 ): Promise<INodeExecutionData[][]> {
-	const handover = fromItems(context.getInputData(), keysOf);
+	const handover = fromItems(context.getInputData(), settings.keysOf);
 	// The editor runs an event again on purpose.
 	const isLive = ['webhook', 'trigger', 'retry'].includes(context.getMode());
-	const passing = isLive ? await choose(context, handover, marksRuns) : handover.offers;
+	const passing = isLive ? await choose(context, handover, settings) : handover.offers;
 	if (isLive && passing.length && passing.every(({ keys }) => keys.length)) {
 		const isRerun = context.getMode() === 'retry' || passing.some(({ isRecheck }) => isRecheck);
 		leaveEvents(

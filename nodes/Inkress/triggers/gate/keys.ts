@@ -10,6 +10,11 @@ export function paymentKey(scope: string, orderId: number): string {
 	return `paid:${scope}:${orderId}`;
 }
 
+/** Keeps a look-back from running the order, and lets a delivery through. */
+export function unsureKey(scope: string, orderId: number): string {
+	return `unsure:${scope}:${orderId}`;
+}
+
 /** The keys of release 0.1.0, which knew only numbers as the IDs of records. */
 export function deliveryKeys(item: JsonObject): [byId: string, byBody: string] {
 	const id = at(item, `${familyOf(String(item.event))?.outputKey}.id`);

@@ -11,10 +11,11 @@ import { isChosen, ORDER_PAID } from '../../records/events';
 import { isLoopback } from '../../records/hosts';
 import { InkressError, isKind, orError } from '../../records/InkressError';
 import { CANNOT_READ_ORDERS } from '../changes/paidOrderEvents';
+import { scheduleRecheck } from '../deliveryLog/rechecks';
 import { readLog } from '../deliveryLog/undelivered';
 import { isRestart } from '../polling';
 import { readSettings } from '../properties';
-import { loadState, logPositionAt, ownerOf, type TriggerState } from '../state';
+import { beginLog, loadState, ownerOf, type TriggerState } from '../state';
 import { sendSampleSoon } from './sample';
 import { diffSubscriptions, ownUrls, removeAll, syncSubscriptions } from './sync';
 
@@ -58,6 +59,7 @@ async function salvage(
 	state.log = reading.log;
 	state.salvaged = [...(state.salvaged ?? []), ...reading.offers];
 	state.delivered = [...(state.delivered ?? []), ...reading.paidOrders];
+	if (settings.rerunInterrupted) scheduleRecheck(state, reading.rowIds, reading.newPaidOrders);
 }
 
 function movedTo(url: string, stored: TriggerState | undefined): TriggerState {
@@ -95,13 +97,13 @@ async function subscribe(
 	const owner = ownerOf(client.connection);
 	// An edit or a restart goes on where it stopped. Publishing anew has no past.
 	if (context.getActivationMode() === 'activate') {
-		state.log = logPositionAt(owner, rows, diff.kept.length ? client.serverTime : 0);
+		beginLog(state, owner, rows, diff.kept.length ? client.serverTime : 0);
 		state.payments = {
 			start: { isNewWatch: true, since: client.serverTime + 1000 },
 			readAt: client.serverTime,
 		};
 	} else if (state.log?.owner !== owner) {
-		state.log = logPositionAt(owner, rows);
+		beginLog(state, owner, rows);
 	}
 	if (isChosen(ORDER_PAID, events) && !hasScope(client.connection, ORDERS.readScope)) {
 		warn(context, CANNOT_READ_ORDERS);
