@@ -99,6 +99,7 @@ export class Simulator {
 		const merchantId = family?.merchantId ?? MERCHANT_ID;
 		const run = async (): Promise<Reply> => {
 			await this.traffic.delay(seen);
+			if (seen.fault === 'refuse') return message(422, 'Too many requests of this kind');
 			const reply = await route.handler({
 				world,
 				merchantId,

@@ -29,6 +29,8 @@ export type Fault =
 	| 'crash-after-commit'
 	/** The connection drops while the work goes on, holding its key until `finishSlow`. */
 	| 'slow'
+	/** Inkress itself refuses the write, as its guard against frequent orders does. */
+	| 'refuse'
 	| 'rate-limit'
 	| 'html-502'
 	| 'expire-token'

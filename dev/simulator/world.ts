@@ -66,6 +66,9 @@ export class World {
 	/** Set it only while no row changes. A long list is then scanned once, and not for each page. */
 	scans: Map<string, Row[]> | undefined;
 
+	/** Set it to a list to have every update noted there. */
+	changes: Array<{ row: Row; changes: Values }> | undefined;
+
 	private readonly tables = new Map<string, Map<number, Row>>();
 
 	private lastId = 1000;
@@ -109,6 +112,7 @@ export class World {
 	}
 
 	update(table: string, row: Row, changes: Values): Row {
+		this.changes?.push({ row, changes });
 		return Object.assign(row, { updated_at: this.stamp(table) }, changes);
 	}
 }

@@ -82,7 +82,7 @@ test.each(['none', 'lose-reply'])(
 	},
 );
 
-test('a retry after Inkress forgot the key finds the order, and for a product sends nothing', async () => {
+test('a retry after Inkress forgot the key finds the order, and for a product that has changed since sends nothing', async () => {
 	stand.behave({ duplicateOrderReference: 'accept' });
 	stand.traffic.rules.push(() => 'lose-reply');
 	const order = await stand.run('order.create', { ...ORDER, options: NO_RETRIES });
@@ -93,10 +93,11 @@ test('a retry after Inkress forgot the key finds the order, and for a product se
 	});
 	stand.traffic.reset();
 	letTimePass(2 * DAY);
+	stand.rows('products')[0].price = 6;
 
 	expect((await order.retry()).items).toMatchObject([{ id: stand.rows('orders')[0].id }]);
 	expect((await product.retry()).error.message).toMatch(
-		/may have gone through, and Inkress no longer remembers/,
+		/Inkress no longer remembers.*may have gone through/,
 	);
 	expect([stand.rows('orders').length, stand.rows('products').length]).toEqual([1, 1]);
 });

@@ -213,7 +213,7 @@ test.each([...OPERATIONS])(
 );
 
 test.each([...OPERATIONS.keys()].filter((name) => OPERATIONS.get(name).writes))(
-	'%s is sent again with the same key when its reply is lost',
+	'%s is looked up or sent again with the same key when its reply is lost',
 	async (name) => {
 		const [parameters, expected] = await arrange(name);
 		stand.traffic.reset();
@@ -224,7 +224,9 @@ test.each([...OPERATIONS.keys()].filter((name) => OPERATIONS.get(name).writes))(
 
 		expect(await stand.one(name, parameters)).toMatchObject(expected);
 		const [{ key, body, path }] = writes();
-		expect(writes()).toMatchObject([{ key }, { key, body, path }]);
+		expect(writes()).toMatchObject(
+			name === 'payout.create' ? [{ key }] : [{ key }, { key, body, path }],
+		);
 	},
 );
 

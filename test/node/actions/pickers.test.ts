@@ -54,6 +54,7 @@ test('every picker has a readable label', async () => {
 	})) {
 		world.insert(table, values);
 	}
+	stand.behave({ logOutlivesSubscription: true });
 	const found = {};
 	for (const method of Object.keys(new Inkress().methods.listSearch))
 		[found[method]] = await names(method);

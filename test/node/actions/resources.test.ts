@@ -290,6 +290,7 @@ describe('output', () => {
 
 	test("the delivery log honours 'Updated Since', and has no `error` field for n8n to trip over", async () => {
 		const { world } = stand.sim;
+		stand.behave({ logOutlivesSubscription: true });
 		world.insert('webhook_deliveries', { inserted_at: world.stamp('log', Date.now() - 2 * HOUR) });
 		world.insert('webhook_deliveries', { error: 'HTTP 500' });
 		const rows = await stand.all('webhookDelivery.getAll', {
