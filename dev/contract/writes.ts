@@ -71,16 +71,12 @@ export const WRITES: Assumption[] = [
 			),
 	},
 	{
-		claim: 'PUT changes the metadata and status of an order, and moves its updated_at',
+		claim: 'PUT changes the metadata of an order, and moves its updated_at',
 		async holds(target) {
 			const before = await readOrder(target);
 			await target.write('PUT', await orderPath(target), { status: 5, meta_data: { added: true } });
 			const after = await readOrder(target);
-			return (
-				/^(?:5|cancelled)$/.test(String(after.status)) &&
-				at(after, 'meta_data.added') === true &&
-				after.updated_at !== before.updated_at
-			);
+			return at(after, 'meta_data.added') === true && after.updated_at !== before.updated_at;
 		},
 	},
 	{
@@ -88,6 +84,44 @@ export const WRITES: Assumption[] = [
 		answer: async (target) =>
 			({ 10: 'seconds', 13: 'milliseconds' })[String((await readOrder(target)).status_on).length] ??
 			'not a time',
+	},
+	{
+		claim:
+			"An order's address is kept in its detail's data, and total is what was sent, without shipping",
+		async holds(target) {
+			const data = {
+				shipping_address: { street: '1 Hope Road', town: 'Kingston' },
+				fulfillment_type: 'delivery',
+			};
+			const { id, total } = (
+				await target.write('POST', '/orders', newOrder({ data, fulfillment_total: 50 }))
+			).result;
+			const [detail] = (await target.get('/order_details', { order_id: id })).entries;
+			return total === 200.5 && at(detail, 'data.shipping_address.street') === '1 Hope Road';
+		},
+	},
+	{
+		question:
+			'Is a status sent by PUT saved? If so, does the link of a cancelled order still open?',
+		async answer(target) {
+			const { id, payment_urls } = (await target.write('POST', '/orders', newOrder())).result;
+			const path = `/orders/${String(id)}`;
+			await target.write('PUT', path, { status: 5 });
+			const isSaved = /^(?:5|cancelled)$/.test(String((await target.get(path)).result.status));
+			return isSaved ? `saved; open ${String(at(payment_urls, 'payment_url'))} to see` : 'ignored';
+		},
+	},
+	{
+		question: 'How is the 409 worded while the first request is still running?',
+		async answer(target) {
+			const [body, key] = [newOrder(), randomUUID()];
+			const answers = await Promise.all(
+				[0, 1].map(async () => await target.write('POST', '/orders', body, key)),
+			);
+			return String(
+				answers.find(({ status }) => status === 409)?.result.reason ?? 'the two did not overlap',
+			);
+		},
 	},
 	{
 		question: 'Does a new order have a status_on?',

@@ -109,7 +109,9 @@ const storiesOf = (type) => ({
 		await expectOnce(shop, workflow, paid);
 	},
 
-	async *[`${type}: the error workflow finishes a run that SIGKILL cut short`](shop) {
+	async *[`${type}: the error workflow finishes a run that SIGKILL cut short, with no second write`](
+		shop,
+	) {
 		const { 'retry-crashed-run': onError } = await importExamples(
 			shop.n8n,
 			shop.credentialId,
@@ -119,12 +121,15 @@ const storiesOf = (type) => ({
 		const draft = draftOf(
 			type,
 			{},
+			{ ...action('category.create', { name: 'Made once' }), name: 'First' },
 			action('order.create', { ...ORDER, options: { timeout: 300_000 } }),
 		);
 		const workflow = await shop.publish({
 			...draft,
 			settings: { ...draft.settings, errorWorkflow: onError.id },
 		});
+		shop.sim.world.behaviour.duplicateOrderReference = 'accept';
+		// The first node has finished when n8n is killed, and the second has its write under way.
 		shop.sim.traffic.fail('POST /orders', 'time-out');
 		shop.payNewOrder();
 		await waitFor('the write', () => shop.sim.traffic.to('POST /orders').length, 90_000);
@@ -134,7 +139,9 @@ const storiesOf = (type) => ({
 		await shop.polls(2);
 		const runs = await shop.api.runs(workflow.id);
 		expect(runs.map(({ status }) => status)).toEqual(['crashed', 'success']);
-		expect(outputOf(runs[1], 'Next')).toHaveLength(1);
+		expect(shop.rows('categories')).toHaveLength(1);
+		const made = shop.rows('orders').filter(({ total }) => total === ORDER.total);
+		expect(outputOf(runs[1], 'Next').map(idOf)).toEqual(made.map(idOf));
 	},
 });
 

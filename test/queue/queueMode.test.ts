@@ -4,7 +4,7 @@ import { startQueueServices } from '../../dev/n8n/queueServices';
 import { freePort, waitFor } from '../../dev/n8n/waiting';
 import { postSigned } from '../../dev/simulator/byHand';
 import { action, numbered, ORDER } from '../support/parameters';
-import { RealN8n, triggerWorkflow } from '../support/RealN8n';
+import { frequentPolls, RealN8n, triggerWorkflow } from '../support/RealN8n';
 
 const real = new RealN8n();
 const workers = [];
@@ -38,17 +38,17 @@ afterAll(async () => {
 	await services?.stop();
 });
 
-/** Each event makes an order whose reference is the event's ID. */
+/** Each event makes an order with no Reference ID, titled by the event. */
 async function publishWriter(options = {}) {
 	real.sim.traffic.reset();
-	real.sim.world.table('orders').clear();
+	for (const table of ['orders', 'order_details']) real.sim.world.table(table).clear();
 	const workflow = await real.publish(
 		triggerWorkflow(
 			'inkressTrigger',
-			{ options },
+			{ options, ...frequentPolls() },
 			action('order.create', {
 				...ORDER,
-				additionalFields: { referenceId: '={{ $json.event_id }}' },
+				additionalFields: { title: '={{ $json.event_id }}' },
 			}),
 		),
 	);
@@ -62,8 +62,8 @@ async function publishWriter(options = {}) {
 	const expectOneOrderEach = (count) =>
 		expect(
 			real
-				.rows('orders')
-				.map((order) => order.reference_id)
+				.rows('order_details')
+				.map(({ title }) => title)
 				.sort(),
 		).toEqual(
 			numbered(count)
@@ -105,7 +105,7 @@ test('repeats that reach two processes at the same moment may slip through, and 
 	const slipped = (await passed()) - 100;
 
 	process.stdout.write(
-		`Simultaneous repeats that slipped through across two receiving processes: ${slipped} of 100\n`,
+		`Simultaneous repeats that slipped through across two receiving processes: ${slipped} of 100. Doubled writes: ${real.rows('orders').length - 100}\n`,
 	);
 	expectOneOrderEach(100);
 });

@@ -13,7 +13,7 @@ import { Batch, type Outcome, type Task } from './Batch';
 import type { Operation, Run } from './Operation';
 import { readOwnKey, readSettings } from './options';
 import { findOperation } from './resources';
-import { NOT_SENT } from './writes/fate';
+import { mayHaveGoneThrough, NOT_SENT } from './writes/fate';
 import { ItemWriter } from './writes/ItemWriter';
 import { ownKey, randomKeys } from './writes/keys';
 import { aboutBatch, aboutItem } from './writes/report';
@@ -122,7 +122,7 @@ export async function runItems(context: IExecuteFunctions): Promise<INodeExecuti
 			// A model takes an empty answer for a fault.
 			return forAgent && !outcome.length ? [{ found: 0, message: 'Nothing was found' }] : outcome;
 		}
-		const error = aboutItem(outcome, memory?.item(itemIndex).known.state === 'unsettled');
+		const error = aboutItem(outcome, mayHaveGoneThrough(memory?.item(itemIndex).known ?? NOT_SENT));
 		if (!mayThrow) return [errorJson(error, forAgent)];
 		const told = memory && !forAgent ? aboutBatch(error, itemIndex, memory, count) : error;
 		throw toNodeError(node, told, { itemIndex, messageOnly: forAgent });

@@ -17,7 +17,7 @@ interface Entry<T> {
 	/** The n8n and the workflow that wrote it. A copy of the workflow has another. */
 	holder: string;
 	savedAt: number;
-	state: T;
+	state: T | null;
 	/** The state before a poll that emitted events. n8n may have died before it stored that execution. */
 	beforeEmit?: T | null;
 }
@@ -54,9 +54,13 @@ export class Bookmark<T> {
 	load(): T | undefined {
 		const kept = this.parse(this.inMemory.get(this.name));
 		const stored = this.parse(this.staticData[this.name]);
-		this.loaded = kept && kept.savedAt >= (stored?.savedAt ?? 0) ? kept : stored;
-		const isNewProcess = !this.inMemory.has(this.name) && stored?.beforeEmit !== undefined;
-		return structuredClone(isNewProcess ? (stored.beforeEmit ?? undefined) : this.loaded?.state);
+		const newer = kept && kept.savedAt >= (stored?.savedAt ?? 0) ? kept : stored;
+		const mayBeLost = !kept && stored?.beforeEmit !== undefined;
+		this.loaded = newer && {
+			...newer,
+			state: mayBeLost ? (stored.beforeEmit as T | null) : newer.state,
+		};
+		return structuredClone(this.loaded?.state ?? undefined);
 	}
 
 	/** What release 0.1.0 kept in node static data. The next save removes it. */
@@ -70,16 +74,19 @@ export class Bookmark<T> {
 	/** n8n may yet discard what a poll emits, and so after an emit only static data moves on. */
 	save(state: T, emitted: Emitted = 'nothing'): void {
 		const { holder, loaded, name, inMemory, staticData } = this;
-		const savedAt = Math.max(Date.now(), (loaded?.savedAt ?? 0) + 1);
-		const beforeEmit = emitted === 'events' ? (loaded?.state ?? null) : undefined;
-		const text = JSON.stringify({ version: FORMAT_VERSION, holder, savedAt, state, beforeEmit });
-		const remains =
-			emitted !== 'nothing' ? loaded && JSON.stringify({ ...loaded, beforeEmit: undefined }) : text;
-		inMemory.set(name, remains ?? '');
+		const entry = (savedAt: number, saved: T | null, beforeEmit?: T | null): string =>
+			JSON.stringify({ version: FORMAT_VERSION, holder, savedAt, state: saved, beforeEmit });
+		const { savedAt = 0, state: before = null } = loaded ?? {};
+		const text = entry(
+			Math.max(Date.now(), savedAt + 1),
+			state,
+			emitted === 'events' ? before : undefined,
+		);
+		inMemory.set(name, emitted === 'nothing' ? text : entry(savedAt, before));
 
 		// n8n saves this context's whole copy, which would set the workflow's other triggers back.
-		for (const [other, entry] of inMemory) {
-			if (other !== name && this.isNewer(entry, staticData[other])) staticData[other] = entry;
+		for (const [other, kept] of inMemory) {
+			if (other !== name && this.isNewer(kept, staticData[other])) staticData[other] = kept;
 		}
 		staticData[name] = text;
 		const nodeData = this.context.getWorkflowStaticData('node');

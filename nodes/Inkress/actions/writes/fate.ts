@@ -20,6 +20,8 @@ export interface Known {
 	sentAt?: number;
 	/** Inkress may commit, answer with a 5xx and keep no key. A 500 outranks a gateway's 502. */
 	serverError?: number;
+	/** An update went through with an earlier try's values, and the present ones have yet to. */
+	hasEarlierValues?: boolean;
 	/** Within one try: the requests that the key turned out not to hold, and the pauses made. */
 	ruledOut?: ApiRequest[];
 	pauses?: number;
@@ -208,7 +210,7 @@ function afterFindingNothing(
 		: nextKey(known, rules, after);
 }
 
-export function decide(known: Known, event: Event, rules: Rules): Decision {
+function choose(known: Known, event: Event, rules: Rules): Decision {
 	if (event.is === 'start') return [{ ...known, ruledOut: undefined }, begin(known, rules)];
 	if (event.is === 'failed') return afterFailure(known, event, rules);
 	if (!event.record)
@@ -217,9 +219,18 @@ export function decide(known: Known, event: Event, rules: Rules): Decision {
 	// An earlier try's update went through, and the values have changed since.
 	const isOutdated = event.is === 'written' && !event.isCurrent && rules.isRepeatable;
 	if (isOutdated && known.turn + 1 < rules.keyCount)
-		return [{ ...NOT_SENT, turn: known.turn + 1 }, { do: 'send' }];
+		return [{ ...NOT_SENT, turn: known.turn + 1, hasEarlierValues: true }, { do: 'send' }];
 	return [
 		{ state: 'done', turn: known.turn, sent: known.sent },
 		{ do: 'finish', record: event.record },
 	];
+}
+
+export function decide(known: Known, event: Event, rules: Rules): Decision {
+	const [next, step] = choose(known, event, rules);
+	return [known.hasEarlierValues ? { ...next, hasEarlierValues: true } : next, step];
+}
+
+export function mayHaveGoneThrough({ state, hasEarlierValues }: Known): boolean {
+	return state === 'unsettled' || (state !== 'done' && hasEarlierValues === true);
 }

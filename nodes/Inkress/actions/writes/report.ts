@@ -23,8 +23,7 @@ export function aboutItem(error: Error, isUnsettled: boolean): Error {
 
 /** For the one error that stops the node, and so has to speak for all its items. */
 export function aboutBatch(error: Error, index: number, memory: RunMemory, count: number): Error {
-	const done = memory.indexesOf('done').length;
-	const unsettled = memory.indexesOf('unsettled');
+	const { doneCount: done, unsettled } = memory;
 	const others = unsettled.filter((other) => other !== index);
 	const uncertain = unsettled.length > 0;
 	if (done + others.length === 0) {

@@ -9,7 +9,7 @@ import type { ApiRequest } from '../../api/transport';
 import { traceEvents } from '../../host/triggerEvents';
 import { InkressError } from '../../records/InkressError';
 import { digest, type JsonObject } from '../../records/json';
-import { NOT_SENT, type Known } from './fate';
+import { mayHaveGoneThrough, NOT_SENT, type Known } from './fate';
 import { eventKeys, randomKeys, type Keys } from './keys';
 
 export interface ItemMemory {
@@ -90,19 +90,24 @@ export class RunMemory {
 		return Object.assign(item, { known: item.known ?? migrate(item) });
 	}
 
-	/** The indexes of the items whose write is in this state. */
-	indexesOf(state: Known['state']): number[] {
+	get doneCount(): number {
+		return Object.keys(this.items).filter(
+			(index) => this.item(Number(index)).known.state === 'done',
+		).length;
+	}
+
+	/** The indexes of the items whose write may have gone through. */
+	get unsettled(): number[] {
 		return Object.keys(this.items)
 			.map(Number)
-			.filter((index) => this.item(index).known.state === state);
+			.filter((index) => mayHaveGoneThrough(this.item(index).known));
 	}
 
 	/** What was written belongs to one merchant, and its keys to one app. */
 	requireSameAccount({ apiUrl, clientId, merchantId }: Connection): void {
 		const account = digest(apiUrl, clientId, merchantId).slice(0, 16);
 		const hasWritten =
-			Object.values(this.items).some(({ result }) => result) ||
-			this.indexesOf('unsettled').length > 0;
+			Object.values(this.items).some(({ result }) => result) || this.unsettled.length > 0;
 		if (hasWritten && (this.run.account ?? account) !== account) {
 			throw new InkressError(
 				'setup',
