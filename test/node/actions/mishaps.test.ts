@@ -18,7 +18,10 @@ const payouts = () => stand.rows('financial_requests');
 /** The next requests after the first write get these faults, whatever they ask for. */
 function failInTurn(...faults) {
 	let hasBegun = false;
-	stand.traffic.rules.push(({ key }) => ((hasBegun ||= Boolean(key)) ? faults.shift() : undefined));
+	stand.traffic.rules.push(({ key }) => {
+		hasBegun ||= Boolean(key);
+		return hasBegun ? faults.shift() : undefined;
+	});
 }
 
 describe('a payout whose reply is lost', () => {

@@ -70,15 +70,17 @@ export class ItemWriter {
 	/** What this try starts from. An unsettled write keeps its key, even if that would now differ. */
 	private recall(keys: Keys): Known {
 		const { known } = this;
-		if (known.state === 'unsettled') return { ...known, pauses: 0 };
 		// The write was done and a later step failed. Its key may not be held, so look first.
 		if (known.state === 'done') return { ...known, state: 'unsettled', serverError: 502 };
-		const hasOtherKey = known.sent.some(
-			({ idempotencyKey }) => idempotencyKey !== keys.at(known.turn),
-		);
-		const own = hasOtherKey ? NOT_SENT : { ...known, pauses: 0 };
+		const isStale =
+			known.state !== 'unsettled' &&
+			known.sent.some(({ idempotencyKey }) => idempotencyKey !== keys.at(known.turn));
+		const own = isStale ? NOT_SENT : { ...known, pauses: 0 };
+
 		const elsewhere = keys.isShared && serverErrors.get(this.nameOf(keys.at(0)));
-		return elsewhere ? { ...own, ...elsewhere, state: 'unsettled' } : own;
+		if (!elsewhere) return own;
+		const sentAt = Math.min(own.sentAt ?? Infinity, elsewhere.sentAt ?? Date.now());
+		return { ...own, state: 'unsettled', sentAt, serverError: elsewhere.serverError };
 	}
 
 	private async settle(write: Write, keys: Keys): Promise<Written> {
