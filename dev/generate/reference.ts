@@ -8,6 +8,7 @@ import { properties as triggerProperties } from '../../nodes/Inkress/triggers/pr
 import { outputProperty } from '../../nodes/Inkress/parameters/output';
 import { FAMILIES } from '../../nodes/Inkress/records/events';
 import { SCOPES } from '../../nodes/Inkress/records/scopes';
+import { ORDER } from '../../nodes/Inkress/records/shapes';
 import { properties as pollProperties, WATCHABLE } from '../../nodes/InkressPoll/properties';
 
 const NOTE = '<!-- Written by `npm run generate` from the node descriptions. Do not edit. -->';
@@ -34,7 +35,7 @@ function describe(properties: INodeProperties[]): string {
 }
 
 /** Top-level parameters are bold. Those that every operation of a kind has are left out. */
-function parameterList({ properties }: Operation): string {
+function parameterList({ properties, options = [] }: Operation): string {
 	const shared = [
 		'customFields',
 		'customFilter',
@@ -50,7 +51,7 @@ function parameterList({ properties }: Operation): string {
 				.filter(({ name }) => !shared.includes(name))
 				.map((member) => (member === property ? `**${member.displayName}**` : member.displayName)),
 		);
-	return [...new Set(names)].join(', ');
+	return [...new Set([...names, ...options.map(({ displayName }) => displayName)])].join(', ');
 }
 
 function section({ label, notice, operations }: Resource): string {
@@ -79,7 +80,7 @@ function section({ label, notice, operations }: Resource): string {
 }
 
 export function operationsPage(): string {
-	const outputs = (outputProperty.options as INodePropertyOptions[]).map(
+	const outputs = (outputProperty(ORDER).options as INodePropertyOptions[]).map(
 		({ name, description }) => [name, String(description)],
 	);
 	return `${NOTE}
@@ -92,6 +93,8 @@ The **Inkress** node, which an AI agent can also use as a tool. Bold parameters 
 - Every **Create** and **Update** has Custom Fields, for what the form does not offer. An update sends only the fields that you fill in.
 
 ${table(['Output', 'Holds'], outputs)}
+
+Detailed is for orders. It adds ${code(Object.keys(ORDER.details ?? {}))}, and each line has ${code(Object.keys(ORDER.details?.lines.items ?? {}))}.
 
 A simplified field is \`null\` when Inkress did not send it. A merchant nested in a record is cut down to ID, name and username in every mode.
 
@@ -120,7 +123,7 @@ export function triggersPage(): string {
 			},
 		]) => [name, code(events), code([readScope])],
 	);
-	const pollFilters = pollProperties.filter(({ name }) => name === 'filters');
+	const pollFilters = pollProperties.filter(({ name }) => ['afterHours', 'filters'].includes(name));
 	return `${NOTE}
 
 # Triggers
@@ -139,7 +142,7 @@ Each item has \`event\`, \`event_id\`, \`test\`, \`source\` (\`webhook\` or \`ca
 
 ## Inkress Poll Trigger
 
-Asks Inkress which records changed. Use it when n8n has no public URL, and for customers and products, which have no webhooks. Each item is one record, as [the Inkress node](operations.md) gives it. A run from the editor returns one recent record and moves no cursor.
+Asks Inkress which records changed. Use it when n8n has no public URL, and for customers and products, which have no webhooks. Each item is one record, as [the Inkress node](operations.md) gives it. A run from the editor returns one recent record and moves no cursor. The event \`unpaid\` is for [reminders](getting-paid.md#reminders).
 
 ${table(['Resource', 'Events', 'Needs'], watchable)}
 

@@ -42,8 +42,14 @@ export function propertyFacts(owner: string, properties: INodeProperties[]): str
 		});
 }
 
-function outputFacts(owner: string, { columns }: Shape): string[] {
-	return Object.entries(columns).map(([name, { type }]) => `${owner} outputs ${name}: ${type}`);
+function outputFacts(
+	owner: string,
+	{ columns, details }: Pick<Shape, 'columns' | 'details'>,
+): string[] {
+	return Object.entries({ ...columns, ...details }).flatMap(([name, { type, items = {} }]) => [
+		`${owner} outputs ${name}: ${type}`,
+		...outputFacts(`${owner}.${name}`, { columns: items }),
+	]);
 }
 
 export function currentFacts(): string[] {
@@ -61,8 +67,14 @@ export function currentFacts(): string[] {
 			],
 		),
 		...[...OPERATIONS].flatMap(([name, { shape }]) => outputFacts(`inkress.${name}`, shape)),
-		...Object.entries(FAMILIES).flatMap(([name, { outputKey, shape }]) =>
-			outputFacts(`inkressTrigger.${name}.${outputKey}`, shape),
+		...Object.entries(FAMILIES).flatMap(
+			([
+				name,
+				{
+					outputKey,
+					shape: { columns },
+				},
+			]) => outputFacts(`inkressTrigger.${name}.${outputKey}`, { columns }),
 		),
 		...Object.entries(WATCHABLE).flatMap(([name, { shape }]) =>
 			outputFacts(`inkressPollTrigger.${name}`, shape),

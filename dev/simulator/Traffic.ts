@@ -78,6 +78,15 @@ export class Traffic {
 		);
 	}
 
+	/** Answers 429 to all but `perSecond` requests in each second of the clock. */
+	limitRate(perSecond: number): void {
+		let [second, count] = [0, 0];
+		this.rules.push(({ at }) => {
+			if (Math.floor(at / 1000) !== second) [second, count] = [Math.floor(at / 1000), 0];
+			return ++count > perSecond ? 'rate-limit' : undefined;
+		});
+	}
+
 	/** Holds every answer until `count` requests are in flight, however slow the sender is. */
 	holdUntil(count: number): void {
 		let open = (): void => {};

@@ -23,6 +23,10 @@ export class Inkress implements INodeType {
 		description: 'Create orders and pay links, manage customers and products, and request payouts',
 		defaults: { name: 'Inkress' },
 		usableAsTool: true,
+		builderHint: {
+			searchHint:
+				"Amounts are in dollars, never cents. Order 'create' returns payment_url, which Inkress does not send: add a mail or chat node. Order 'waitForPayment' then pauses until it is paid. Set additionalFields.referenceId from the source's own ID on orders and payouts. Use product 'upsert' for price lists. As an agent's tool, fix options.maxPerDay on payouts and options.onlyCustomerEmail on order reads, never with $fromAI.",
+		},
 		inputs: [MAIN],
 		outputs: [MAIN],
 		credentials: [{ name: 'inkressOAuth2Api', required: true }],

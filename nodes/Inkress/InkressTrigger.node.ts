@@ -31,6 +31,10 @@ export class InkressTrigger implements INodeType {
 		eventTriggerDescription:
 			"Cause the event in Inkress, or stop and turn on 'Send Sample When Testing'",
 		activationMessage: 'Inkress events now start this workflow as they happen.',
+		builderHint: {
+			searchHint:
+				'Choose this for paid orders and other Inkress events when n8n has a public URL. Without one, or for unpaid reminders, order lines, customers and products, choose the Inkress Poll Trigger. Both drop repeats, so add no Remove Duplicates node.',
+		},
 		polling: true,
 		inputs: [],
 		outputs: [MAIN],

@@ -7,10 +7,8 @@ import type {
 } from 'n8n-workflow';
 
 import { MAIN } from '../Inkress/host/mainConnection';
-import { reporting } from '../Inkress/host/nodeErrors';
+import { runChanges } from '../Inkress/triggers/changes/execute';
 import { pollChanges } from '../Inkress/triggers/changes/poll';
-import { readRecent } from '../Inkress/triggers/changes/recent';
-import { passGate } from '../Inkress/triggers/gate/gate';
 import { properties, readWatch } from './properties';
 
 export class InkressPollTrigger implements INodeType {
@@ -24,6 +22,10 @@ export class InkressPollTrigger implements INodeType {
 		description:
 			'Starts the workflow when orders, customers, products or payouts change. Needs no public URL.',
 		defaults: { name: 'Inkress Poll Trigger' },
+		builderHint: {
+			searchHint:
+				"Choose this when n8n has no public URL, for reminders (event 'unpaid' with afterHours), for order lines (output 'detailed'), and for customers and products. For payments within seconds, choose the Inkress Trigger.",
+		},
 		polling: true,
 		inputs: [],
 		outputs: [MAIN],
@@ -37,9 +39,7 @@ export class InkressPollTrigger implements INodeType {
 	}
 
 	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
-		if (this.getMode() !== 'manual') return await passGate(this, { keysOf: () => [] });
 		const get = (name: string): unknown => this.getNodeParameter(name, 0, null);
-		const timezone = this.getTimezone();
-		return await reporting(this, async () => await readRecent(this, readWatch({ get, timezone })));
+		return await runChanges(this, () => readWatch({ get, timezone: this.getTimezone() }));
 	}
 }

@@ -15,12 +15,20 @@ import {
 	ORDER_STATUSES,
 	PAYOUT_STATUSES,
 	PRODUCT_STATUSES,
+	UNPAID_STATUSES,
 	type CodeTable,
 } from '../Inkress/records/codes';
 import type { Shape } from '../Inkress/records/columns';
 import { labelOf } from '../Inkress/records/labels';
 import { CUSTOMER, ORDER, PAYOUT, PRODUCT } from '../Inkress/records/shapes';
-import { isBlank, readChoice, readDate, REFUSE_DOUBTS } from '../Inkress/records/values';
+import {
+	isBlank,
+	readChoice,
+	readDate,
+	readHours,
+	refuse,
+	REFUSE_DOUBTS,
+} from '../Inkress/records/values';
 import type { PollEvent, Watch } from '../Inkress/triggers/changes/Watch';
 
 interface Watchable {
@@ -35,7 +43,7 @@ export const WATCHABLE: Record<string, Watchable> = {
 		table: ORDERS,
 		shape: ORDER,
 		statuses: ORDER_STATUSES,
-		events: ['paid', 'created', 'updated'],
+		events: ['paid', 'unpaid', 'created', 'updated'],
 	},
 	customer: { table: CUSTOMERS, shape: CUSTOMER, events: ['created', 'updated'] },
 	product: {
@@ -54,6 +62,7 @@ export const WATCHABLE: Record<string, Watchable> = {
 
 const EVENT_HELP: Record<PollEvent, string> = {
 	paid: 'Once for each order that becomes paid, even if it has shipped since',
+	unpaid: 'Once at each age that you choose, while the order is still waiting for payment',
 	created: 'Once for each new record',
 	updated: 'Each time a record is created or changed',
 };
@@ -63,6 +72,18 @@ const startDate = date('startDate', {
 		'Also emit what happened since this time, in batches. Without it, the trigger starts when you publish.',
 });
 
+const afterHours: INodeProperties = {
+	displayName: 'After Hours',
+	name: 'afterHours',
+	type: 'string',
+	default: '24',
+	required: true,
+	placeholder: 'e.g. 24, 72',
+	description:
+		'How many hours after an order was made to run the workflow. Separate several reminders with commas.',
+	displayOptions: { show: { event: ['unpaid'] } },
+};
+
 function propertiesOf({ table, shape, statuses, events }: Watchable): INodeProperties[] {
 	const filters = [
 		createdByThisApp,
@@ -70,10 +91,11 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 		...(table === ORDERS ? [includeTestOrders] : []),
 		...(statuses ? [statusFilter(statuses)] : []),
 	];
+	const wordsFor = (event: PollEvent): string => (event === 'unpaid' ? 'still_unpaid' : event);
 	const options = events.map((value) => ({
-		name: labelOf(value),
+		name: labelOf(wordsFor(value)),
 		value,
-		action: `On ${table.noun} ${value}`,
+		action: `On ${table.noun} ${wordsFor(value).replace('_', ' ')}`,
 		description: EVENT_HELP[value],
 	}));
 	return [
@@ -85,11 +107,12 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 			options,
 			default: `${events[0]}`,
 		},
+		...(events.includes('unpaid') ? [afterHours] : []),
 		collection(
 			'filters',
 			filters.map(({ property }) => property),
 		),
-		outputProperty,
+		outputProperty(shape),
 		fieldsProperty(shape),
 	];
 }
@@ -115,6 +138,10 @@ export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
 	const parameters: Parameters = {
 		...given,
 		version: 1,
+		row: {},
+		index: 0,
+		rows: [],
+		expressionOf: () => '',
 		sourceOf: () => 'fixed',
 		hasGap: () => false,
 		doubt: REFUSE_DOUBTS,
@@ -122,16 +149,23 @@ export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
 	const resource = readChoice(parameters.get('resource'), 'Resource', Object.keys(WATCHABLE));
 	const { table, shape, statuses, events } = WATCHABLE[resource];
 	const filters = valuesOf(parameters, 'filters');
+	const event = readChoice(parameters.get('event'), 'Event', events) as PollEvent;
+	const chosen = statuses ? readStatuses(filters.status, statuses) : [];
+	const paid = event === 'unpaid' && chosen.find((name) => !UNPAID_STATUSES.includes(name));
+	if (paid)
+		refuse('Status', paid, 'is not a status of an unpaid order', 'Take it out of the filter.');
 	return {
 		table,
 		shape,
-		event: readChoice(parameters.get('event'), 'Event', events) as PollEvent,
+		event,
 		query: serverFilters.read(parameters) as Query,
-		statuses: statuses ? readStatuses(filters.status, statuses) : [],
+		statuses: chosen,
+		afterHours:
+			event === 'unpaid' ? readHours(parameters.get('afterHours'), afterHours.displayName) : [],
 		statusTable: statuses,
 		startDate: isBlank(filters.startDate)
 			? undefined
 			: readDate(filters.startDate, 'Start Date', parameters.timezone),
-		output: readOutput(parameters),
+		output: readOutput(parameters, shape),
 	};
 }

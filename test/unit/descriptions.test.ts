@@ -31,7 +31,7 @@ const offenders = (list, isFine) => [
 
 test('labels and choices are in Title Case', () => {
 	const isTitleCase = (label) =>
-		label.split(' ').every((word) => /^\(?[A-Z0-9]|^(?:by|in|on|or)$/.test(word));
+		label.split(' ').every((word) => /^\(?[A-Z0-9]|^(?:by|for|in|on|or)$/.test(word));
 	const labels = [
 		...fields.map(({ displayName }) => displayName),
 		...choices.flatMap(({ options }) => options.map(({ name }) => name)),
@@ -83,7 +83,10 @@ test('each operation has its own action and description, and at most 10 simplifi
 			({ action }) => !/^[A-Z][a-z ]+$/.test(action) || / (?:a|an|the) /.test(action),
 		),
 	).toEqual([]);
-	expect(operations.filter(({ shape }) => Object.keys(shape.columns).length > 10)).toEqual([]);
+	// Wait for Payment gives the detailed order.
+	expect(operations.filter(({ shape }) => Object.keys(shape.columns).length > 10)).toMatchObject([
+		{ value: 'waitForPayment' },
+	]);
 });
 
 test('every permission is usable, and the default ones cannot move money or show a bank account', () => {

@@ -28,8 +28,8 @@ export class Batch {
 
 	private readonly lanes = new Lanes();
 
-	/** By lane: the first of its items that failed. */
-	private readonly failedLanes = new Map<string, Task>();
+	/** By lane: its items that failed. */
+	private readonly failedLanes = new Map<string, Task[]>();
 
 	private firstItem: Promise<void> | undefined;
 
@@ -52,10 +52,7 @@ export class Batch {
 	}
 
 	/** Every item is checked before the first is sent, so one bad row cannot leave half a batch written. */
-	async run(
-		plan: (index: number) => Task,
-		checkAll?: (tasks: Task[]) => Promise<void>,
-	): Promise<void> {
+	async run(plan: (index: number) => Task): Promise<void> {
 		const planned: Task[] = [];
 		for (let index = 0; index < this.outcomes.length && !this.isStopped; index++) {
 			const result = this.memory?.item(index).result;
@@ -67,12 +64,12 @@ export class Batch {
 			}
 		}
 		const unfailed = (): Task[] => planned.filter(({ index }) => !this.outcomes[index]);
-		const checked = planned.filter(({ check }) => check);
-		await this.sideBySide(
-			checked,
-			async (task) => await this.attempt(task, async () => await task.check?.(task.writer)),
-		);
-		if (!this.isStopped) await checkAll?.(unfailed());
+		for (const stage of ['check', 'checkTogether'] as const) {
+			await this.sideBySide(
+				unfailed().filter((task) => task[stage]),
+				async (task) => await this.attempt(task, async () => await task[stage]?.(task.writer)),
+			);
+		}
 		await this.sideBySide(unfailed(), async (task) => await this.inLane(task));
 	}
 
@@ -85,18 +82,28 @@ export class Batch {
 		if (this.isStopped) return;
 		await work().catch((error: unknown) => {
 			this.fail(task.index, error);
-			if (task.lane && !this.failedLanes.has(task.lane)) this.failedLanes.set(task.lane, task);
+			if (task.lane)
+				this.failedLanes.set(task.lane, [...(this.failedLanes.get(task.lane) ?? []), task]);
 		});
 	}
 
+	/** No more items are under way than requests may be, so that few have begun when one fails. */
 	private async sideBySide(tasks: Task[], handle: (task: Task) => Promise<void>): Promise<void> {
-		const queue = tasks.values();
-		const { concurrency } = this.client.settings;
-		const work = async (_: unknown, worker: number): Promise<void> => {
-			if (worker > 0 && tasks.length > concurrency) await this.client.wait(worker * STAGGER_MS);
-			for (const task of queue) await handle(task);
+		const { client } = this;
+		const workers: Array<Promise<void>> = [];
+		let [next, working] = [0, 0];
+		const work = async (delay: number): Promise<void> => {
+			working++;
+			if (delay) await client.wait(delay);
+			while (next < tasks.length && working <= client.width) {
+				await handle(tasks[next++]);
+				if (working < client.width && next < tasks.length) workers.push(work(0));
+			}
+			working--;
 		};
-		await Promise.all(Array.from({ length: concurrency }, work));
+		const stagger = tasks.length > client.width ? STAGGER_MS : 0;
+		for (let worker = 0; worker < client.width; worker++) workers.push(work(worker * stagger));
+		for (const worker of workers) await worker;
 	}
 
 	private async inLane(task: Task): Promise<void> {
@@ -112,15 +119,15 @@ export class Batch {
 
 	/** An earlier change to the same record that failed may yet land, and must not land after this one. */
 	private async requireTurn({ lane = '', index }: Task): Promise<void> {
-		const earlier = this.failedLanes.get(lane);
-		if (!earlier || earlier.index > index) return;
+		const failed = this.failedLanes.get(lane)?.filter((task) => task.index < index) ?? [];
+		if (failed.length === 0) return;
 		// With continue-on-fail, n8n tries the node again only if its first item failed.
 		await this.firstItem;
 		const willBeRetried = this.memory?.hasTriesLeft && this.outcomes[0] instanceof Error;
-		if (!willBeRetried && earlier.writer.known.state !== 'unsettled') {
-			this.failedLanes.delete(lane);
-			return;
-		}
+		const earlier = failed.find(
+			({ writer }) => willBeRetried || writer.known.state === 'unsettled',
+		);
+		if (!earlier) return;
 		throw new InkressError(
 			'in_progress',
 			`This change was not sent, because item ${earlier.index} changes the same record and is not settled`,

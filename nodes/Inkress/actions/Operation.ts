@@ -1,4 +1,4 @@
-import type { INodeProperties } from 'n8n-workflow';
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 
 import type { InkressClient } from '../api/InkressClient';
 import type { Table } from '../api/tables';
@@ -7,11 +7,14 @@ import type { Parameters } from '../parameters/form';
 import type { Shape } from '../records/columns';
 import type { JsonObject } from '../records/json';
 import type { Scope } from '../records/scopes';
+import type { Outcome } from './Batch';
 import type { ItemWriter } from './writes/ItemWriter';
 
 /** What all the items of one run share. */
 export interface Run {
 	client: InkressClient;
+	/** An agent calls the node. */
+	isTool: boolean;
 	/** Makes the value once per run, for whichever item asks first. */
 	once<T>(name: string, make: () => T): T;
 	/** Shows a notice beside the output. */
@@ -26,10 +29,12 @@ export interface Plan {
 	keepsOrder?: true;
 	/** Checks that need Inkress. All items' come before the first write. */
 	check?(writer: ItemWriter): Promise<void>;
+	/** Checks against the other items, once all of them have been through `check`. */
+	checkTogether?(writer: ItemWriter): Promise<void>;
 	perform(writer: ItemWriter): Promise<JsonObject | JsonObject[]>;
 }
 
-export interface Operation {
+interface OperationForm {
 	/** The stored name. */
 	value: string;
 	label: string;
@@ -40,14 +45,31 @@ export interface Operation {
 	scopes: Scope[];
 	writes?: true;
 	properties: INodeProperties[];
+	/** Its own entries under Options. */
+	options?: INodeProperties[];
 	shape: Shape;
 	/** The output is ours and not a record of Inkress's, so there is no Output choice. */
 	fixedOutput?: true;
 	/** Splits one reply into several items, unless the output is raw. */
 	split?(record: JsonObject): JsonObject[];
+	isNotForAgents?: true;
+}
+
+export interface ItemOperation extends OperationForm {
 	/** Reads and checks the parameters. It sends nothing. */
 	plan(parameters: Parameters, run: Run): Plan;
 }
+
+/** It takes all the items at once, and gives finished output. */
+interface WholeOperation extends OperationForm {
+	runAll(
+		context: IExecuteFunctions,
+		run: Run,
+		items: Parameters[],
+	): Promise<Array<Outcome | undefined>>;
+}
+
+export type Operation = ItemOperation | WholeOperation;
 
 export interface Picker {
 	table: Table;

@@ -1,6 +1,5 @@
 import type { INodeProperties } from 'n8n-workflow';
 
-import type { InkressClient } from '../api/InkressClient';
 import { listAll, listSome, sortBy } from '../api/paging';
 import type { Query } from '../api/transport';
 import { choice, exact, type Field } from '../parameters/fields';
@@ -8,7 +7,7 @@ import { createdByThisApp, customFilter, updatedSince } from '../parameters/filt
 import { Form, type Parameters } from '../parameters/form';
 import type { JsonObject } from '../records/json';
 import { readBoolean, readCount } from '../records/values';
-import type { Operation } from './Operation';
+import type { Operation, Run } from './Operation';
 import type { TableResource } from './tableOperations';
 
 const limitProperties: INodeProperties[] = [
@@ -40,8 +39,14 @@ function markExact(filter: Field): Field {
 	return filter.property.type === 'resourceLocator' ? exact(filter) : filter;
 }
 
+/** Holds a list to some of its records, whatever the filters say. */
+export interface Narrowing {
+	query(): Promise<Query>;
+	keeps(record: JsonObject): boolean;
+}
+
 type Fetch = (
-	client: InkressClient,
+	run: Run,
 	query: Query,
 	limit: number,
 	parameters: Parameters,
@@ -69,8 +74,8 @@ export function getManyWith(
 		scopes: [table.readScope],
 		shape,
 		properties: [...limitProperties, ...form.properties, ...moreProperties],
-		plan: (parameters, { client }) => ({
-			perform: fetch(client, form.read(parameters) as Query, readLimit(parameters), parameters),
+		plan: (parameters, run) => ({
+			perform: fetch(run, form.read(parameters) as Query, readLimit(parameters), parameters),
 		}),
 	};
 }
@@ -80,6 +85,7 @@ export function getMany(
 	description: string,
 	filters: Field[],
 	sortable: string[] = [],
+	narrow?: (parameters: Parameters, run: Run) => Narrowing | undefined,
 ): Operation {
 	const sort = new Form([], 'sort', [
 		choice('sortBy', ['id', 'created_at', 'updated_at', ...sortable], {
@@ -91,15 +97,21 @@ export function getMany(
 			description: 'Descending, the default, puts the newest or largest first',
 		}),
 	]);
-	const fetch: Fetch = (client, query, limit, parameters) => {
+	const fetch: Fetch = (run, query, limit, parameters) => {
+		const { client } = run;
+		const narrowing = narrow?.(parameters, run);
 		const { sort_by: chosen = 'id', direction } = sort.read(parameters);
 		const column = chosen === 'created_at' ? 'inserted_at' : String(chosen);
 		const order = `${column} ${direction === 'ascending' ? 'asc' : 'desc'}`;
 		return async () => {
-			if (limit < Infinity)
+			if (limit < Infinity && !narrowing)
 				return await listSome(client, resource.table, { ...query, order }, limit);
 			// Only ID order pages safely while records arrive, so a whole list is sorted here.
-			return sortBy(await listAll(client, resource.table, query), order);
+			const records = await listAll(client, resource.table, {
+				...query,
+				...(await narrowing?.query()),
+			});
+			return sortBy(narrowing ? records.filter(narrowing.keeps) : records, order).slice(0, limit);
 		};
 	};
 	return getManyWith(resource, description, filters, fetch, sort.properties);

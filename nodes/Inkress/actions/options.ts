@@ -5,13 +5,14 @@ import { DEFAULT_SETTINGS, type ClientSettings } from '../api/InkressClient';
 import { count } from '../parameters/fields';
 import { checkExact, collection, valuesOf, type Parameters } from '../parameters/form';
 import { isBlank, readCode, readCount } from '../records/values';
+import type { Operation } from './Operation';
 
 const SETTINGS = [
 	{
 		setting: 'concurrency',
 		label: 'Concurrency',
 		range: { minValue: 1, maxValue: 50 },
-		help: 'How many requests may be under way at once. Output keeps the input order.',
+		help: 'How many requests may be under way at once. Without it, the node finds its own pace, from 2 to 32 (version 1 keeps to 10). Output keeps the input order.',
 	},
 	{
 		setting: 'maxRetries',
@@ -37,7 +38,10 @@ const idempotencyKey: INodeProperties = {
 		'Writes with the same key within 24 hours happen once. Leave it empty and the node makes its own.',
 };
 
-export function optionsProperty({ writes }: { writes: boolean }): INodeProperties {
+export function optionsProperty({
+	writes,
+	options = [],
+}: Pick<Operation, 'writes' | 'options'>): INodeProperties {
 	const settings = SETTINGS.map(
 		({ setting, range, help }) =>
 			count(setting, range.minValue, {
@@ -46,13 +50,13 @@ export function optionsProperty({ writes }: { writes: boolean }): INodePropertie
 				description: help,
 			}).property,
 	);
-	return collection('options', writes ? [...settings, idempotencyKey] : settings);
+	return collection('options', [...settings, ...options, ...(writes ? [idempotencyKey] : [])]);
 }
 
 /** They apply to the whole run, so the first item decides. */
 export function readSettings(parameters: Parameters): Partial<ClientSettings> {
 	const options = valuesOf(parameters, 'options');
-	return Object.fromEntries(
+	const chosen = Object.fromEntries(
 		SETTINGS.filter(({ setting }) => !isBlank(options[setting])).map(
 			({ setting, label, range }) => [
 				setting,
@@ -60,6 +64,7 @@ export function readSettings(parameters: Parameters): Partial<ClientSettings> {
 			],
 		),
 	);
+	return { ...chosen, adapts: parameters.version >= 1.1 && !('concurrency' in chosen) };
 }
 
 export function readOwnKey(parameters: Parameters): string | undefined {

@@ -11,11 +11,12 @@ function byName<T extends { name: string }>(options: T[]): T[] {
 }
 
 function operationProperty({ operations }: Resource): INodeProperties {
-	const options = operations.map(({ label, value, action, description }) => ({
+	const options = operations.map(({ label, value, action, description, isNotForAgents }) => ({
 		name: label,
 		value,
 		action,
 		description,
+		...(isNotForAgents && { displayOptions: { hide: { '@tool': [true] } } }),
 	}));
 	const firstOperation = operations[0].value;
 	return {
@@ -36,8 +37,10 @@ function formOf(operation: Operation): INodeProperties[] {
 	const isSort = ({ name }: INodeProperties): boolean => name === 'sort';
 	return [
 		...operation.properties.filter((property) => !isSort(property)),
-		...(operation.fixedOutput ? [] : [outputProperty, fieldsProperty(operation.shape)]),
-		optionsProperty({ writes: operation.writes ?? false }),
+		...(operation.fixedOutput
+			? []
+			: [outputProperty(operation.shape), fieldsProperty(operation.shape)]),
+		optionsProperty(operation),
 		...operation.properties.filter(isSort),
 	];
 }

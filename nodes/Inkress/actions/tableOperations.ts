@@ -12,7 +12,7 @@ import { InkressError } from '../records/InkressError';
 import { isObject, merge, type JsonObject } from '../records/json';
 import { labelOf } from '../records/labels';
 import { readId, readObject } from '../records/values';
-import type { Operation, Plan, Run } from './Operation';
+import type { ItemOperation, Operation, Plan, Run } from './Operation';
 import { createByValues, laneOf } from './writes/createByValues';
 
 /** What the operations of one resource have in common. */
@@ -78,7 +78,7 @@ export function writeOperation(
 	value: string,
 	label: string,
 	description: string,
-): Omit<Operation, 'properties' | 'plan'> {
+): Omit<ItemOperation, 'properties' | 'plan'> {
 	const action = `${label.charAt(0)}${label.slice(1).toLowerCase()} ${table.noun}`;
 	return { value, label, action, description, scopes: [writeScopeOf(table)], writes: true, shape };
 }
@@ -88,7 +88,7 @@ export function create(
 	description: string,
 	form: Form,
 	defaults: (body: JsonObject, run: Run) => JsonObject = () => ({}),
-): Operation {
+): ItemOperation {
 	return {
 		...writeOperation(resource, 'create', 'Create', description),
 		properties: form.properties,
@@ -97,7 +97,7 @@ export function create(
 			const body = merge(defaults(chosen, run), chosen);
 			return {
 				lane: laneOf(body),
-				perform: async (writer) => await createByValues(run.client, writer, resource.table, body),
+				perform: async (writer) => await createByValues(run, writer, resource.table, body),
 			};
 		},
 	};
@@ -127,7 +127,7 @@ export function planOnRecord(
 	};
 }
 
-export function get(resource: TableResource, description: string): Operation {
+export function get(resource: TableResource, description: string): ItemOperation {
 	const { table, shape } = resource;
 	const target = targetOf(resource);
 	return {

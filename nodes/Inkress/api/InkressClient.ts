@@ -10,6 +10,7 @@ import {
 	type Connection,
 } from './connection';
 import { readReply, unexpectedReply, type Reply } from './envelope';
+import { Pace, type Answer } from './Pace';
 import { notFound } from './refusals';
 import { isTransient, MAX_RETRY_AFTER_MS, MAX_RETRY_TIME_MS, retryDelay } from './retry';
 import { Throttle } from './Throttle';
@@ -18,6 +19,8 @@ import { transmit, type ApiRequest } from './transport';
 
 export interface ClientSettings {
 	concurrency: number;
+	/** The client starts at `concurrency`, and then finds its own pace. */
+	adapts?: boolean;
 	maxRetries: number;
 	timeout: number;
 	cancelled?: AbortSignal;
@@ -42,6 +45,11 @@ function givenUp(last: InkressError): InkressError {
 	);
 }
 
+function answerOf(outcome: Reply | InkressError): Answer {
+	const kind = outcome instanceof InkressError && outcome.kind;
+	return kind === 'rate_limited' || kind === 'unavailable' ? kind : 'served';
+}
+
 /** Every request of every node goes through here. One client serves one run. */
 export class InkressClient {
 	private readonly throttle: Throttle;
@@ -58,7 +66,10 @@ export class InkressClient {
 		readonly connection: Connection,
 		readonly settings: ClientSettings,
 	) {
-		this.throttle = new Throttle(settings.concurrency, settings.cancelled);
+		this.throttle = new Throttle(
+			new Pace(settings.concurrency, settings.adapts ?? false),
+			settings.cancelled,
+		);
 	}
 
 	static async open(
@@ -71,6 +82,11 @@ export class InkressClient {
 
 	with(settings: Partial<ClientSettings>): InkressClient {
 		return new InkressClient(this.context, this.connection, { ...this.settings, ...settings });
+	}
+
+	/** How many requests may be under way now. */
+	get width(): number {
+		return this.throttle.pace.width;
 	}
 
 	/** The time at Inkress, up to a second early. */
@@ -92,7 +108,7 @@ export class InkressClient {
 	async sendOnce(request: ApiRequest): Promise<Reply | InkressError> {
 		if (request.scope) requireScope(this.connection, request.scope);
 		const route = `${request.method} ${request.path.split('/')[1]}`;
-		const outcome = await this.throttle.run(async () => await this.attempt(request));
+		const outcome = await this.throttle.run(async () => await this.attempt(request), answerOf);
 		if (!(outcome instanceof InkressError)) {
 			this.reachedRoutes.add(route);
 			this.clockOffset = outcome.serverTime - Date.now() || 0;

@@ -1,5 +1,7 @@
 import { sleep } from 'n8n-workflow';
 
+import type { Answer, Pace } from './Pace';
+
 /** Bounds the requests in flight for one run, and holds them all back after a 429. */
 export class Throttle {
 	private active = 0;
@@ -9,7 +11,7 @@ export class Throttle {
 	private pausedUntil = 0;
 
 	constructor(
-		private readonly width: number,
+		readonly pace: Pace,
 		private readonly cancelled?: AbortSignal,
 	) {}
 
@@ -33,19 +35,21 @@ export class Throttle {
 		this.cancelled?.removeEventListener('abort', wake);
 	}
 
-	async run<T>(send: () => Promise<T>): Promise<T> {
-		if (this.active < this.width) this.active++;
+	async run<T>(send: () => Promise<T>, judge: (outcome: T) => Answer): Promise<T> {
+		const { pace } = this;
+		if (this.active < pace.width && !this.waiting.length) this.active++;
 		else await new Promise<void>((resolve) => this.waiting.push(resolve));
 		try {
-			while (Date.now() < this.pausedUntil && !this.cancelled?.aborted) {
-				await this.wait(this.pausedUntil - Date.now());
-			}
-			return await send();
+			const delay = (): number => Math.max(this.pausedUntil, pace.nextAt) - Date.now();
+			while (delay() > 0 && !this.cancelled?.aborted) await this.wait(delay());
+			const sent = pace.send(Date.now());
+			const outcome = await send();
+			pace.answer(sent, judge(outcome), Date.now());
+			return outcome;
 		} finally {
-			// A waiting request takes over the place, so `active` drops only when none waits.
-			const next = this.waiting.shift();
-			if (next) next();
-			else this.active--;
+			// A waiting request has its place before it wakes, so that no new one takes it.
+			for (this.active--; this.active < pace.width && this.waiting.length; this.active++)
+				this.waiting.shift()?.();
 		}
 	}
 }

@@ -1,8 +1,8 @@
 // A list of orders may come without their lines or details. These fetch many orders' at a time.
-import type { JsonObject } from '../records/json';
+import { isObject, type JsonObject } from '../records/json';
 import type { InkressClient } from './InkressClient';
 import { listAll } from './paging';
-import { ORDER_LINES, ORDERS, type Table } from './tables';
+import { ORDER_DETAILS, ORDER_LINES, ORDERS, type Table } from './tables';
 
 const IDS_PER_REQUEST = 100;
 
@@ -38,13 +38,33 @@ export async function withLines(
 	client: InkressClient,
 	orders: JsonObject[],
 ): Promise<JsonObject[]> {
-	const lacking = orders.filter((order) => !Array.isArray(order.order_lines ?? order.lines));
+	const lacking = orders.filter((order) => !Array.isArray(order.order_lines));
 	const byOrder = new Map(lacking.map(({ id }) => [Number(id), new Array<JsonObject>()]));
 	for (const line of await listByIds(client, ORDER_LINES, 'order_id', [...byOrder.keys()])) {
 		byOrder.get(Number(line.order_id))?.push(line);
 	}
 	return orders.map((order) => {
 		const lines = byOrder.get(Number(order.id));
-		return lines ? { ...order, order_lines: lines } : order;
+		return lines && (lines.length || !order.lines) ? { ...order, order_lines: lines } : order;
+	});
+}
+
+/** With all that Detailed output shows. */
+export async function withParts(
+	client: InkressClient,
+	orders: JsonObject[],
+): Promise<JsonObject[]> {
+	const lacking = orders
+		.filter((order) => !isObject(order.order_detail))
+		.map(({ id }) => Number(id));
+	const [lined, details] = await Promise.all([
+		withLines(client, orders),
+		listByIds(client, ORDER_DETAILS, 'order_id', lacking),
+	]);
+	// The first detail of an order is the one that its checkout made.
+	const byOrder = new Map(details.reverse().map((detail) => [Number(detail.order_id), detail]));
+	return lined.map((order) => {
+		const detail = byOrder.get(Number(order.id));
+		return detail ? { ...order, order_detail: detail } : order;
 	});
 }

@@ -189,7 +189,7 @@ async function getPages(
 			firstIds.add(page.entries[0]?.id);
 		}
 	};
-	await Promise.all(Array.from({ length: client.settings.concurrency }, work));
+	await Promise.all(Array.from({ length: client.width }, work));
 	return pages;
 }
 

@@ -18,6 +18,8 @@ export interface Field {
 	property: INodeProperties;
 	/** Left out, it would widen a list or turn a guard off, so an expression must give it a value. */
 	isExact?: true;
+	/** It stands among the required fields, but is optional. */
+	mayBeBlank?: true;
 	/** This field's part of the request body or query. */
 	read(value: unknown, reading: Reading): JsonObject;
 }
@@ -79,16 +81,24 @@ export const phone = (spec: FieldSpec = {}): Field =>
 
 export const id = (name: string, spec: FieldSpec = {}): Field => field(name, spec, values.readId);
 
+const AMOUNT: FieldSpec = {
+	placeholder: 'e.g. 1250.50',
+	builderHint: {
+		propertyHint:
+			'In dollars, never cents: 12.5 is twelve and a half dollars. Do not multiply by 100.',
+	},
+};
+
 /** A text box, so that it can be left blank and takes "1,250.50". */
 export const amount = (name: string, spec: FieldSpec = {}): Field =>
-	field(name, { placeholder: 'e.g. 1250.50', ...spec }, (value, label, { currency }) =>
+	field(name, { ...AMOUNT, ...spec }, (value, label, { currency }) =>
 		values.readAmount(value, label, currency),
 	);
 
 export const positiveAmount = (name: string, spec: FieldSpec = {}): Field =>
 	field(
 		name,
-		{ placeholder: 'e.g. 1250.50', ...spec },
+		{ ...AMOUNT, ...spec },
 		(value, label, { currency }) =>
 			values.readAmount(value, label, currency) ||
 			values.refuse(label, value, 'is less than one cent', 'Enter an amount above zero.'),

@@ -12,6 +12,12 @@ export interface Parameters {
 	get(name: string): unknown;
 	timezone: string;
 	version: number;
+	/** The input item, its position, and all the node's input items. */
+	row: JsonObject;
+	index: number;
+	rows: Array<{ json: JsonObject }>;
+	/** The expression at a dotted path as typed, or nothing for a fixed value. */
+	expressionOf(path: string): string;
 	/** Where the value at a dotted path comes from. */
 	sourceOf(path: string): 'fixed' | 'expression' | 'model';
 	/** Whether a part such as the number in `pay-{{ $json.n }}` came out missing. */
@@ -97,7 +103,9 @@ export class Form {
 	get properties(): INodeProperties[] {
 		const members = this.optional.map(({ property }) => property);
 		return [
-			...this.required.map(({ property }) => ({ ...property, required: true })),
+			...this.required.map(({ property, mayBeBlank }) =>
+				mayBeBlank ? property : { ...property, required: true },
+			),
 			collection(this.collectionName, members),
 		];
 	}
@@ -109,7 +117,9 @@ export class Form {
 			...this.optional
 				.map((field) => ({ field, value: chosen[field.property.name] }))
 				.filter(({ value }) => !isBlank(located(value))),
-			...this.required.map((field) => ({ field, value: parameters.get(field.property.name) })),
+			...this.required
+				.map((field) => ({ field, value: parameters.get(field.property.name) }))
+				.filter(({ field, value }) => !(field.mayBeBlank && isBlank(value))),
 		];
 		const currency = filled.find(({ field }) => field.property.name === 'currency');
 		const reading = {

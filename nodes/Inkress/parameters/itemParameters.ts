@@ -40,8 +40,30 @@ export function itemParameters(
 		}
 	};
 
+	const items = context.getInputData();
+	const fixed = new Map<string, unknown>();
+	const isFixed = new Set(
+		Object.keys(parameters).filter(
+			(name) => !JSON.stringify(parameters[name] ?? null).includes('"='),
+		),
+	);
+	/** Reading is slow in n8n, so a value is read once an item, or without expressions once a run. */
+	const reader = (index: number): Parameters['get'] => {
+		const own = new Map<string, unknown>();
+		return (name) => {
+			const read = isFixed.has(name) ? fixed : own;
+			if (!read.has(name))
+				read.set(name, context.getNodeParameter(name, index, null, { skipValidation: true }));
+			return read.get(name);
+		};
+	};
+
 	return (index) => ({
-		get: (name) => context.getNodeParameter(name, index, null, { skipValidation: true }),
+		get: reader(index),
+		row: items[index]?.json ?? {},
+		index,
+		rows: items,
+		expressionOf: typed,
 		timezone,
 		version: typeVersion,
 		sourceOf(path) {

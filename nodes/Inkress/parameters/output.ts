@@ -18,26 +18,34 @@ export function shownFor(
 	};
 }
 
-export const outputProperty: INodeProperties = {
-	displayName: 'Output',
-	name: 'output',
-	type: 'options',
-	noDataExpression: true,
-	default: 'simplified',
-	options: [
-		{
-			name: 'Simplified',
-			value: 'simplified',
-			description: 'The most useful fields, with names in place of codes',
-		},
-		{ name: 'Raw', value: 'raw', description: 'Every field, as Inkress sent it' },
-		{
-			name: 'Selected Fields',
-			value: 'fields',
-			description: 'The ID and the fields that you choose',
-		},
-	],
-};
+export function outputProperty({ details }: Shape): INodeProperties {
+	const detailed = {
+		name: 'Detailed',
+		value: 'detailed',
+		description: 'The simplified order with its lines, address, metadata and whether it is paid',
+	};
+	return {
+		displayName: 'Output',
+		name: 'output',
+		type: 'options',
+		noDataExpression: true,
+		default: 'simplified',
+		options: [
+			{
+				name: 'Simplified',
+				value: 'simplified',
+				description: 'The most useful fields, with names in place of codes',
+			},
+			...(details ? [detailed] : []),
+			{ name: 'Raw', value: 'raw', description: 'Every field, as Inkress sent it' },
+			{
+				name: 'Selected Fields',
+				value: 'fields',
+				description: 'The ID and the fields that you choose',
+			},
+		],
+	};
+}
 
 export function fieldsProperty(shape: Shape): INodeProperties {
 	return {
@@ -51,8 +59,9 @@ export function fieldsProperty(shape: Shape): INodeProperties {
 	};
 }
 
-export function readOutput(parameters: Pick<Parameters, 'get'>): OutputChoice {
-	const mode = readChoice(parameters.get('output') ?? 'simplified', 'Output', OUTPUT_MODES);
+export function readOutput(parameters: Pick<Parameters, 'get'>, { details }: Shape): OutputChoice {
+	const offered = OUTPUT_MODES.filter((name) => name !== 'detailed' || details);
+	const mode = readChoice(parameters.get('output') ?? 'simplified', 'Output', offered);
 	const chosen = mode === 'fields' ? readList(parameters.get('fields')) : [];
 	return {
 		mode: mode as OutputChoice['mode'],

@@ -16,7 +16,9 @@ export type ErrorKind =
 	| 'rate_limited'
 	| 'unavailable'
 	| 'unexpected_reply'
-	| 'cancelled';
+	| 'cancelled'
+	| 'not_paid'
+	| 'over_limit';
 
 export interface ErrorFacts {
 	status?: number;
@@ -31,6 +33,8 @@ export interface ErrorFacts {
 	lostTokenRace?: boolean;
 	/** Inkress saved a part of the write. */
 	isPartlyWritten?: boolean;
+	/** The order that was not paid. */
+	order?: Record<string, unknown>;
 }
 
 /** What happened (`message`) and how to get past it (`advice`). Never holds a request or a secret. */

@@ -64,8 +64,14 @@ export const UNPAID_STATUSES = [
 	'archived',
 ];
 
+/** Waiting for the customer. One who has paid a part, or whose transfer is being checked, is not. */
+export const OPEN_STATUSES = ['pending', 'failed', 'stale'];
+
 /** Was paid, and is no longer. */
 export const REVERSED_STATUSES = ['returned', 'refunded'];
+
+/** Nobody expects a payment any more. */
+export const CLOSED_STATUSES = ['cancelled', ...REVERSED_STATUSES];
 
 export const PAYOUT_STATUSES = new CodeTable(
 	{ pending: 1, in_review: 2, approved: 3, rejected: 4, failed: 5 },

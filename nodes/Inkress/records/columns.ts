@@ -4,7 +4,9 @@ import { toMillis } from './timestamps';
 
 /** One field of a simplified record. It reads null when Inkress did not send it. */
 export interface Column {
-	type: 'string' | 'number' | 'boolean' | 'array';
+	type: 'string' | 'number' | 'boolean' | 'array' | 'object';
+	/** The fields of a list's entries, unless those are text. */
+	items?: Record<string, Column>;
 	read(record: JsonObject): unknown;
 }
 
@@ -15,6 +17,8 @@ export interface Shape {
 	more: string[];
 	/** Switches that the simplified record has only when they are on. */
 	marks?: string[];
+	/** What Detailed output adds, where it is offered. */
+	details?: Record<string, Column>;
 }
 
 export function text(...paths: string[]): Column {

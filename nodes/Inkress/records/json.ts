@@ -47,6 +47,18 @@ export function merge(base: JsonObject, over: JsonObject): JsonObject {
 	return Object.fromEntries(merged);
 }
 
+/** The dotted paths at which `stored` lacks the value that `wanted` has. */
+export function differingPaths(stored: unknown, wanted: JsonObject): string[] {
+	return Object.entries(wanted).flatMap(([key, value]) => {
+		const present = isObject(stored) && Object.hasOwn(stored, key) ? stored[key] : null;
+		if (isObject(value)) return differingPaths(present, value).map((path) => `${key}.${path}`);
+		// Inkress may give a decimal as text.
+		const comparable =
+			typeof value === 'number' && typeof present === 'string' ? Number(present) : present;
+		return value === undefined || JSON.stringify(comparable) === JSON.stringify(value) ? [] : [key];
+	});
+}
+
 /** Stops at the limit, so hostile nesting and cycles cannot overflow the stack. */
 export function isTooDeep(value: unknown, allowed: number = MAX_JSON_DEPTH): boolean {
 	if (typeof value !== 'object' || value === null) return false;

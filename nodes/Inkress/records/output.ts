@@ -1,7 +1,7 @@
 import type { Shape } from './columns';
 import { firstOf, isObject, type JsonObject } from './json';
 
-export const OUTPUT_MODES = ['simplified', 'raw', 'fields'] as const;
+export const OUTPUT_MODES = ['simplified', 'detailed', 'raw', 'fields'] as const;
 
 export interface OutputChoice {
 	mode: (typeof OUTPUT_MODES)[number];
@@ -14,6 +14,10 @@ export function simplify(shape: Shape, record: JsonObject): JsonObject {
 		...Object.entries(shape.columns).map(([name, column]) => [name, column.read(record)]),
 		...marks.map((name) => [name, true]),
 	]);
+}
+
+export function detailed(shape: Shape): Shape {
+	return { columns: { ...shape.columns, ...shape.details }, more: [] };
 }
 
 /** Inkress embeds the whole merchant record, settings and contact details included. */
@@ -33,6 +37,7 @@ function cutMerchants(value: unknown): unknown {
 
 export function present(shape: Shape, record: JsonObject, choice: OutputChoice): JsonObject {
 	if (choice.mode === 'simplified') return simplify(shape, record);
+	if (choice.mode === 'detailed') return simplify(detailed(shape), record);
 	const raw = cutMerchants(record) as JsonObject;
 	if (choice.mode === 'raw') return raw;
 

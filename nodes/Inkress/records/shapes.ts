@@ -1,6 +1,6 @@
 // The simplified form of the records that several nodes output. Each is the same for a create
 // reply, a read and a webhook. Other shapes stand in their resource's file.
-import { ORDER_STATUSES, PAYOUT_STATUSES, PRODUCT_STATUSES } from './codes';
+import { PAYOUT_STATUSES, PRODUCT_STATUSES } from './codes';
 import {
 	created,
 	currency,
@@ -15,18 +15,20 @@ import {
 	updated,
 	type Shape,
 } from './columns';
+import { ORDER_DETAIL_COLUMNS, orderStatus } from './orderDetails';
+import { linksOf } from './payLinks';
 
 export const ORDER: Shape = {
 	columns: {
 		id,
 		reference_id: reference,
-		status: named(ORDER_STATUSES, 'status', 'order.status'),
+		status: orderStatus,
 		total: number('total'),
 		currency,
 		customer_email: text('customer.email'),
 		customer_name: fullName('customer.'),
 		title: text('title', 'order_detail.title'),
-		payment_url: text('payment_urls.payment_url', 'payment_urls.short_link', 'invoice_url'),
+		payment_url: { type: 'string', read: (order) => linksOf(order).payment_url },
 		created_at: created,
 	},
 	more: [
@@ -41,6 +43,7 @@ export const ORDER: Shape = {
 		'updated_at',
 	],
 	marks: ['test'],
+	details: ORDER_DETAIL_COLUMNS,
 };
 
 export const CUSTOMER: Shape = {

@@ -21,5 +21,10 @@ export async function runEvents(context: IExecuteFunctions): Promise<INodeExecut
 		}
 	}
 	const marksRuns = at(context.getNodeParameter('options', 0, {}), 'rerunInterrupted') === true;
-	return await passGate(context, { keysOf: deliveryKeys, marksRuns, hasWebhook: true });
+	return await passGate(context, {
+		keysOf: deliveryKeys,
+		marksRuns,
+		hasWebhook: true,
+		orderIn: ({ order }) => order,
+	});
 }

@@ -105,6 +105,21 @@ const OTHERS = {
 		{ email: 'BUYER@example.test', additionalFields: { firstName: 'Kay' } },
 		{ email: 'buyer@example.test', first_name: 'Kay' },
 	],
+	'order.waitForPayment': () => [
+		{
+			orderId: byId(
+				stand.sim.orders.add({
+					status: 3,
+					lines: [{ variant_id: 4, quantity: 2, product_variant_total_frozen: 1000 }],
+				}).id,
+			),
+		},
+		{ paid: true, lines: [{ product_id: 4, unit_price: 500 }] },
+	],
+	'product.upsert': () => [
+		{ sku: '007', title: 'Bowl', price: 900 },
+		{ change: 'created', sku: '007', price: 900, currency: 'JMD' },
+	],
 	'financialAccount.get': () => [
 		{ financialAccountId: stand.payout().destinationId },
 		{ type: 'bank_account', active: true },
@@ -184,7 +199,7 @@ async function arrange(name) {
 	];
 }
 
-test('there are 56 operations', () => expect(OPERATIONS.size).toBe(56));
+test('there are 58 operations', () => expect(OPERATIONS.size).toBe(58));
 
 test.each([...OPERATIONS])(
 	'%s works with only the scopes that it names',

@@ -94,17 +94,21 @@ test('a backlog of many pages comes in bounded batches, and leaves a small state
 	expect(JSON.stringify(trigger.state).length).toBeLessThan(20_000);
 });
 
-test("it goes through the webhook's filters, and leaves another node's deliveries alone", async () => {
-	const events = ['orders.created'];
-	const [other, trigger] = [await publish({ events }), await publish({ events })];
-	await payWhileDown(trigger, 1, { test: true });
-	const created = await payWhileDown(trigger);
-	const { executions } = other;
+test.each(['older', 'newer'])(
+	"it goes through the webhook's filters, and leaves alone the deliveries of a node that is %s",
+	async (age) => {
+		const events = ['orders.created'];
+		const both = [await publish({ events }), await publish({ events })];
+		const [other, trigger] = age === 'older' ? both : both.reverse();
+		await payWhileDown(trigger, 1, { test: true });
+		const created = await payWhileDown(trigger);
+		const { executions } = other;
 
-	expect(ids(await trigger.poll())).toEqual(created);
-	await other.poll();
-	expect(other.executions).toBe(executions);
-});
+		expect(ids(await trigger.poll())).toEqual(created);
+		await other.poll();
+		expect(other.executions).toBe(executions);
+	},
+);
 
 test('an event whose body the log lacks is rebuilt from the order, and its replay is a repeat', async () => {
 	stand.behave({ logsRequestBody: false });

@@ -5,7 +5,7 @@ import { CUSTOMERS, writeTo } from '../../api/tables';
 import { email, exact, phone, text } from '../../parameters/fields';
 import { createdBetween, search } from '../../parameters/filters';
 import { fullName } from '../../records/columns';
-import type { JsonObject } from '../../records/json';
+import { differingPaths, type JsonObject } from '../../records/json';
 import { CUSTOMER } from '../../records/shapes';
 import { getMany } from '../getMany';
 import type { Operation, Resource } from '../Operation';
@@ -45,7 +45,8 @@ const upsert: Operation = {
 	),
 	scopes: ['customers:read', 'customers:write'],
 	properties: form.properties,
-	plan(parameters, { client }) {
+	plan(parameters, run) {
+		const { client } = run;
 		const body = form.read(parameters);
 		const { email: address, ...changes } = body;
 		return {
@@ -54,9 +55,11 @@ const upsert: Operation = {
 			async perform(writer) {
 				const { state, sent } = writer.known;
 				const isCreating = state === 'unsettled' && sent[0]?.method === 'POST';
-				const existing = isCreating ? undefined : await findByEmail(client, String(address));
-				if (!existing) return await createByValues(client, writer, CUSTOMERS, body);
-				if (Object.keys(changes).length === 0) return existing;
+				const existing = await findByEmail(client, String(address));
+				if (!existing) return await createByValues(run, writer, CUSTOMERS, body);
+				if (isCreating) writer.startAfresh();
+				const isDone = isCreating && differingPaths(existing, changes).length === 0;
+				if (isDone || Object.keys(changes).length === 0) return existing;
 				// The builder's key may be the one that created this customer.
 				const keys = {
 					...writer.keys,

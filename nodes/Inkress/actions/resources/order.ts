@@ -1,54 +1,22 @@
 import { hasScope } from '../../api/connection';
-import { notFound } from '../../api/refusals';
 import { getRecord, ORDERS } from '../../api/tables';
 import { code, coded, exact, json, toggle } from '../../parameters/fields';
 import { createdBetween, includeTestOrders, search, statusFilter } from '../../parameters/filters';
-import { located, locator } from '../../parameters/locator';
+import { locator } from '../../parameters/locator';
 import { ORDER_STATUSES } from '../../records/codes';
 import { InkressError } from '../../records/InkressError';
 import { statusOf } from '../../records/orders';
-import { at, type JsonObject } from '../../records/json';
+import { merge, type JsonObject } from '../../records/json';
 import { simplify } from '../../records/output';
+import { withoutKeptLinks } from '../../records/payLinks';
 import { ORDER } from '../../records/shapes';
-import { readCode, readId } from '../../records/values';
 import { getMany } from '../getMany';
 import type { Resource, Run } from '../Operation';
-import { findByReference } from '../writes/references';
-import { byId, get, update, type TableResource, type Target } from '../tableOperations';
+import { get, update, type TableResource } from '../tableOperations';
+import { waitForPayment } from '../waiting/waitForPayment';
+import { heldToCustomer, onlyCustomer, ordersOfCustomer } from './oneCustomer';
 import { createOrder } from './orderCreate';
-
-const byIdOrReference: Target = {
-	properties: [
-		locator('orderId', 'order', {
-			displayName: 'Order',
-			required: true,
-			modes: [
-				{
-					displayName: 'By Reference',
-					name: 'reference',
-					type: 'string',
-					placeholder: 'e.g. shop-5521',
-				},
-			],
-		}).property,
-	],
-	read(parameters, run) {
-		const chosen = parameters.get('orderId');
-		if (at(chosen, 'mode') !== 'reference')
-			return byId(ORDERS, readId(located(chosen), 'Order'), run);
-
-		const reference = readCode(located(chosen), 'Order', parameters.doubt);
-		const typed = String(located(chosen)).trim();
-		const find = async (): Promise<JsonObject> => {
-			const found =
-				(await findByReference(run.client, ORDERS, reference)) ??
-				(typed !== reference && (await findByReference(run.client, ORDERS, typed)));
-			if (!found) throw notFound(`an order with the reference "${reference}"`);
-			return found;
-		};
-		return { lane: `reference:${reference}`, find, id: async () => Number((await find()).id) };
-	},
-};
+import { byIdOrReference } from './orderTarget';
 
 /** Inkress may answer 200 and leave the status as it was. */
 async function rejectIgnoredStatus(
@@ -91,24 +59,30 @@ export const order: Resource = {
 	label: 'Order',
 	operations: [
 		createOrder(resource),
-		get(resource, 'Retrieve one order and its payment status, by ID or by reference'),
-		getMany(
-			resource,
-			'List orders, filtered by status, date, customer, reference or text',
-			[
-				statusFilter(ORDER_STATUSES),
-				...createdBetween,
-				exact(code('referenceId', { description: 'Only the order with exactly this reference' })),
-				locator('customerId', 'customer', { displayName: 'Customer' }),
-				search('Text to look for in the orders'),
-				includeTestOrders,
-				toggle('onlyTestOrders', 'true', {
-					to: 'test',
-					description: 'Whether to return test orders and nothing else',
-				}),
-			],
-			['total'],
+		heldToCustomer(
+			get(resource, 'Retrieve one order and its payment status, by ID or by reference'),
 		),
+		{
+			options: [onlyCustomer],
+			...getMany(
+				resource,
+				'List orders, filtered by status, date, customer, reference or text',
+				[
+					statusFilter(ORDER_STATUSES),
+					...createdBetween,
+					exact(code('referenceId', { description: 'Only the order with exactly this reference' })),
+					locator('customerId', 'customer', { displayName: 'Customer' }),
+					search('Text to look for in the orders'),
+					includeTestOrders,
+					toggle('onlyTestOrders', 'true', {
+						to: 'test',
+						description: 'Whether to return test orders and nothing else',
+					}),
+				],
+				['total'],
+				ordersOfCustomer,
+			),
+		},
 		update(
 			resource,
 			"Change an order's status or add to its metadata. Its total cannot change.",
@@ -123,8 +97,13 @@ export const order: Resource = {
 					description: 'Your own data as JSON. It is merged into what the order already has.',
 				}),
 			],
-			{ mergedColumn: 'meta_data', reject: rejectIgnoredStatus },
+			{
+				mergedColumn: 'meta_data',
+				mergeInto: (stored, changes) => merge(stored, withoutKeptLinks(changes)),
+				reject: rejectIgnoredStatus,
+			},
 		),
+		waitForPayment,
 	],
 	pickers: {
 		order: {

@@ -1,129 +1,26 @@
-import type { INodeProperties } from 'n8n-workflow';
-
 import { getRecord, ORDERS } from '../../api/tables';
-import {
-	alongWith,
-	choice,
-	code,
-	currency,
-	email,
-	exact,
-	json,
-	phone,
-	positiveAmount,
-	text,
-	url,
-	type Field,
-} from '../../parameters/fields';
+import { flag } from '../../parameters/fields';
+import { valuesOf, type Parameters } from '../../parameters/form';
 import { shownFor } from '../../parameters/output';
-import { at, firstOf, merge, objectsIn, type JsonObject } from '../../records/json';
-import { REVERSED_STATUSES } from '../../records/codes';
+import { at, firstOf, objectsIn, type JsonObject } from '../../records/json';
+import { CLOSED_STATUSES } from '../../records/codes';
 import { isPaid, statusOf } from '../../records/orders';
 import { simplify } from '../../records/output';
+import { keptLinks, linksOf, withoutKeptLinks } from '../../records/payLinks';
 import { ORDER } from '../../records/shapes';
-import { isBlank, readChoice } from '../../records/values';
-import type { Operation, Run } from '../Operation';
-import { createByReference, readReferences, type Origin } from '../writes/createByReference';
+import { isBlank, readBoolean, readChoice, type CartLine } from '../../records/values';
+import type { Operation, Plan, Run } from '../Operation';
+import {
+	createByReference,
+	readReferences,
+	type Origin,
+	type Steps,
+} from '../writes/createByReference';
+import { keepPayLink } from '../writes/keepPayLink';
 import { replayLinks } from '../writes/replayLinks';
-import { createForm, writeOperation, type TableResource } from '../tableOperations';
-import { productProperties, readProducts } from './orderProducts';
-
-const pricing: INodeProperties = {
-	displayName: 'Pricing',
-	name: 'pricing',
-	type: 'options',
-	noDataExpression: true,
-	options: [
-		{ name: 'Total', value: 'total', description: 'Charge an amount that you enter' },
-		{
-			name: 'Products',
-			value: 'products',
-			description: 'Inkress prices products from the catalogue and checks stock',
-		},
-	],
-	default: 'total',
-};
-
-const total = positiveAmount('total', {
-	description:
-		'The price of the goods in dollars and not cents, before any discount, shipping and fees. At least JMD 150 or USD 1.',
-	displayOptions: { show: { pricing: ['total'] } },
-});
-
-const addressParts = [
-	text('street'),
-	text('city', { displayName: 'City or Town' }),
-	text('state', { displayName: 'State or Parish' }),
-	code('postalCode'),
-	text('country', { placeholder: 'e.g. JM' }),
-];
-
-const shippingAddress: Field = {
-	property: {
-		displayName: 'Shipping Address',
-		name: 'shippingAddress',
-		type: 'fixedCollection',
-		placeholder: 'Add Address',
-		default: { address: {} },
-		options: [
-			{
-				displayName: 'Address',
-				name: 'address',
-				values: addressParts.map((part) => part.property),
-			},
-		],
-	},
-	read(value, reading) {
-		const given = at(value, 'address');
-		const address = addressParts
-			.map((part) => ({ part, value: at(given, part.property.name) }))
-			.filter((entry) => !isBlank(entry.value))
-			.reduce<JsonObject>((all, entry) => merge(all, entry.part.read(entry.value, reading)), {});
-		if (Object.keys(address).length === 0) return {};
-		// Inkress reads `town` for Jamaica and `city` elsewhere.
-		return { data: { shipping_address: { ...address, town: address.city } } };
-	},
-};
-
-const optional = [
-	exact(
-		code('referenceId', {
-			placeholder: 'e.g. shop-5521',
-			description:
-				'Your own unique name for this order. Using it again returns the same order and makes no second one.',
-		}),
-	),
-	text('title', { description: 'What the customer is paying for' }),
-	text('firstName', { to: 'customer.first_name', displayName: 'Customer First Name' }),
-	text('lastName', { to: 'customer.last_name', displayName: 'Customer Last Name' }),
-	phone({ to: 'customer.phone', displayName: 'Customer Phone' }),
-	json('metadata', {
-		to: 'meta_data',
-		description: 'Your own data as JSON. It comes back in events and raw output.',
-	}),
-	url('returnUrl', {
-		to: 'meta_data.return_url',
-		description: 'Where the customer goes after paying',
-	}),
-	url('cancelUrl', {
-		to: 'meta_data.cancel_url',
-		description: 'Where the customer goes if they do not pay',
-	}),
-	text('note', { to: 'data.note', description: 'A note that is stored with the order' }),
-	code('discountCode', { description: 'Inkress refuses the whole order if the code is not valid' }),
-	choice('fulfillmentType', ['delivery', 'pickup'], { to: 'data.fulfillment_type' }),
-	shippingAddress,
-];
-
-const required = [
-	alongWith({ kind: 'online' }, currency()),
-	email('customerEmail', {
-		to: 'customer.email',
-		description: 'Inkress reuses the customer with this email, or creates one',
-	}),
-];
-const byTotal = createForm([total, ...required], optional);
-const byProducts = createForm(required, optional);
+import { writeOperation, type TableResource } from '../tableOperations';
+import { byProducts, byTotal, pricing } from './orderForm';
+import { productProperties, readProducts, withProductIds } from './orderProducts';
 
 function describeLines(order: JsonObject): string {
 	const quantities = new Map<number, number>();
@@ -139,37 +36,95 @@ function differences(body: JsonObject, other: JsonObject): string[] {
 	const found = simplify(ORDER, other);
 	const email = String(found.customer_email ?? at(body, 'customer.email'));
 	const code = firstOf(other, 'discount_code', 'order_detail.discount_code_frozen');
+	const hasNoCode =
+		code === undefined &&
+		(('currency_code' in other && !other.id) ||
+			at(other, 'order_detail.discount_code_frozen') === null);
+	// An agent may pass the message on, so it tells nothing more of a stranger's order.
+	if (email.toLowerCase() !== at(body, 'customer.email')) return ['another customer'];
 	return [
 		found.currency !== body.currency_code && `the currency ${String(found.currency)}`,
 		!body.products && found.total !== body.total && `a total of ${String(found.total)}`,
 		Boolean(body.products) && describeLines(other) !== describeLines(body) && 'other products',
-		email.toLowerCase() !== at(body, 'customer.email') && 'another customer',
+		hasNoCode && body.discount_code !== undefined && 'no discount code',
 		code !== undefined &&
 			String(code).toLowerCase() !== String(body.discount_code).toLowerCase() &&
 			`the discount code ${String(code)}`,
 	].filter((difference) => typeof difference === 'string');
 }
 
+const keepLink = flag('keepPayLink', {
+	description:
+		"Whether to save the pay link in the order's metadata, so that Get and the triggers give it later. It costs a second request. On unless the node is version 1.",
+}).property;
+
+function keepsLink(parameters: Parameters): boolean {
+	const chosen = valuesOf(parameters, 'options').keepPayLink;
+	return isBlank(chosen) ? parameters.version >= 1.1 : readBoolean(chosen, keepLink.displayName);
+}
+
 async function finish(
 	run: Run,
 	order: JsonObject,
-	{ isRepeat, replay }: Origin,
+	{ isRepeat, isFresh = false, replay }: Origin,
+	isKept: boolean,
 ): Promise<JsonObject> {
 	const name = `Order ${String(order.id)}`;
-	const isClosed = ['cancelled', ...REVERSED_STATUSES].includes(statusOf(order));
-	if (isClosed)
+	if (CLOSED_STATUSES.includes(statusOf(order))) {
 		run.hint(
 			`${name} has this reference and is ${statusOf(order)}. Use a new 'Reference ID' for a new order.`,
 		);
-	else if (order.test === true)
+		// Its link may still take money, and the next node would send it.
+		return keptLinks(order).payment_url
+			? { ...order, meta_data: withoutKeptLinks(order.meta_data) }
+			: order;
+	}
+	if (order.test === true)
 		run.hint(`${name} has this reference and is a test order, so no money moves`);
 	else if (isRepeat) run.hint(`${name} exists already, and was returned in place of a new one`);
-	if (!replay || isClosed) return order;
 
-	const linked = { ...order, ...(await replayLinks(run.client, order, replay)) };
-	if (!isPaid(order) && !ORDER.columns.payment_url.read(linked))
+	const mustReplay = replay && !linksOf(order).payment_url;
+	const linked = mustReplay
+		? { ...order, ...(await replayLinks(run.client, order, replay)) }
+		: order;
+	if (mustReplay && !isPaid(order) && !linksOf(linked).payment_url)
 		run.hint(`Inkress no longer gives the pay link of ${name.toLowerCase()}`);
-	return linked;
+	return isKept ? await keepPayLink(run, linked, isFresh) : linked;
+}
+
+function planOrder(parameters: Parameters, run: Run): Plan {
+	const isByTotal =
+		readChoice(parameters.get('pricing'), 'Pricing', ['total', 'products']) === 'total';
+	const chosen = (isByTotal ? byTotal : byProducts).read(parameters);
+	const cart = isByTotal ? undefined : readProducts(parameters, run);
+	const references = readReferences(parameters, chosen);
+	const isKept = keepsLink(parameters);
+
+	const stepsFor = (products: CartLine[] | undefined): Steps => {
+		const values: JsonObject = { ...chosen, ...(products && { products }) };
+		const lacksParts = (listed: JsonObject): boolean =>
+			!listed.order_detail || ('products' in values && !listed.order_lines);
+		return createByReference(run, {
+			table: ORDERS,
+			values,
+			...references,
+			body: async () => await Promise.resolve(values),
+			differences,
+			expand: async (listed) =>
+				lacksParts(listed) ? await getRecord(run.client, ORDERS, Number(listed.id)) : listed,
+			// A create reply may leave out the metadata that it was sent.
+			finish: async (order, origin) =>
+				await finish(run, { meta_data: values.meta_data ?? null, ...order }, origin, isKept),
+		});
+	};
+	let steps = cart?.some((line) => !('id' in line)) ? undefined : stepsFor(cart);
+	const ready = async (): Promise<Steps> =>
+		(steps ??= stepsFor(await withProductIds(run, cart ?? [])));
+	return {
+		lane: references.reference,
+		check: async (writer) => await (await ready()).check(writer),
+		perform: async (writer) => await (await ready()).perform(writer),
+	};
 }
 
 export function createOrder(resource: TableResource): Operation {
@@ -182,25 +137,7 @@ export function createOrder(resource: TableResource): Operation {
 			...productProperties.map((property) => shownFor({ pricing: ['products'] }, property)),
 			...byTotal.properties,
 		],
-		plan(parameters, run) {
-			const values =
-				readChoice(parameters.get('pricing'), 'Pricing', ['total', 'products']) === 'total'
-					? byTotal.read(parameters)
-					: { ...byProducts.read(parameters), products: readProducts(parameters) };
-			const references = readReferences(parameters, values);
-			const lacksParts = (listed: JsonObject): boolean =>
-				!listed.order_detail || ('products' in values && !listed.order_lines);
-			const steps = createByReference(run, {
-				table: ORDERS,
-				values,
-				...references,
-				body: async () => await Promise.resolve(values),
-				differences,
-				expand: async (listed) =>
-					lacksParts(listed) ? await getRecord(run.client, ORDERS, Number(listed.id)) : listed,
-				finish: async (order, origin) => await finish(run, order, origin),
-			});
-			return { lane: references.reference, ...steps };
-		},
+		options: [keepLink],
+		plan: planOrder,
 	};
 }

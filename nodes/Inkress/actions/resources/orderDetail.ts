@@ -3,7 +3,7 @@ import { amount, field, text, type Field } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { isObject } from '../../records/json';
-import { readObject, readText } from '../../records/values';
+import { isBlank, readObject, readText } from '../../records/values';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
 import { create, createForm, get, update, type TableResource } from '../tableOperations';
@@ -37,10 +37,13 @@ const address = (name: string, to: string): Field =>
 			description:
 				'Replaces the whole address. One line of text, or JSON with street, city, state, postal_code and country.',
 		},
-		(value, label, { doubt }) =>
-			isObject(value) || /^\s*\{/.test(String(value))
-				? readObject(value, label)
-				: { street: readText(value, label, doubt) },
+		(value, label, { doubt }) => {
+			if (!isObject(value) && !/^\s*\{/.test(String(value)))
+				return { street: readText(value, label, doubt) };
+			const parts = readObject(value, label);
+			// A model gives an empty object for an address that it does not have.
+			return Object.values(parts).every(isBlank) ? undefined : parts;
+		},
 	);
 
 const order = locator('orderId', 'order', { displayName: 'Order' });

@@ -12,10 +12,11 @@ import type { JsonObject } from '../../records/json';
 import { simplify } from '../../records/output';
 import { PAYOUT } from '../../records/shapes';
 import { refuse } from '../../records/values';
-import { createByReference, readReferences } from '../writes/createByReference';
+import { createByReference, readReferences, REFERENCE_HINT } from '../writes/createByReference';
 import type { Operation, Run } from '../Operation';
 import { createForm, writeOperation, type TableResource } from '../tableOperations';
 import { BANK_ACCOUNT, WALLET } from './financialAccount';
+import { limitOptions, readLimits, withinDailyLimit } from './payoutLimits';
 
 const approvalNotice: INodeProperties = {
 	displayName:
@@ -38,6 +39,7 @@ const form = createForm(
 		exact(
 			code('referenceId', {
 				placeholder: 'e.g. payout-2026-W10',
+				builderHint: REFERENCE_HINT,
 				description:
 					'Your own unique name for this payout. Using it again returns the same payout and makes no second one.',
 			}),
@@ -109,12 +111,18 @@ export function createPayout(resource: TableResource): Operation {
 		...writeOperation(resource, 'create', 'Create', description),
 		scopes: ['payouts:create', 'financial_accounts:read'],
 		properties: [approvalNotice, ...form.properties],
+		options: limitOptions,
 		plan(parameters, run) {
 			const { client, once } = run;
 			const values = form.read(parameters);
+			const dailyLimit = readLimits(parameters, run, values);
 			const references = readReferences(parameters, values);
 			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.
 			if (references.reference) requireScope(client.connection, PAYOUTS.readScope);
+			else
+				run.hint(
+					"This payout has no 'Reference ID', so running the workflow again can ask for a second one",
+				);
 			const steps = createByReference(run, {
 				table: PAYOUTS,
 				values,
@@ -130,7 +138,10 @@ export function createPayout(resource: TableResource): Operation {
 					await Promise.resolve(withHints(run, payout, isRepeat)),
 			});
 			// They all draw on one balance.
-			return { lane: 'payouts', ...steps };
+			return {
+				lane: 'payouts',
+				...(dailyLimit ? withinDailyLimit(run, steps, values.total, dailyLimit) : steps),
+			};
 		},
 	};
 }

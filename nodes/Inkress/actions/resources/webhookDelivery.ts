@@ -68,7 +68,9 @@ export const webhookDelivery: Resource = {
 					description: 'Whether to return only test sends. Turn it off for only live ones.',
 				}),
 			],
-			(client, query, limit) => async () => await readLog(client, query, limit),
+			({ client }, query, limit) =>
+				async () =>
+					await readLog(client, query, limit),
 		),
 		{
 			...writeOperation(

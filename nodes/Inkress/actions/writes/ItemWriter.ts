@@ -8,7 +8,7 @@ import { InkressError } from '../../records/InkressError';
 import { isObject, type JsonObject } from '../../records/json';
 import { decide, isSame, NOT_SENT, type Event, type Known, type Rules } from './fate';
 import type { Keys } from './keys';
-import { refusedRequests, serverErrors } from './recentWrites';
+import { failedRequests, serverErrors } from './recentWrites';
 
 export interface Write {
 	method: ApiRequest['method'];
@@ -18,7 +18,8 @@ export interface Write {
 	keys?: Keys;
 	lookUp?: {
 		by: NonNullable<Rules['lookUp']>;
-		find(known: Known): Promise<JsonObject | undefined>;
+		/** `after` is the refusal that led to the look-up. */
+		find(known: Known, after?: InkressError): Promise<JsonObject | undefined>;
 	};
 	isCautious?: boolean;
 	/** Objects to a record that is not what was asked for. */
@@ -31,6 +32,8 @@ export interface Written {
 	how: 'made' | 'replayed' | 'found';
 	/** The record holds an earlier try's values. */
 	isFromEarlierValues: boolean;
+	/** Another execution made the record. */
+	isRepeat: boolean;
 }
 
 /** Executions of this process that share a key take turns, so that none meets a running request. */
@@ -45,6 +48,11 @@ export class ItemWriter {
 
 	get known(): Known {
 		return this.memory.known;
+	}
+
+	/** For an item's second write, once a record has shown what became of its first. */
+	startAfresh(): void {
+		this.memory.known = NOT_SENT;
 	}
 
 	/** A write that needs no look-up: an update, or an action such as a replay. */
@@ -87,9 +95,10 @@ export class ItemWriter {
 		const { client, memory } = this;
 		const backOff = client.backOff();
 		let current: ApiRequest | undefined;
-		let last: Omit<Written, 'record'> = { how: 'found', isFromEarlierValues: false };
+		let last: Omit<Written, 'record' | 'isRepeat'> = { how: 'found', isFromEarlierValues: false };
 		let event: Event = { is: 'start' };
 		let now = Date.now();
+		const wasSent = memory.known.state === 'unsettled';
 		memory.known = this.recall(keys);
 
 		for (;;) {
@@ -99,20 +108,28 @@ export class ItemWriter {
 				isCautious: write.isCautious ?? false,
 				isShared: keys.isShared,
 				keyCount: keys.count,
+				isUnsettledElsewhere:
+					keys.isShared && failedRequests.get(this.nameOf(keys.at(memory.known.turn)))?.isUnsettled,
 				now,
 			});
 			memory.known = known;
 			if (keys.isShared) this.share(keys, known);
 			event = { is: 'start' };
 
-			if (step.do === 'finish')
-				return { ...last, record: await this.accept(write, step.record, last.how) };
+			if (step.do === 'finish') {
+				const isRepeat = last.how !== 'made' && !wasSent && !known.sent.length;
+				return { ...last, isRepeat, record: await this.accept(write, step.record, last.how) };
+			}
 			if (step.do === 'stop') throw step.error;
 			if (step.do === 'retry') await backOff(step.error);
 			if (step.do === 'pause') await client.wait(step.ms);
 			now = Date.now();
 			if (step.do === 'lookUp') {
-				event = { is: 'looked', record: await write.lookUp?.find(known), after: step.after };
+				event = {
+					is: 'looked',
+					record: await write.lookUp?.find(known, step.after),
+					after: step.after,
+				};
 				last = { how: 'found', isFromEarlierValues: false };
 			}
 			if (step.do !== 'send') continue;
@@ -124,13 +141,14 @@ export class ItemWriter {
 			const reply = await this.transmit(request);
 			// Another execution's request was sent for proof alone. If it made a record, look at that.
 			const isOwn = isCurrent || known.sent.some((other) => isSame(other, request));
-			const outcome = isOwn || reply instanceof InkressError ? reply : keyReused();
+			const outcome =
+				isOwn || (reply instanceof InkressError && !reply.facts.uncertain) ? reply : keyReused();
 			if (outcome instanceof InkressError) {
-				const refusedElsewhere =
-					write.lookUp?.by === 'reference' && keys.count > 1
-						? refusedRequests.get(this.nameOf(idempotencyKey))
-						: undefined;
-				event = { is: 'failed', request, error: outcome, isCurrent, refusedElsewhere };
+				const mayAsk = keys.isShared && keys.count > 1 && write.method === 'POST';
+				const sentElsewhere = mayAsk
+					? failedRequests.get(this.nameOf(idempotencyKey))?.request
+					: undefined;
+				event = { is: 'failed', request, error: outcome, isCurrent, sentElsewhere };
 			} else {
 				event = { is: 'written', record: outcome.record, isCurrent };
 				last = { how: outcome.replayed ? 'replayed' : 'made', isFromEarlierValues: !isCurrent };
@@ -139,8 +157,10 @@ export class ItemWriter {
 	}
 
 	private share(keys: Keys, { state, sent, sentAt, serverError }: Known): void {
-		const refused = state === 'refused' && sent.at(-1);
-		if (refused) refusedRequests.set(this.nameOf(String(refused.idempotencyKey)), refused);
+		const isUnsettled = state === 'unsettled';
+		const request = (isUnsettled || state === 'refused') && sent.at(-1);
+		if (request)
+			failedRequests.set(this.nameOf(String(request.idempotencyKey)), { request, isUnsettled });
 		if (serverError) serverErrors.set(this.nameOf(keys.at(0)), { sentAt, serverError });
 	}
 
@@ -153,6 +173,7 @@ export class ItemWriter {
 			...NOT_SENT,
 			state: 'refused',
 			turn: write.method === 'POST' ? turn : turn + 1,
+			isPartlyWritten: objection.facts.isPartlyWritten,
 		};
 		throw objection;
 	}

@@ -2,11 +2,11 @@
 import { hasScope, requireMerchantId } from '../../api/connection';
 import { referenceFromKey } from '../../api/idempotency';
 import { writeTo, type Table } from '../../api/tables';
-import { valuesOf, type Parameters } from '../../parameters/form';
+import { checkExact, valuesOf, type Parameters } from '../../parameters/form';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { isBlank, readCode } from '../../records/values';
-import type { Plan, Run } from '../Operation';
+import type { Run } from '../Operation';
 import type { Known } from './fate';
 import type { ItemWriter, Write } from './ItemWriter';
 import { referenceKeys, type Keys } from './keys';
@@ -34,17 +34,32 @@ export interface Creation {
 export interface Origin {
 	/** The record existed before this item. */
 	isRepeat: boolean;
+	/** Inkress made it just now, so nothing can have changed it yet. */
+	isFresh?: boolean;
 	/** For a record from a look-up: the keys and bodies that Inkress may have its create reply under. */
 	replay?: { keys: Keys; bodies: JsonObject[] };
 }
+
+export const REFERENCE_HINT = {
+	propertyHint:
+		'Set it whenever the source has an ID of its own, such as a cart, an invoice or a week: a second run then returns the first record. Never build it from $now or a random value. It is not needed after an Inkress trigger.',
+};
 
 /** Custom Fields may hold the reference too. */
 export function readReferences(
 	parameters: Parameters,
 	values: JsonObject,
 ): Pick<Creation, 'reference' | 'typedReference'> {
+	const { referenceId } = valuesOf(parameters, 'additionalFields');
+	if ('reference_id' in values && isBlank(referenceId))
+		checkExact(
+			parameters,
+			'additionalFields.customFields',
+			'Custom Fields: reference_id',
+			values.reference_id,
+		);
 	if (isBlank(values.reference_id)) return {};
-	const typed = valuesOf(parameters, 'additionalFields').referenceId ?? values.reference_id;
+	const typed = referenceId ?? values.reference_id;
 	return {
 		reference: readCode(values.reference_id, 'Reference ID', parameters.doubt),
 		typedReference: String(typed).trim() || undefined,
@@ -91,7 +106,14 @@ function meetSiblings(
 	);
 }
 
-export function createByReference(run: Run, creation: Creation): Pick<Plan, 'check' | 'perform'> {
+export interface Steps {
+	check(writer: ItemWriter): Promise<void>;
+	/** After `check`: the reference of the record that would be made, unless it exists. */
+	newReference(writer: ItemWriter): string | undefined;
+	perform(writer: ItemWriter): Promise<JsonObject>;
+}
+
+export function createByReference(run: Run, creation: Creation): Steps {
 	const { client } = run;
 	const { table, values, reference: own, typedReference, differences, expand } = creation;
 	const canRead = hasScope(client.connection, table.readScope);
@@ -146,10 +168,9 @@ export function createByReference(run: Run, creation: Creation): Pick<Plan, 'che
 		});
 		if (existing) return await creation.finish(existing, { isRepeat: true, replay: replay() });
 
-		const wasSent = writer.known.state === 'unsettled';
 		const find: NonNullable<Write['lookUp']>['find'] = async (known) =>
 			await findAny([...bodiesIn(known).map((sent) => sent.reference_id), reference]);
-		const { record, how, isFromEarlierValues } = await writer.write({
+		const { record, how, isFromEarlierValues, isRepeat } = await writer.write({
 			method: 'POST',
 			request: async () => writeTo(table, 'POST', await body()),
 			keys,
@@ -166,11 +187,11 @@ export function createByReference(run: Run, creation: Creation): Pick<Plan, 'che
 				`An earlier try had made the ${table.noun} already, so it has the values of that try`,
 			);
 		}
-		const isRepeat = hasSibling || (how !== 'made' && !wasSent && !writer.known.sent.length);
 		return await creation.finish(record, {
-			isRepeat,
+			isRepeat: isRepeat || hasSibling,
+			isFresh: how === 'made',
 			replay: how === 'found' ? replay() : undefined,
 		});
 	};
-	return { check, perform };
+	return { check, perform, newReference: (writer) => (existing ? undefined : referenceOf(writer)) };
 }

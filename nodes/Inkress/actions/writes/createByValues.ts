@@ -1,15 +1,17 @@
 // Most records have no reference. After a 5xx, the node can only look for a new one with our values.
 import { hasScope } from '../../api/connection';
-import type { InkressClient } from '../../api/InkressClient';
+import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import { readPages } from '../../api/paging';
 import { writeTo, type Table } from '../../api/tables';
-import { digest, type JsonObject } from '../../records/json';
+import { InkressError } from '../../records/InkressError';
+import { differingPaths, digest, isObject, type JsonObject } from '../../records/json';
 import { createdAt } from '../../records/timestamps';
+import type { Run } from '../Operation';
 import type { Known } from './fate';
 import type { ItemWriter } from './ItemWriter';
 import { recordMakers } from './recentWrites';
 
-/** Text that names a record. Inkress may reword or drop other text. */
+/** Text that names a record. */
 const NAMING_COLUMNS = [
 	'title',
 	'name',
@@ -23,26 +25,34 @@ const NAMING_COLUMNS = [
 /** Inkress's times, and its clock as the node knows it, are exact to the second. */
 const CLOCK_SLACK_MS = 2000;
 
-function tellingValues(body: JsonObject): Array<[string, string]> {
-	return Object.entries(body)
-		.filter(([column, value]) => typeof value === 'number' || NAMING_COLUMNS.includes(column))
-		.map(([column, value]) => [column, String(value).toLowerCase()]);
+function isNaming(column: string): boolean {
+	return NAMING_COLUMNS.includes(column) || column.endsWith('_id');
+}
+
+function part(body: JsonObject, keeps: (column: string, value: unknown) => boolean): JsonObject {
+	return Object.fromEntries(Object.entries(body).filter(([column, value]) => keeps(column, value)));
 }
 
 /** Items that a look-up could mistake for each other go one after another. */
 export function laneOf(body: JsonObject): string {
-	return digest(tellingValues(body));
+	return digest(JSON.stringify(part(body, isNaming)).toLowerCase());
 }
 
-function hasValues(record: JsonObject, body: JsonObject): boolean {
-	return tellingValues(body).every(([column, value]) => {
-		const stored = String(record[column]).toLowerCase();
-		return !(column in record) || stored === value || Number(stored) === Number(value);
+/** Inkress drops columns that it does not know, and fetches an image in the background. */
+function hasValues(record: JsonObject, values: JsonObject): boolean {
+	return Object.entries(values).every(([column, value]) => {
+		if (!(column in record) || column === 'image') return true;
+		const stored = record[column];
+		if (isObject(value)) return differingPaths(stored, value).length === 0;
+		return (
+			String(stored).toLowerCase() === String(value).toLowerCase() ||
+			(typeof value === 'number' && Number(stored) === value)
+		);
 	});
 }
 
 export async function createByValues(
-	client: InkressClient,
+	{ client, hint }: Run,
 	writer: ItemWriter,
 	table: Table,
 	body: JsonObject,
@@ -51,23 +61,50 @@ export async function createByValues(
 	const nameOf = ({ id }: JsonObject): string =>
 		`${client.connection.apiUrl}${table.path}/${String(id)}`;
 
-	const find = async ({ sent, sentAt = 0 }: Known): Promise<JsonObject | undefined> => {
-		const bodies = [body, ...sent.map((request) => request.body ?? {})];
-		const isOurs = (record: JsonObject): boolean =>
-			(recordMakers.get(nameOf(record)) ?? maker) === maker &&
-			bodies.some((one) => hasValues(record, one));
+	/** This app's records since `time`, but for those that other writes are known to have made. */
+	const madeSince = async (time: number): Promise<JsonObject[]> => {
+		const found: JsonObject[] = [];
 		for await (const page of readPages(client, table, { app: 'me', order: 'id desc' })) {
-			const since = sentAt + client.serverTime - Date.now() - CLOCK_SLACK_MS;
+			const since = time + client.serverTime - Date.now() - CLOCK_SLACK_MS;
 			const recent = page.filter((record) => !(createdAt(record) < since));
-			const found = recent.find(isOurs);
-			if (found || recent.length < page.length) return found;
+			found.push(...recent);
+			if (recent.length < page.length) break;
 		}
-		return undefined;
+		return found.filter((record) => (recordMakers.get(nameOf(record)) ?? maker) === maker);
+	};
+
+	const find = async (
+		{ sent, sentAt = 0, serverError }: Known,
+		after?: InkressError,
+	): Promise<JsonObject | undefined> => {
+		const isEarlierRuns = after?.kind === 'key_reused';
+		const records = await madeSince(isEarlierRuns ? Date.now() - KEY_LIFETIME_MS : sentAt);
+		const bodies = [body, ...sent.map((request) => request.body ?? {})];
+		const matching = (keeps: Parameters<typeof part>[1]): JsonObject[] =>
+			records.filter((record) => bodies.some((one) => hasValues(record, part(one, keeps))));
+		if (isEarlierRuns) {
+			// The key holds other values, so only a lone record with our names and numbers can be ours.
+			const alike = matching((column, value) => isNaming(column) || typeof value === 'number');
+			return alike.length === 1 ? alike[0] : undefined;
+		}
+		const [[same], [namesake]] = [matching(() => true), matching(isNaming)];
+		if (same || !namesake || serverError !== 500) return same;
+		throw new InkressError(
+			'key_reused',
+			`Inkress answered with HTTP 500, and the new ${table.noun} ${String(namesake.id)} is like this one but not the same`,
+			`Look at that ${table.noun} in Inkress. If it is another one, start a new execution.`,
+		);
 	};
 	const canRead = hasScope(client.connection, table.readScope);
-	const record = await writer.send(writeTo(table, 'POST', body), {
+	const { record, isRepeat } = await writer.write({
+		method: 'POST',
+		request: async () => await Promise.resolve(writeTo(table, 'POST', body)),
 		lookUp: canRead ? { by: 'values', find } : undefined,
 	});
+	if (isRepeat)
+		hint(
+			`The ${table.noun} with ID ${String(record.id)} exists already, and was returned in place of a new one`,
+		);
 	recordMakers.set(nameOf(record), maker);
 	return record;
 }

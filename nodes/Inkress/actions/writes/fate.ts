@@ -2,6 +2,7 @@
 // pure. Two rules run through it. A key is given up only on proof that it holds no record, and a
 // refusal is no such proof once a reply has been lost, since a gateway sends those too.
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
+import { keyReused } from '../../api/refusals';
 import type { ApiRequest } from '../../api/transport';
 import { InkressError, isKind } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
@@ -22,6 +23,8 @@ export interface Known {
 	serverError?: number;
 	/** An update went through with an earlier try's values, and the present ones have yet to. */
 	hasEarlierValues?: boolean;
+	/** Inkress saved some of an update's values and ignored others. */
+	isPartlyWritten?: boolean;
 	/** Within one try: the requests that the key turned out not to hold, and the pauses made. */
 	ruledOut?: ApiRequest[];
 	pauses?: number;
@@ -39,6 +42,8 @@ export interface Rules {
 	/** Other executions may use the same keys. */
 	isShared: boolean;
 	keyCount: number;
+	/** Another execution's request under the present key has an unknown outcome. */
+	isUnsettledElsewhere?: boolean;
 	now: number;
 }
 
@@ -50,7 +55,8 @@ export type Event =
 			request: ApiRequest;
 			error: InkressError;
 			isCurrent: boolean;
-			refusedElsewhere?: ApiRequest;
+			/** What another execution sent under the key. */
+			sentElsewhere?: ApiRequest;
 	  }
 	| { is: 'looked'; record: JsonObject | undefined; after?: InkressError };
 
@@ -142,9 +148,9 @@ function afterUncertain(
 
 /** The key holds another request. Sending that one again makes Inkress replay what became of it. */
 function afterKeyReused(known: Known, event: Event & { is: 'failed' }, rules: Rules): Decision {
-	const { request, error, refusedElsewhere } = event;
+	const { request, error, sentElsewhere } = event;
 	const ruledOut = [...(known.ruledOut ?? []), request];
-	const earlier = [...known.sent, ...(refusedElsewhere ? [refusedElsewhere] : [])].findLast(
+	const earlier = [...known.sent, ...(sentElsewhere ? [sentElsewhere] : [])].findLast(
 		(candidate) => !ruledOut.some((other) => isSame(other, candidate)),
 	);
 	if (earlier)
@@ -157,6 +163,11 @@ function afterKeyReused(known: Known, event: Event & { is: 'failed' }, rules: Ru
 	if (rules.lookUp === 'reference' && rules.keyCount > 1)
 		return [next, { do: 'lookUp', after: error }];
 	if (known.state === 'unsettled') return [next, { do: 'retry', error }];
+	if (rules.isShared && rules.keyCount > 1 && !rules.isRepeatable) {
+		// The key is this very item's, so what it holds is an earlier run's write.
+		const unsettled: Known = { ...next, state: 'unsettled', sentAt: rules.now };
+		return [unsettled, rules.lookUp ? { do: 'lookUp', after: error } : { do: 'stop', error }];
+	}
 	return rules.isRepeatable ? nextKey(next, rules, error) : refuse(next, error);
 }
 
@@ -205,7 +216,7 @@ function afterFindingNothing(
 			{ do: 'pause', ms: PATIENCE_MS[pauses] },
 		];
 	// What holds the key for this long without a record is another execution's stored refusal.
-	return known.state === 'unsettled'
+	return known.state === 'unsettled' || rules.isUnsettledElsewhere
 		? [known, { do: 'stop', error: after }]
 		: nextKey(known, rules, after);
 }
@@ -218,8 +229,10 @@ function choose(known: Known, event: Event, rules: Rules): Decision {
 
 	// An earlier try's update went through, and the values have changed since.
 	const isOutdated = event.is === 'written' && !event.isCurrent && rules.isRepeatable;
-	if (isOutdated && known.turn + 1 < rules.keyCount)
-		return [{ ...NOT_SENT, turn: known.turn + 1, hasEarlierValues: true }, { do: 'send' }];
+	if (isOutdated) {
+		const [next, step] = nextKey(known, rules, keyReused());
+		return [{ ...next, hasEarlierValues: true }, step];
+	}
 	return [
 		{ state: 'done', turn: known.turn, sent: known.sent },
 		{ do: 'finish', record: event.record },

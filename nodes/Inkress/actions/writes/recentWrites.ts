@@ -26,8 +26,10 @@ class Recent<T> {
 	}
 }
 
-/** By key: the request that was refused under it. Replaying it proves that the key holds no record. */
-export const refusedRequests = new Recent<ApiRequest>('refusedRequests');
+/** By key: the last request under it that gave no record. Replaying it proves what the key holds. */
+export const failedRequests = new Recent<{ request: ApiRequest; isUnsettled: boolean }>(
+	'failedRequests',
+);
 
 /** By first key: a 5xx, after which Inkress may hold the record and not the key. */
 export const serverErrors = new Recent<Pick<Known, 'sentAt' | 'serverError'>>('serverErrors');

@@ -53,14 +53,15 @@ export class ReferenceBatches {
 		private readonly table: Table,
 	) {}
 
-	/** Call while planning. The function that it returns does the look-up. */
+	/** The function that it returns does the look-up, for all the references added until then. */
 	add(reference: string): () => Promise<JsonObject | undefined> {
 		const alone = async (): Promise<JsonObject | undefined> =>
 			await findByReference(this.client, this.table, reference);
 		if (!BATCHABLE.test(reference) || this.asked.has(reference)) return alone;
 
 		this.asked.add(reference);
-		if (this.open.references.length === BATCH_SIZE) this.open = { references: [] };
+		if (this.open.found || this.open.references.length === BATCH_SIZE)
+			this.open = { references: [] };
 		const batch = this.open;
 		batch.references.push(reference);
 		return async () => {

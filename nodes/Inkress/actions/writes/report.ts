@@ -23,18 +23,24 @@ export function aboutItem(error: Error, isUnsettled: boolean): Error {
 
 /** For the one error that stops the node, and so has to speak for all its items. */
 export function aboutBatch(error: Error, index: number, memory: RunMemory, count: number): Error {
-	const { doneCount: done, unsettled } = memory;
+	const { unsettled, writtenEarlier } = memory;
+	const isPartlyWritten = memory.item(index).known.isPartlyWritten === true;
+	const done = memory.doneCount - Number(isPartlyWritten);
 	const others = unsettled.filter((other) => other !== index);
 	const uncertain = unsettled.length > 0;
-	if (done + others.length === 0) {
-		const isUntouched = error instanceof InkressError && !uncertain && !error.facts.isPartlyWritten;
-		return isUntouched ? reworded(error, error.message, 'Nothing was written.', false) : error;
+	if (done + others.length + writtenEarlier === 0) {
+		if (!(error instanceof InkressError) || error.facts.uncertain || isPartlyWritten) return error;
+		const told = memory.isRerun
+			? 'Only an earlier run of this event can have written.'
+			: 'Nothing was written.';
+		return reworded(error, error.message, told, false);
 	}
 	const listed =
 		others.slice(0, MAX_LISTED).join(', ') + (others.length > MAX_LISTED ? ' and more' : '');
 	const message = [
 		error.message,
 		done && `${done} of ${count} items ${done === 1 ? 'was' : 'were'} written`,
+		writtenEarlier && `Earlier turns of the loop wrote ${writtenEarlier}`,
 		others.length && `${others.length === 1 ? 'Item' : 'Items'} ${listed} may have gone through`,
 	];
 	const advice =

@@ -28,6 +28,8 @@ interface Stored {
 	items?: Record<number, ItemMemory>;
 	/** How many items of each event this node has had. */
 	counts?: Record<string, number>;
+	/** How many items the node wrote in earlier turns of a loop. */
+	writtenEarlier?: number;
 }
 
 function migrate(item: ItemMemory): Known {
@@ -41,6 +43,19 @@ function migrate(item: ItemMemory): Known {
 		sentAt: pending.sentAt,
 		serverError: 502,
 	};
+}
+
+function countWritten(items: Stored['items'] = {}): number {
+	return Object.values(items).filter((item) => {
+		const { state, isPartlyWritten } = item.known ?? migrate(item);
+		return state === 'done' || isPartlyWritten;
+	}).length;
+}
+
+function endTurn(stored: Stored): void {
+	stored.writtenEarlier = (stored.writtenEarlier ?? 0) + countWritten(stored.items);
+	delete stored.items;
+	delete stored.run;
 }
 
 export class RunMemory {
@@ -58,6 +73,7 @@ export class RunMemory {
 		const stored: Stored = context.isToolExecution() ? {} : context.getContext('node');
 		const turn = `${operation}:${Number(context.getWorkflowDataProxy(0).$runIndex)}`;
 		if (stored.turn !== turn || !stored.items) {
+			endTurn(stored);
 			stored.items = {};
 			stored.run = {
 				tries: 0,
@@ -91,9 +107,16 @@ export class RunMemory {
 	}
 
 	get doneCount(): number {
-		return Object.keys(this.items).filter(
-			(index) => this.item(Number(index)).known.state === 'done',
-		).length;
+		return countWritten(this.items);
+	}
+
+	get writtenEarlier(): number {
+		return this.stored.writtenEarlier ?? 0;
+	}
+
+	/** The run repeats one of which nothing is known. */
+	get isRerun(): boolean {
+		return this.run.isRerun === true;
 	}
 
 	/** The indexes of the items whose write may have gone through. */
@@ -120,8 +143,7 @@ export class RunMemory {
 
 	/** Once no retry can follow, so that a finished execution does not store its output twice. */
 	release(): void {
-		delete this.stored.items;
-		delete this.stored.run;
+		endTurn(this.stored);
 	}
 
 	/** By event and not by run index, which n8n shifts when it retries a crashed execution. */

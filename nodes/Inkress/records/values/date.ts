@@ -7,13 +7,24 @@ import { plainText } from './text';
 const ADVICE = 'Write it year first, such as 2026-03-04 or 2026-03-04T08:30:00.';
 const MAX_LENGTH = 100;
 const DAY_FORMATS = ['d MMMM yyyy', 'd MMM yyyy', 'MMMM d yyyy', 'MMM d yyyy', 'yyyy M d'];
-const TIME_FORMATS = ['', ' H:mm', ' H:mm:ss', ' H:mm:ss.u', ' h a', ' h:mm a', ' h:mm:ss a'];
+const TIME_FORMATS = [
+	'',
+	' HH',
+	' H:mm',
+	' H:mm:ss',
+	' H:mm:ss.u',
+	' h a',
+	' h:mm a',
+	' h:mm:ss a',
+];
 const YEAR_LAST = /^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})\b/;
 const SHORT_YEAR =
 	/^(?:\d{1,2}[/.-](?:\d{1,2}|[a-z]{3})[/.-]|\d{1,2} [a-z]{3,9} |[a-z]{3,9} \d{1,2},? )\d\d(?: |$)/i;
+/** As in a calendar's "December 25, 2026 10:00-11:00". An offset comes after seconds or a space. */
+const TIME_SPAN = /^(?!\d{4}-).* \d\d?:\d\d(?: ?[ap]m)?-\d/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const ZONE_AT_END =
-	/(?<=\d[ap]m|\d [ap]m|:\d\d|\.\d{3}) ?((?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|(?![ap]m$)[a-z]{1,5}|[a-z_]+(?:\/[a-z_-]+)+)(?: \(.*\))?$/i;
+	/(?<=\d[ap]m|\d [ap]m|:\d\d|:\d\d\.\d{1,9}) ?((?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|(?![ap]m$)[a-z]{1,5}|[a-z_]+(?:\/[a-z_+\d-]+)+|jamaica)(?: \(.*\))?$/i;
 
 /** Hours from UTC, for abbreviations with one usual meaning. AST, BST, CST and IST have several. */
 const ZONE_HOURS: Record<string, number> = {
@@ -29,6 +40,8 @@ const ZONE_HOURS: Record<string, number> = {
 	PDT: -7,
 	CET: 1,
 	CEST: 2,
+	EET: 2,
+	EEST: 3,
 	JST: 9,
 };
 
@@ -52,10 +65,10 @@ function parseDigits(text: string, label: string, zone: string): number {
 }
 
 function zoneOf(name: string, text: string, label: string): Zone {
+	if (/\/|^jamaica$/i.test(name)) return IANAZone.create(name);
 	const offset = /([+-])(\d\d?):?(\d\d)?$/.exec(name);
 	if (offset)
 		return FixedOffsetZone.parseSpecifier(`UTC${offset[1]}${offset[2]}:${offset[3] ?? '00'}`);
-	if (name.includes('/')) return IANAZone.create(name);
 	if (Object.hasOwn(ZONE_HOURS, name.toUpperCase()))
 		return FixedOffsetZone.instance(ZONE_HOURS[name.toUpperCase()] * 60);
 	const advice = 'Give an offset such as -05:00 or a name such as America/Jamaica.';
@@ -105,6 +118,8 @@ function parseText(given: string, label: string, zone: string): number {
 	const text = given.replace(WEEKDAY, '').replace(/\b([ap])\.m\.?/i, '$1m');
 	if (SHORT_YEAR.test(text))
 		refuse(label, given, 'has a year of two digits, so its parts could be in any order', ADVICE);
+	if (TIME_SPAN.test(text))
+		refuse(label, given, 'could be a span of time or have an offset', ADVICE);
 	const named = ZONE_AT_END.exec(text);
 	const parsed = parseWords(
 		putYearFirst(text.slice(0, named?.index), label),

@@ -7,8 +7,9 @@ import { isBlank, refuse } from './refusal';
 import { plainText } from './text';
 
 export { readAmount } from './amount';
-export { readCart, type CartLine } from './cart';
+export { readCart, type CartLine, type ProductName } from './cart';
 export { readDate } from './date';
+export { readHours } from './hours';
 export { readObject } from './json';
 export { readCount, readDegrees, readId } from './numbers';
 export { isBlank, refusal, refuse, REFUSE_DOUBTS, type Doubt } from './refusal';

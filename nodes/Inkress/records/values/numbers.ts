@@ -17,7 +17,7 @@ function wholeNumber(text: string): number {
 
 export function readId(value: unknown, label: string): number {
 	// With a comma or a space, it may be a list of two IDs.
-	const text = plainText(value).replace(/^# ?/, '').replace(/\.0+$/, '');
+	const text = plainText(value).replace(/^# ?/, '');
 	const id = /[, ]/.test(text) ? NaN : wholeNumber(text);
 	const advice = 'Choose from the list, or enter the number that Inkress gave it, such as 42.';
 	return id > 0 ? id : refuse(label, value, 'is not an ID', advice);

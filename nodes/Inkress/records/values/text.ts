@@ -7,6 +7,9 @@ const INVISIBLE_IN_PROSE =
 	/(?![\t\n\r\u200c\u200d]|[\u{e0020}-\u{e007f}])[\p{Cc}\p{Cf}]|^\u200d+|\u200d+$/gu;
 const INVISIBLE = /(?![\t\n\r])\p{Cc}|\p{Default_Ignorable_Code_Point}/gu;
 
+/** Word and other editors break lines with these. */
+const SOFT_BREAK = /[\v\f\u0085]/g;
+
 /** Each captures what is inside. */
 const WRAPPERS = [
 	/^=?"([^"]*)"$/,
@@ -30,6 +33,7 @@ const DEBRIS: Array<[RegExp, string]> = [
 		/^(?:undefined|null|NaN|Invalid Date(?:Time)?)$/,
 		'is what an expression gives for a missing value',
 	],
+	[/\uFFFD/, "has a letter that was lost when its file was read with the wrong 'File Encoding'"],
 	[/^=?\{\{.*\$.*\}\}$/, 'is an expression that was entered as fixed text'],
 ];
 const DEBRIS_IN_CODES: Array<[RegExp, string]> = [
@@ -50,6 +54,7 @@ export function plainText(value: unknown): string {
 	if (typeof value === 'number') return Number.isFinite(value) ? String(value) : '';
 	if (typeof value !== 'string') return '';
 	let text = value
+		.replace(SOFT_BREAK, ' ')
 		.replace(INVISIBLE, '')
 		.replace(/\p{Zs}/gu, ' ')
 		.trim();
@@ -77,7 +82,9 @@ function checked(
 /** Names, titles and notes. Quotes around them may be meant, and stay. */
 export function readText(value: unknown, label: string, doubt = REFUSE_DOUBTS): string {
 	const text =
-		typeof value === 'string' ? value.replace(INVISIBLE_IN_PROSE, '').trim() : plainText(value);
+		typeof value === 'string'
+			? value.replace(SOFT_BREAK, '\n').replace(INVISIBLE_IN_PROSE, '').trim()
+			: plainText(value);
 	return checked(value, text, label, DEBRIS, doubt);
 }
 
@@ -97,6 +104,8 @@ export function readEmail(value: unknown, label: string, doubt = REFUSE_DOUBTS):
 	const text = plainText(
 		plainText(addressIn(value))
 			.normalize('NFKC')
+			// A label such as "Email:" or Outlook's "SMTP:".
+			.replace(/^[a-z][a-z -]{0,20}: ?(?=[^:]*@)/i, '')
 			.replace(/[.,;:!?]{1,9}$/, ''),
 	);
 	const named =

@@ -1,4 +1,5 @@
 import type { InkressClient } from '../../api/InkressClient';
+import { withParts } from '../../api/orderParts';
 import type { Table } from '../../api/tables';
 import type { Query } from '../../api/transport';
 import type { CodeTable } from '../../records/codes';
@@ -6,7 +7,7 @@ import type { Shape } from '../../records/columns';
 import type { JsonObject } from '../../records/json';
 import { present, type OutputChoice } from '../../records/output';
 
-export type PollEvent = 'created' | 'updated' | 'paid';
+export type PollEvent = 'created' | 'updated' | 'paid' | 'unpaid';
 
 /** What a Poll Trigger is set to watch. */
 export interface Watch {
@@ -17,6 +18,8 @@ export interface Watch {
 	/** Applied here, not by Inkress, so that a record is judged once: when its change is first seen. */
 	statuses: string[];
 	statusTable: CodeTable | undefined;
+	/** For `unpaid`: the ages at which to remind, in hours and in ascending order. */
+	afterHours: number[];
 	startDate: number | undefined;
 	output: OutputChoice;
 }
@@ -26,9 +29,10 @@ export function hasChosenStatus({ statuses, shape }: Watch, record: JsonObject):
 }
 
 export async function presentAll(
-	_client: InkressClient,
+	client: InkressClient,
 	{ shape, output }: Watch,
 	records: JsonObject[],
 ): Promise<JsonObject[]> {
-	return await Promise.resolve(records.map((record) => present(shape, record, output)));
+	const whole = output.mode === 'detailed' ? await withParts(client, records) : records;
+	return whole.map((record) => present(shape, record, output));
 }

@@ -4,10 +4,11 @@ import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 import { Bookmark } from '../../host/Bookmark';
 import type { JsonObject } from '../../records/json';
 import { lastChangedAt } from '../../records/orders';
-import { emitted, type Handover, type History } from '../gate/offers';
+import { emitted, type Handover, type History, type Offer } from '../gate/offers';
 import { isFirstPoll, runPoll, type Poll } from '../polling';
 import { changeOf, findChanges, lookBack } from './changes';
 import { findPayments, type PaymentWatch } from './payments';
+import { findReminders } from './reminders';
 import { blankState, migrate, version1Owner, type PollState, type Version1State } from './state';
 import { OVERLAP_MS } from './sweep';
 import { hasChosenStatus, presentAll, type Watch } from './Watch';
@@ -77,6 +78,36 @@ async function readChanges(
 	};
 }
 
+async function readReminders(
+	poll: Poll,
+	watch: Watch,
+	state: PollState,
+	isNewWatch: boolean,
+): Promise<Found> {
+	const scope = state.subject + state.startDate;
+	const found = await findReminders(poll, watch, state.reminders, { scope, isNewWatch });
+	return { ...found, state: { ...state, reminders: found.state } };
+}
+
+const READERS = {
+	paid: readPayments,
+	unpaid: readReminders,
+	created: readChanges,
+	updated: readChanges,
+};
+
+/** A Start Date runs events again on purpose, but what their first runs wrote is not written again. */
+function withUsualNames(
+	offers: Offer[],
+	{ subject, startDate }: PollState,
+	apiUrl: string,
+): Offer[] {
+	if (!startDate) return offers;
+	const usual = (key: string): string =>
+		key.replace(apiUrl + startDate, apiUrl).replace(subject + startDate, subject);
+	return offers.map((offer) => ({ ...offer, rereadOf: usual(offer.keys[0]) }));
+}
+
 /** The part of the bookmark that still holds under the node's present settings. */
 function carryOver(stored: PollState | undefined, blank: PollState): PollState {
 	if (stored?.subject !== blank.subject) return blank;
@@ -101,9 +132,11 @@ export async function pollChanges(
 		const stored = bookmark.load() ?? (isOwn ? migrate(blank, old) : undefined);
 
 		const isNewWatch = isPublishing || stored !== undefined;
-		const read = watch.event === 'paid' ? readPayments : readChanges;
+		// A reminder that fell due while the workflow was unpublished is not sent late.
+		if (isPublishing) delete stored?.reminders;
+		const read = READERS[watch.event];
 		const { state, ...handover } = await read(poll, watch, carryOver(stored, blank), isNewWatch);
 		bookmark.save(state, emitted(handover));
-		return handover;
+		return { ...handover, offers: withUsualNames(handover.offers, state, connection.apiUrl) };
 	});
 }

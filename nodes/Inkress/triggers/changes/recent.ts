@@ -2,7 +2,8 @@ import type { IDataObject, IExecuteFunctions, INodeExecutionData } from 'n8n-wor
 
 import { IMPATIENT, InkressClient } from '../../api/InkressClient';
 import { listSome } from '../../api/paging';
-import { PAID_STATUSES } from '../../records/codes';
+import { OPEN_STATUSES, PAID_STATUSES } from '../../records/codes';
+import { describeReminder } from './reminders';
 import { presentAll, type Watch } from './Watch';
 
 /** For a run from the editor: one recent record to build with. No bookmark moves. */
@@ -11,7 +12,8 @@ export async function readRecent(
 	watch: Watch,
 ): Promise<INodeExecutionData[][]> {
 	const { table, event, query, statusTable } = watch;
-	const names = watch.statuses.length || event !== 'paid' ? watch.statuses : PAID_STATUSES;
+	const usual = { paid: PAID_STATUSES, unpaid: OPEN_STATUSES, created: [], updated: [] };
+	const names = watch.statuses.length ? watch.statuses : usual[event];
 	const codes = names.map((name) => statusTable?.codeOf(name)).join(',');
 	const order = event === 'created' ? 'id desc' : 'updated_at desc';
 	const client = await InkressClient.open(context, IMPATIENT);
@@ -22,5 +24,8 @@ export async function readRecent(
 		1,
 	);
 	const items = await presentAll(client, watch, records);
-	return [items.map((json) => ({ json: json as IDataObject, pairedItem: { item: 0 } }))];
+	const more = event === 'unpaid' && describeReminder(watch, watch.afterHours[0]);
+	return [
+		items.map((json) => ({ json: { ...json, ...more } as IDataObject, pairedItem: { item: 0 } })),
+	];
 }

@@ -5,6 +5,7 @@ import { CREDENTIAL_TYPE, type Connection } from '../../api/connection';
 import { at, digest } from '../../records/json';
 import type { ChangesState } from './changes';
 import type { PaymentsState } from './payments';
+import type { RemindersState } from './reminders';
 import type { Watch } from './Watch';
 
 export interface PollState {
@@ -20,6 +21,7 @@ export interface PollState {
 	readAt?: number;
 	changes?: ChangesState;
 	payments?: PaymentsState;
+	reminders?: RemindersState;
 }
 
 export interface Version1State extends ChangesState {

@@ -2,8 +2,9 @@
 // in its database. The gate drops what has run already.
 import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
+import { tagOrders } from '../../host/executionTags';
 import { leaveEvents } from '../../host/triggerEvents';
-import type { JsonObject } from '../../records/json';
+import { isObject, type JsonObject } from '../../records/json';
 import { finishedKey, findInterrupted, startedKey, whenFinished } from './interrupted';
 import { Ledger } from './Ledger';
 import { fromItems, type Handover, type History, type Offer } from './offers';
@@ -19,6 +20,10 @@ export interface GateSettings {
 	keysOf(json: JsonObject): string[];
 	marksRuns?: boolean;
 	hasWebhook?: boolean;
+	/** Drops the new events that no longer hold. */
+	stillHolding?(offers: Offer[]): Promise<Offer[]>;
+	/** The order that an item is about. */
+	orderIn(json: JsonObject): unknown;
 }
 
 /** The history's keys, unless the gate was told at publishing: what is new since must then run. */
@@ -103,12 +108,16 @@ export async function passGate(
 	const handover = fromItems(context.getInputData(), settings.keysOf);
 	// The editor runs an event again on purpose.
 	const isLive = ['webhook', 'trigger', 'retry'].includes(context.getMode());
-	const passing = isLive ? await choose(context, handover, settings) : handover.offers;
+	const chosen = isLive ? await choose(context, handover, settings) : handover.offers;
+	const passing = (await settings.stillHolding?.(chosen)) ?? chosen;
+	tagOrders(context, passing.map(({ json }) => settings.orderIn(json)).filter(isObject));
 	if (isLive && passing.length && passing.every(({ keys }) => keys.length)) {
-		const isRerun = context.getMode() === 'retry' || passing.some(({ isRecheck }) => isRecheck);
+		const isRerun =
+			context.getMode() === 'retry' ||
+			passing.some(({ isRecheck, rereadOf }) => isRecheck || rereadOf);
 		leaveEvents(
 			context,
-			passing.map(({ keys }) => keys[0]),
+			passing.map(({ keys, rereadOf }) => rereadOf ?? keys[0]),
 			isRerun,
 		);
 	}

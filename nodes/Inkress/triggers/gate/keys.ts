@@ -15,6 +15,10 @@ export function unsureKey(scope: string, orderId: number): string {
 	return `unsure:${scope}:${orderId}`;
 }
 
+export function reminderKey(scope: string, orderId: number, hours: number): string {
+	return `unpaid:${scope}:${orderId}:${hours}`;
+}
+
 /** The keys of release 0.1.0, which knew only numbers as the IDs of records. */
 export function deliveryKeys(item: JsonObject): [byId: string, byBody: string] {
 	const id = at(item, `${familyOf(String(item.event))?.outputKey}.id`);

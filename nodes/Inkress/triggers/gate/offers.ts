@@ -10,6 +10,8 @@ import type { JsonObject } from '../../records/json';
 export interface Ticket {
 	/** The event is a repeat if any key has been seen. The first one names the event. */
 	keys: string[];
+	/** The event's usual name, when a Start Date reads it again under keys of its own. */
+	rereadOf?: string;
 	/** Found by looking back without a bookmark, so it may be history. */
 	isLookBack?: boolean;
 	/** Offered once more, in case its run was interrupted. */

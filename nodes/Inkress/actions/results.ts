@@ -1,0 +1,63 @@
+// Turns the outcomes of a node's items into its output, or into the error that stops it.
+import type { IDataObject, IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
+
+import { isTransient } from '../api/retry';
+import { toNodeError, withAdvice } from '../host/nodeErrors';
+import { InkressError } from '../records/InkressError';
+import type { JsonObject } from '../records/json';
+import type { Outcome } from './Batch';
+import { mayHaveGoneThrough, NOT_SENT } from './writes/fate';
+import { aboutBatch, aboutItem } from './writes/report';
+import type { RunMemory } from './writes/runMemory';
+
+export function isAgentsTool(context: IExecuteFunctions): boolean {
+	return context.getNode().type.endsWith('Tool');
+}
+
+/** n8n sends an item to the error output only if it has no keys beyond these. */
+function errorJson(error: Error, forAgent: boolean): JsonObject {
+	if (!(error instanceof InkressError)) return { error: error.message };
+	const { kind, advice, facts } = error;
+	return {
+		error: forAgent ? withAdvice(error) : error.message,
+		details: {
+			kind,
+			advice,
+			http_status: facts.status ?? null,
+			may_have_gone_through: facts.uncertain ?? false,
+			...(facts.order && { order: facts.order }),
+		},
+	};
+}
+
+export function toOutput(
+	context: IExecuteFunctions,
+	outcomes: Array<Outcome | undefined>,
+	{ mayThrow, memory }: { mayThrow: boolean; memory?: RunMemory },
+): INodeExecutionData[][] {
+	const forAgent = isAgentsTool(context);
+	const recordsOf = (outcome: Outcome, itemIndex: number): JsonObject[] => {
+		if (Array.isArray(outcome)) {
+			// A model takes an empty answer for a fault.
+			return forAgent && !outcome.length ? [{ found: 0, message: 'Nothing was found' }] : outcome;
+		}
+		// A rerun that cannot reach Inkress does not learn what the first run did.
+		const isUnknown = memory?.isRerun === true && isTransient(outcome);
+		const error = aboutItem(
+			outcome,
+			isUnknown || mayHaveGoneThrough(memory?.item(itemIndex).known ?? NOT_SENT),
+		);
+		if (!mayThrow) return [errorJson(error, forAgent)];
+		const told =
+			memory && !forAgent ? aboutBatch(error, itemIndex, memory, outcomes.length) : error;
+		throw toNodeError(context.getNode(), told, { itemIndex, messageOnly: forAgent });
+	};
+	return [
+		outcomes.flatMap((outcome, item) =>
+			(outcome ? recordsOf(outcome, item) : []).map((json) => ({
+				json: json as IDataObject,
+				pairedItem: { item },
+			})),
+		),
+	];
+}

@@ -1,0 +1,166 @@
+// The event "still unpaid": an order that is open when it reaches one of the chosen ages.
+import type { IExecuteFunctions } from 'n8n-workflow';
+
+import { IMPATIENT, InkressClient } from '../../api/InkressClient';
+import { getOrders } from '../../api/orderParts';
+import { getPage, listSome, walkById } from '../../api/paging';
+import { ORDERS } from '../../api/tables';
+import { OPEN_STATUSES } from '../../records/codes';
+import { orError } from '../../records/InkressError';
+import type { JsonObject } from '../../records/json';
+import { statusCodes, statusOf } from '../../records/orders';
+import { createdAt, toIso } from '../../records/timestamps';
+import { reminderKey } from '../gate/keys';
+import type { Handover, Offer } from '../gate/offers';
+import type { Poll } from '../polling';
+import { LOOK_BACK_MS } from './baseline';
+import { MAX_BATCH } from './sweep';
+import { presentAll, type Watch } from './Watch';
+
+const HOUR_MS = 60 * 60 * 1000;
+
+/** Times are those at which orders reach the age, on Inkress's clock. */
+interface AgeCursor {
+	/** Every reminder before this time is done. */
+	from: number;
+	/** A large pass spans several polls. */
+	sweep?: { upTo: number; afterId: number };
+}
+
+export interface RemindersState {
+	/** The filters and ages whose history the gate has been told. */
+	told?: string;
+	/** By age in hours. */
+	cursors: Record<string, AgeCursor>;
+}
+
+interface Reminder {
+	order: JsonObject;
+	hours: number;
+	isLookBack?: boolean;
+}
+
+export function remindedStatuses({ statuses }: Watch): string[] {
+	return statuses.length ? statuses : OPEN_STATUSES;
+}
+
+function dueAt({ order, hours }: Reminder): number {
+	return createdAt(order) + Math.round(hours * HOUR_MS);
+}
+
+/** The creation time of an order that reaches the age at `time`. */
+function createdFor(hours: number, time: number): string {
+	return toIso(Math.max(0, time - Math.round(hours * HOUR_MS)));
+}
+
+async function readDue(
+	{ client, isLate }: Poll,
+	watch: Watch,
+	hours: number,
+	{ from, sweep }: AgeCursor,
+	found: Reminder[],
+): Promise<AgeCursor> {
+	let { upTo, afterId } = sweep ?? { upTo: client.serverTime, afterId: 0 };
+	const query = {
+		...watch.query,
+		status_in: statusCodes(remindedStatuses(watch)),
+		inserted_at_gte: createdFor(hours, from),
+		inserted_at_lt: createdFor(hours, Math.max(from, upTo)),
+	};
+	for await (const { entries, more } of walkById(client, ORDERS, query, afterId)) {
+		// Before its first reply the client knows only n8n's clock, which may be ahead.
+		if (afterId === 0) upTo = Math.min(upTo, client.serverTime);
+		for (const order of entries) {
+			const time = dueAt({ order, hours });
+			if (time >= from && time < upTo) found.push({ order, hours });
+			afterId = Number(order.id);
+		}
+		if (more && (isLate() || found.length >= MAX_BATCH)) return { from, sweep: { upTo, afterId } };
+	}
+	return { from: Math.max(from, upTo) };
+}
+
+/** The latest orders to reach the age before `time`. In any status, so that the list only moves on. */
+async function lookBack(
+	{ client }: Poll,
+	{ query }: Watch,
+	hours: number,
+	time: number,
+): Promise<Reminder[]> {
+	const span = {
+		inserted_at_gte: createdFor(hours, time - LOOK_BACK_MS),
+		inserted_at_lt: createdFor(hours, time),
+	};
+	const orders = await listSome(client, ORDERS, { ...query, ...span, order: 'id desc' }, MAX_BATCH);
+	return orders
+		.map((order) => ({ order, hours, isLookBack: true }))
+		.filter((reminder) => dueAt(reminder) < time && dueAt(reminder) >= time - LOOK_BACK_MS);
+}
+
+export async function findReminders(
+	poll: Poll,
+	watch: Watch,
+	stored: RemindersState | undefined,
+	{ scope, isNewWatch }: { scope: string; isNewWatch: boolean },
+): Promise<Handover & { state: RemindersState }> {
+	const { client } = poll;
+	const { afterHours, query, startDate } = watch;
+	const told = JSON.stringify([query, afterHours]);
+	const mustTell = stored ? stored.told !== told : startDate === undefined;
+	// Its reply sets the client to Inkress's clock. The Date header is cut to the second.
+	if (mustTell) await getPage(client, ORDERS, query, 1, 1);
+	const start = stored || startDate === undefined ? client.serverTime + 1000 : startDate;
+
+	const state: RemindersState = { told, cursors: {} };
+	const past: Reminder[] = [];
+	const found: Reminder[] = [];
+	for (const hours of afterHours) {
+		const cursor = stored?.cursors[hours] ?? { from: Math.max(start, startDate ?? 0) };
+		if (mustTell) past.push(...(await lookBack(poll, watch, hours, Math.min(cursor.from, start))));
+		state.cursors[hours] = await readDue(poll, watch, hours, cursor, found);
+	}
+
+	// After an outage several ages may have passed, and only the latest is worth a message.
+	const now = client.serverTime + 1000;
+	const isLatest = ({ order, hours }: Reminder): boolean =>
+		!afterHours.some((later) => later > hours && dueAt({ order, hours: later }) < now);
+	const due = [...(isNewWatch ? [] : past), ...found].filter(
+		(reminder) => remindedStatuses(watch).includes(statusOf(reminder.order)) && isLatest(reminder),
+	);
+	const keyOf = ({ order, hours }: Reminder): string => reminderKey(scope, Number(order.id), hours);
+	const items = await presentAll(
+		client,
+		watch,
+		due.map(({ order }) => order),
+	);
+	const offers = due.map((reminder, index) => ({
+		json: { ...items[index], ...describeReminder(watch, reminder.hours) },
+		keys: [keyOf(reminder)],
+		isLookBack: reminder.isLookBack,
+	}));
+	const history = { marker: `watch:${scope}:${told}`, keys: past.map(keyOf), isNewWatch };
+	return { offers, history: mustTell ? history : undefined, state };
+}
+
+export function describeReminder({ afterHours }: Watch, hours: number): JsonObject {
+	return { reminder: afterHours.indexOf(hours) + 1, after_hours: hours };
+}
+
+/** A run may start long after its poll. If Inkress cannot say, what the poll saw stands. */
+export async function stillUnpaid(
+	context: IExecuteFunctions,
+	watch: Watch,
+	offers: Offer[],
+): Promise<Offer[]> {
+	const read = async (): Promise<JsonObject[]> =>
+		await getOrders(
+			await InkressClient.open(context, IMPATIENT),
+			offers.map(({ json }) => Number(json.id)),
+		);
+	const orders = await orError(read());
+	const settled = (Array.isArray(orders) ? orders : []).filter(
+		(order) => !remindedStatuses(watch).includes(statusOf(order)),
+	);
+	const ids = new Set(settled.map(({ id }) => Number(id)));
+	return offers.filter(({ json }) => !ids.has(Number(json.id)));
+}
