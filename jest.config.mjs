@@ -1,10 +1,10 @@
 const project = (displayName, more = {}) => ({
 	displayName,
-	testMatch: [`<rootDir>/test/${displayName}/**/*.test.ts`],
+	testMatch: [`<rootDir>/test/${displayName}/**/*.test.cts`],
 	modulePathIgnorePatterns: ['<rootDir>/dist/'],
 	// Tests are not type-checked, so each file is only transpiled.
 	transform: {
-		'\\.ts$': [
+		'\\.c?ts$': [
 			'ts-jest',
 			{
 				tsconfig: {
@@ -17,11 +17,12 @@ const project = (displayName, more = {}) => ({
 			},
 		],
 	},
-	setupFiles: ['<rootDir>/test/support/environment.ts'],
+	moduleFileExtensions: ['js', 'mjs', 'cjs', 'ts', 'cts', 'json', 'node'],
+	setupFiles: ['<rootDir>/test/support/environment.cts'],
 	...more,
 });
 
-const inRealN8n = { globalSetup: '<rootDir>/test/support/packOnce.ts' };
+const inRealN8n = { globalSetup: '<rootDir>/test/support/packOnce.cts' };
 
 export default {
 	testTimeout: 240_000,
@@ -29,6 +30,7 @@ export default {
 		project('unit'),
 		project('node'),
 		project('e2e', inRealN8n),
+		project('durable', inRealN8n),
 		project('editor', inRealN8n),
 		project('queue', inRealN8n),
 		project('package', inRealN8n),

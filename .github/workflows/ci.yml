@@ -25,5 +25,5 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/n8n-nodes-inkress
-          key: n8n-${{ runner.os }}-${{ hashFiles('dev/n8n/cache.ts', '.ci/run') }}
+          key: n8n-${{ runner.os }}-${{ hashFiles('dev/n8n/cache.cts', '.ci/run') }}
       - run: bash .ci/run

@@ -17,7 +17,7 @@ function webAddress(record: unknown, ...paths: string[]): string | null {
 /** The ID is checked, since a builder may copy one order's metadata to another. */
 export function keptLinks(order: JsonObject): PayLinks {
 	const kept = at(order, `meta_data.${KEPT_KEY}`);
-	const own = Number(at(kept, 'order_id')) === Number(order.id) ? kept : {};
+	const own = String(firstOf(kept, 'order_id')) === String(firstOf(order, 'id')) ? kept : {};
 	return {
 		payment_url: webAddress(own, 'payment_url'),
 		invoice_url: webAddress(own, 'invoice_url'),

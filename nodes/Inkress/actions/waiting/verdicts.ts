@@ -4,13 +4,24 @@ import { getOrders, withParts } from '../../api/orderParts';
 import { notFound } from '../../api/refusals';
 import { getRecord, ORDERS } from '../../api/tables';
 import { CLOSED_STATUSES } from '../../records/codes';
-import { InkressError, isKind, orError, type ErrorKind } from '../../records/InkressError';
+import { InkressError, isKind, orError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { isPaid, statusOf } from '../../records/orders';
 import { detailed, simplify } from '../../records/output';
 import { ORDER } from '../../records/shapes';
 import type { Outcome } from '../Batch';
 import { findByReference } from '../writes/references';
+
+export type StoredError = Pick<InkressError, 'kind' | 'message' | 'advice' | 'facts'>;
+
+export function storeError(error: Error): StoredError {
+	const { kind = 'invalid_value', message, advice = '', facts = {} } = error as InkressError;
+	return { kind, message, advice, facts };
+}
+
+export function restoreError({ kind, message, advice, facts }: StoredError): InkressError {
+	return new InkressError(kind, message, advice, facts);
+}
 
 /** One input item. It is stored with the execution, so its fields must never change. */
 export interface Wait {
@@ -19,7 +30,7 @@ export interface Wait {
 	deadline: number;
 	failsUnpaid: boolean;
 	/** The item had a bad value. */
-	fault?: { kind: ErrorKind; message: string; advice: string };
+	fault?: StoredError;
 }
 
 export const DETAILED_ORDER = detailed(ORDER);
@@ -39,7 +50,7 @@ export async function readOrders(client: InkressClient, waits: Wait[]): Promise<
 	const byId = new Map(listed.map((order) => [Number(order.id), order]));
 	const read = async (wait: Wait): Promise<Reading> => {
 		const { id, reference = '', fault } = wait;
-		if (fault) return new InkressError(fault.kind, fault.message, fault.advice);
+		if (fault) return restoreError(fault);
 		const order = id
 			? (byId.get(id) ?? (await orError(getRecord(client, ORDERS, id))))
 			: await findByReference(client, ORDERS, reference);

@@ -9,7 +9,16 @@ import { readChoice, readCount } from '../../records/values';
 import type { Outcome } from '../Batch';
 import type { Operation, Run } from '../Operation';
 import { orderLocator, readOrderName } from '../resources/orderTarget';
-import { DETAILED_ORDER, isOver, ordersIn, readOrders, verdicts, type Wait } from './verdicts';
+import {
+	DETAILED_ORDER,
+	isOver,
+	ordersIn,
+	readOrders,
+	restoreError,
+	storeError,
+	verdicts,
+	type Wait,
+} from './verdicts';
 import { startLoop } from './watchers';
 
 const UNIT_MINUTES: Record<string, number> = { minutes: 1, hours: 60, days: 24 * 60 };
@@ -86,8 +95,7 @@ function readWait(parameters: Parameters, now: number): Wait {
 				readChoice(parameters.get('whenUnpaid'), 'When Unpaid', ['fail', 'continue']) === 'fail',
 		};
 	} catch (error) {
-		const { kind = 'invalid_value', message, advice = '' } = error as InkressError;
-		return { deadline: now, failsUnpaid: true, fault: { kind, message, advice } };
+		return { deadline: now, failsUnpaid: true, fault: storeError(error as Error) };
 	}
 }
 
@@ -111,9 +119,7 @@ async function runAll(
 	const waits = items.map((parameters) => readWait(parameters, startedAt));
 	const continuesOnFail = context.continueOnFail();
 	if (!continuesOnFail && waits.some(({ fault }) => fault))
-		return waits.map(
-			({ fault }) => fault && new InkressError(fault.kind, fault.message, fault.advice),
-		);
+		return waits.map(({ fault }) => fault && restoreError(fault));
 
 	const firstCheck = async (): Promise<Array<Outcome | undefined> | undefined> => {
 		const readings = await readOrders(client, waits);

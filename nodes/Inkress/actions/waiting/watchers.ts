@@ -13,10 +13,19 @@ import type {
 import { InkressClient } from '../../api/InkressClient';
 import { MAIN } from '../../host/mainConnection';
 import { InkressError, orError } from '../../records/InkressError';
+import type { JsonObject } from '../../records/json';
 import type { Outcome } from '../Batch';
 import { toOutput } from '../results';
 import { nextCheck, OUTAGE_GRACE_MS } from './schedule';
-import { isOver, readOrders, verdicts, type Wait } from './verdicts';
+import {
+	isOver,
+	readOrders,
+	restoreError,
+	storeError,
+	verdicts,
+	type StoredError,
+	type Wait,
+} from './verdicts';
 
 /** Waiting executions store these IDs and the job, so they must never change. */
 const SLEEP_ID = 'inkress-wait-sleep';
@@ -35,7 +44,9 @@ export interface Job {
 const CHECK_SETTINGS = { maxRetries: 0, timeout: 15_000 };
 const KEEPER_PATIENCE_MS = 5 * 60_000;
 
-const signal = (): INodeExecutionData[] => [{ json: {}, pairedItem: { item: 0 } }];
+const signal = (json: JsonObject = {}): INodeExecutionData[] => [
+	{ json: json as IDataObject, pairedItem: { item: 0 } },
+];
 
 function loopWorkflow(context: IExecuteFunctions, { role }: Job): IWorkflowBase {
 	const { type, typeVersion, credentials } = context.getNode();
@@ -113,12 +124,14 @@ async function sleep(context: IExecuteFunctions, job: Job): Promise<INodeExecuti
 }
 
 /** Nothing while the wait goes on. */
-async function findOutcomes(context: IExecuteFunctions, job: Job): Promise<Outcome[] | undefined> {
+async function readOutcomes(
+	context: IExecuteFunctions,
+	{ waits }: Job,
+): Promise<Outcome[] | undefined> {
 	const readAt = Date.now();
 	const client = await InkressClient.open(context, CHECK_SETTINGS);
-	const readings = await readOrders(client, job.waits);
-	if (!isOver(job.waits, readings, readAt)) return undefined;
-	return job.role === 'keeper' ? await verdicts(client, job.waits, readings) : [];
+	const readings = await readOrders(client, waits);
+	return isOver(waits, readings, readAt) ? await verdicts(client, waits, readings) : undefined;
 }
 
 function unknownFate({ kind, message, advice, facts }: InkressError): InkressError {
@@ -128,17 +141,33 @@ function unknownFate({ kind, message, advice, facts }: InkressError): InkressErr
 	});
 }
 
-async function check(context: IExecuteFunctions, job: Job): Promise<INodeExecutionData[][]> {
-	const caller = await context.getExecutionDataById(job.executionId);
-	// Stopping an execution does not stop the ones that it started.
-	if (!caller || caller.resultData.error) return [job.role === 'watcher' ? signal() : []];
-
-	const found = await orError(findOutcomes(context, job));
+/** A failed read decides nothing. Nothing means that the wait goes on. */
+async function findOutcomes(context: IExecuteFunctions, job: Job): Promise<Outcome[] | undefined> {
+	const found = await orError(readOutcomes(context, job));
+	if (!(found instanceof InkressError)) return found;
 	const isHopeless = Date.now() > lastDeadline(job) + OUTAGE_GRACE_MS;
-	if (!found || (found instanceof InkressError && !isHopeless)) return [[], signal()];
-	if (job.role === 'watcher') return [signal()];
-	const outcomes = Array.isArray(found) ? found : job.waits.map(() => unknownFate(found));
-	return toOutput(context, outcomes, { mayThrow: !job.continuesOnFail });
+	return isHopeless ? job.waits.map(() => unknownFate(found)) : undefined;
+}
+
+async function check(context: IExecuteFunctions, job: Job): Promise<INodeExecutionData[][]> {
+	// With its watcher's outcomes a keeper makes no request, so a kill can hardly catch it awake.
+	const handed = context.getInputData()[0].json.outcomes as
+		| Array<JsonObject[] | StoredError>
+		| undefined;
+	let outcomes: Outcome[] | undefined = handed?.map((one) =>
+		Array.isArray(one) ? one : restoreError(one),
+	);
+	if (!outcomes) {
+		const caller = await context.getExecutionDataById(job.executionId);
+		// Stopping an execution does not stop the ones that it started.
+		if (!caller || caller.resultData.error) return [job.role === 'watcher' ? signal() : []];
+		outcomes = await findOutcomes(context, job);
+	}
+	if (!outcomes) return [[], signal()];
+	if (job.role === 'keeper') return toOutput(context, outcomes, { mayThrow: !job.continuesOnFail });
+	return [
+		signal({ outcomes: outcomes.map((one) => (Array.isArray(one) ? one : storeError(one))) }),
+	];
 }
 
 export function isInLoop(context: IExecuteFunctions): boolean {

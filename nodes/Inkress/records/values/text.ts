@@ -33,7 +33,7 @@ const DEBRIS: Array<[RegExp, string]> = [
 		/^(?:undefined|null|NaN|Invalid Date(?:Time)?)$/,
 		'is what an expression gives for a missing value',
 	],
-	[/\uFFFD/, "has a letter that was lost when its file was read with the wrong 'File Encoding'"],
+	[/\uFFFD/, 'has a letter that was lost when its file was read in the wrong encoding'],
 	[/^=?\{\{.*\$.*\}\}$/, 'is an expression that was entered as fixed text'],
 ];
 const DEBRIS_IN_CODES: Array<[RegExp, string]> = [

@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import type { INode, IWorkflowSettings } from 'n8n-workflow';
+
+import { N8n } from '../n8n/N8n.cts';
+import { freePort } from '../n8n/waiting.cts';
+import { chain, withCredential } from '../n8n/workflows.cts';
+import { Simulator } from '../simulator/Simulator.cts';
+
+export interface Measurement {
+	seconds: number;
+	addedMb: number;
+	/** The most requests in flight, or for events the slowest reply in milliseconds. */
+	peak: number;
+}
+
+/** Does the work once, checks that all of it was done, and returns the measurement's `peak`. */
+export type Work = () => Promise<number>;
+
+export function median(values: number[]): number {
+	return [...values].sort((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** One n8n with the probe loaded, connected to one simulator. */
+export class Bench {
+	private constructor(
+		readonly n8n: N8n,
+		readonly simulator: Simulator,
+		private readonly credentialId: string,
+		private readonly probeUrl: string,
+	) {}
+
+	static async start(settings: Record<string, string>): Promise<Bench> {
+		const simulator = await Simulator.start();
+		const port = String(await freePort());
+		const env = {
+			NODE_OPTIONS: `--import ${join(__dirname, 'probe.mjs')}`,
+			BENCH_PROBE_PORT: port,
+			EXECUTIONS_DATA_PRUNE: 'false',
+		};
+		const n8n = await N8n.launch({ env: { ...env, ...settings } });
+		const credentialId = await n8n.api.connect(
+			await n8n.api.createCredential(simulator.credential),
+		);
+		return new Bench(n8n, simulator, credentialId, `http://127.0.0.1:${port}`);
+	}
+
+	async stop(): Promise<void> {
+		await this.n8n.dispose();
+		await this.simulator.stop();
+	}
+
+	async publish(nodes: INode[], settings: IWorkflowSettings = {}): Promise<string> {
+		const draft = withCredential(chain(randomUUID(), ...nodes), this.credentialId);
+		const { id } = await this.n8n.api.createWorkflow({
+			...draft,
+			settings: { ...draft.settings, ...settings },
+		});
+		await this.n8n.api.publish(id);
+		return id;
+	}
+
+	async measure(work: Work): Promise<Measurement> {
+		// Lets n8n finish storing the run before.
+		await sleep(1000);
+		await this.probe('/reset');
+		const startedAt = performance.now();
+		const peak = await work();
+		const seconds = (performance.now() - startedAt) / 1000;
+		return { seconds, peak, addedMb: (await this.probe<number>('/added')) / 2 ** 20 };
+	}
+
+	/** Where the main thread's time goes, by package. */
+	async profile(work: Work): Promise<string> {
+		await this.probe('/profile');
+		await work();
+		const shares = await this.probe<Array<[string, number]>>('/shares');
+		return shares
+			.filter(([name], rank) => rank < 7 || name === 'n8n-nodes-inkress')
+			.map(([name, share]) => `${name} ${(share * 100).toFixed(1)}%`)
+			.join(', ');
+	}
+
+	private async probe<T>(command: string): Promise<T> {
+		return (await (await fetch(this.probeUrl + command)).json()) as T;
+	}
+}

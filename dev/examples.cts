@@ -1,0 +1,46 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+
+import { outputOf, type StoredWorkflow } from './n8n/EditorApi.cts';
+import type { N8n } from './n8n/N8n.cts';
+import { ROOT } from './n8n/pack.cts';
+import { waitFor } from './n8n/waiting.cts';
+import { withCredential, type WorkflowDraft } from './n8n/workflows.cts';
+
+/** Imports every example, and returns them by file name. */
+export async function importExamples(
+	{ api }: N8n,
+	credentialId: string,
+	only = /./,
+): Promise<Record<string, StoredWorkflow>> {
+	const folder = join(ROOT, 'examples');
+	const imported: Record<string, StoredWorkflow> = {};
+	const retryCredentialId = await api.createRetryCredential();
+	for (const file of readdirSync(folder).filter((name) => only.test(name))) {
+		const draft = JSON.parse(readFileSync(join(folder, file), 'utf8')) as WorkflowDraft;
+		imported[basename(file, '.json')] = await api.createWorkflow(
+			withCredential(withCredential(draft, credentialId), retryCredentialId, 'n8nApi'),
+		);
+	}
+	return imported;
+}
+
+export function formUrl(n8n: N8n): string {
+	return `${n8n.url}/form/pay`;
+}
+
+/** Fills in the published form example as a customer would, and returns the order's pay link. */
+export async function orderThroughForm(
+	n8n: N8n,
+	form: StoredWorkflow,
+	answers: string[],
+): Promise<string> {
+	const body = new FormData();
+	answers.forEach((answer, index) => body.set(`field-${index}`, answer));
+	await fetch(formUrl(n8n), { method: 'POST', body });
+	const order = await waitFor('the order', async () => {
+		const last = (await n8n.api.executions(form.id)).at(-1);
+		return last && outputOf(last, 'Create order')[0];
+	});
+	return String(order.payment_url);
+}

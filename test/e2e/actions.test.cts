@@ -1,0 +1,218 @@
+import { outputOf } from '../../dev/n8n/EditorApi.cts';
+import { chain, node, PACK } from '../../dev/n8n/workflows.cts';
+import { action, numbered, ORDER, payoutParameters } from '../support/parameters.cts';
+import { triggerWorkflow, useRealN8n } from '../support/RealN8n.cts';
+
+const real = useRealN8n({ env: { N8N_LOG_LEVEL: 'debug' } });
+const CREATE = 'POST /orders';
+const byItem = { ...ORDER, total: '={{ $json.n * 1000 }}', options: { maxRetries: 0 } };
+const consentUrl = async (data) =>
+	new URL(
+		await real.api.call(
+			'GET',
+			`/oauth2-credential/auth?id=${await real.api.createCredential(data)}`,
+		),
+	);
+
+beforeEach(() => {
+	real.sim.world.table('orders').clear();
+	real.sim.world.behaviour.duplicateOrderReference = 'accept';
+});
+
+describe('the credential', () => {
+	// Only the address is built. Nothing is sent to it.
+	test.each([
+		[undefined, 'https://inkress.com'],
+		['sandbox', 'https://dev.inkress.com'],
+	])('the environment %s asks %s for safe permissions, with PKCE', async (environment, origin) => {
+		const url = await consentUrl({ environment, clientId: 'inkid_x', clientSecret: 'x' });
+
+		expect(url.origin + url.pathname).toBe(`${origin}/oauth/authorize`);
+		expect(Object.fromEntries(url.searchParams)).toMatchObject({
+			code_challenge_method: 'S256',
+			scope:
+				'customers:read customers:write merchant_profile:read orders:read orders:write products:read webhooks:manage offline_access',
+		});
+	});
+
+	test.each([
+		{ apiUrl: 'http://api.example.invalid' },
+		{ siteUrl: 'https://example.invalid/path' },
+	])('%j cannot start connecting', async (unsafe) => {
+		await expect(consentUrl({ ...real.sim.credential, ...unsafe })).rejects.toThrow(/URL/i);
+	});
+
+	test('works in the HTTP Request node, refresh included', async () => {
+		const parameters = {
+			url: `${real.sim.url}/api/v1/merchants/183`,
+			authentication: 'predefinedCredentialType',
+			nodeCredentialType: 'inkressOAuth2Api',
+		};
+		const job = await real.job(
+			node('HTTP', 'n8n-nodes-base.httpRequest', parameters, { typeVersion: 4.2 }),
+		);
+		real.sim.grants.expireAccessTokens();
+		expect(await job.call()).toMatchObject([{ result: { username: 'demo-pottery' } }]);
+	});
+
+	test('ten executions on an expired token cause one refresh', async () => {
+		const job = await real.job(action('order.create', ORDER));
+		const before = real.sim.grants.refreshes;
+		real.sim.grants.expireAccessTokens();
+		await Promise.all(numbered(10).map(() => job.call()));
+
+		expect(real.rows('orders')).toHaveLength(10);
+		expect(real.sim.grants).toMatchObject({ refreshes: before + 1, reuses: 0 });
+	});
+
+	test('a picker refreshes and saves the token, and names a scope that it lacks', async () => {
+		const pick = (methodName, id) =>
+			real.api.call('POST', '/dynamic-node-parameters/resource-locator-results', {
+				nodeTypeAndVersion: { name: `${PACK}.inkress`, version: 1 },
+				path: 'parameters.destinationId',
+				methodName,
+				currentNodeParameters: { resource: 'payout', operation: 'create' },
+				credentials: { inkressOAuth2Api: { id, name: 'Inkress simulator' } },
+			});
+		for (let round = 0; round < 2; round++) {
+			real.sim.grants.expireAccessTokens();
+			expect((await pick('searchBankAccount', real.credentialId)).results).toHaveLength(1);
+		}
+		await expect(
+			pick('searchBankAccount', await real.connect({ permissions: ['orders:read'] })),
+		).rejects.toThrow('financial_accounts:read');
+	});
+
+	test('an HTML 502 from the token endpoint is explained, and the token works later', async () => {
+		const job = await real.job(action('order.getAll', { options: { maxRetries: 0 } }));
+		real.sim.grants.expireAccessTokens();
+		real.sim.traffic.fail('POST /hooks/oauth/token', 'html-502');
+
+		expect((await job.run()).data.resultData.error.message).toContain(
+			'could not renew the access token',
+		);
+		expect((await job.run()).status).toBe('success');
+	});
+
+	test('an unapproved app and a revoked connection each get their advice', async () => {
+		const credentials = {
+			inkressOAuth2Api: {
+				id: await real.api.connect(await real.api.createCredential(real.sim.credential), 184),
+				name: 'Other',
+			},
+		};
+		const [check, revoke] = [
+			await real.job(action('connection.check', {}, { credentials })),
+			await real.job(action('connection.revoke', {}, { credentials })),
+		];
+		expect(await check.call()).toMatchObject([
+			{ merchant_id: 184, token_verified: true, discovery: 'matches' },
+		]);
+
+		real.sim.world.app.approved = false;
+		const unapproved = await check.run().finally(() => (real.sim.world.app.approved = true));
+		expect(unapproved.data.resultData.error.message).toContain('has not approved this app');
+		expect(await revoke.call()).toMatchObject([{ revoked: true }]);
+		expect((await check.run()).data.resultData.error.message).toContain('revoked or has expired');
+	});
+});
+
+describe('writes', () => {
+	const failThird = () =>
+		real.sim.traffic.fail(CREATE, 'lose-reply', 1, ({ body }) => body.total === 3000);
+
+	test('Retry On Fail makes exactly 5 orders when item 3 fails once', async () => {
+		const job = await real.job(
+			action('order.create', byItem, { retryOnFail: true, waitBetweenTries: 10 }),
+		);
+		failThird();
+		expect(await job.call(numbered(5))).toHaveLength(5);
+		expect(real.rows('orders')).toHaveLength(5);
+	});
+
+	test('"Retry execution" makes exactly 5 orders, even with $now in the reference', async () => {
+		const job = await real.job(
+			action('order.create', {
+				...byItem,
+				additionalFields: { referenceId: '={{ $now.toMillis() }}-{{ $json.n }}' },
+			}),
+		);
+		failThird();
+		const failed = await job.run(numbered(5));
+		expect(failed.data.resultData.error.message).toContain('may have gone through [item 2]');
+
+		expect(outputOf(await real.api.retry(failed.id), 'Inkress')).toHaveLength(5);
+		expect(real.rows('orders')).toHaveLength(5);
+	});
+
+	test('two runs from the editor make two orders', async () => {
+		const workflow = await real.create(
+			chain('editor', node('Start', 'n8n-nodes-base.manualTrigger'), action('order.create', ORDER)),
+		);
+		for (let run = 0; run < 2; run++)
+			await real.api.execution(await real.api.runInEditor(workflow));
+		expect(real.rows('orders')).toHaveLength(2);
+	});
+
+	test('three simultaneous executions with one Reference ID make one payout', async () => {
+		const job = await real.job(
+			action(
+				'payout.create',
+				payoutParameters(real.sim, { additionalFields: { referenceId: 'week-10' } }),
+			),
+		);
+		real.sim.traffic.latencyMs = 300;
+		const replies = await Promise.all([job.call(), job.call(), job.call()]);
+
+		expect(real.rows('financial_requests')).toHaveLength(1);
+		expect(replies.flat().map(({ id }) => id)).toEqual(
+			Array(3).fill(real.rows('financial_requests')[0].id),
+		);
+	});
+
+	test('Luxon and Date values from expressions are understood', async () => {
+		const filters = {
+			updatedSince: "={{ DateTime.fromISO('2026-03-04T05:00:00Z') }}",
+			createdAfter: "={{ new Date('2026-03-04T05:00:00Z') }}",
+		};
+		await (await real.job(action('order.getAll', { filters }))).call();
+		expect(real.sim.traffic.to('GET /orders')[0].query).toMatchObject({
+			updated_since: '2026-03-04T05:00:00Z',
+			inserted_at_gte: '2026-03-04T05:00:00Z',
+		});
+	});
+});
+
+test('three rotations with a restart between each use no refresh token twice, and keep one subscription', async () => {
+	const job = await real.job(action('order.create', ORDER));
+	await real.publish(triggerWorkflow());
+	const [subscription] = real.rows('webhook_urls');
+	const before = real.sim.grants.refreshes;
+	for (let round = 0; round < 3; round++) {
+		real.sim.grants.expireAccessTokens();
+		expect(await job.call()).toMatchObject([{ status: 'pending' }]);
+		await real.n8n.restart();
+	}
+	expect(real.sim.grants).toMatchObject({ refreshes: before + 3, reuses: 0 });
+	expect(real.rows('webhook_urls')).toEqual([subscription]);
+});
+
+test("no token or secret is in any stored execution, or in n8n's debug log", async () => {
+	const job = await real.job(action('order.create', byItem));
+	for (const fault of [
+		'reset',
+		'html-502',
+		{ status: 401 },
+		{ status: 400, body: { data: real.sim.secrets.join(' ') } },
+	]) {
+		real.sim.traffic.rules = [({ path }) => (path === '/orders' ? fault : undefined)];
+		expect((await job.run(numbered(1))).status).toBe('error');
+	}
+	const stored = [];
+	for (const { id } of await real.api.call('GET', '/workflows'))
+		stored.push(await real.api.executions(id));
+	const text = JSON.stringify(stored) + real.n8n.log;
+
+	expect(text).toContain('[hidden]');
+	expect(real.sim.secrets.filter((secret) => text.includes(secret))).toEqual([]);
+});

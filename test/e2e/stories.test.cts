@@ -1,0 +1,6 @@
+// Every test that waits for n8n's clock, side by side.
+import { triggerStories } from '../stories/triggers.cts';
+import { waitingStories } from '../stories/waiting.cts';
+import { tellStories } from '../support/stories.cts';
+
+tellStories({ ...waitingStories, ...triggerStories });

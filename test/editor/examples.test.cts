@@ -1,0 +1,57 @@
+import { formUrl, importExamples } from '../../dev/examples.cts';
+import { chain, node } from '../../dev/n8n/workflows.cts';
+import { Editor } from '../support/Editor.cts';
+import { action } from '../support/parameters.cts';
+import { RealN8n } from '../support/RealN8n.cts';
+
+const real = new RealN8n();
+const editor = new Editor();
+let examples;
+
+beforeAll(async () => {
+	await editor.open((await real.start()).n8n);
+	examples = await importExamples(real.n8n, real.credentialId);
+});
+afterAll(async () => {
+	await editor.close();
+	await real.stop();
+});
+
+test('each example opens with all its nodes, its note and no warning', async () => {
+	for (const [name, { id, nodes }] of Object.entries(examples)) {
+		await editor.page.goto(`${editor.url}/workflow/${id}`);
+		await editor.byId('sticky').waitFor();
+		// The note is not a canvas node.
+		await editor
+			.byId('canvas-node')
+			.nth(nodes.length - 2)
+			.waitFor();
+		await editor.screenshot(`example-${name}`);
+
+		expect(await editor.byId('node-issues').count()).toBe(0);
+	}
+});
+
+test('a node that lacks a required value does show that warning', async () => {
+	const start = node('Start', 'n8n-nodes-base.manualTrigger');
+	const { id } = await real.create(chain('blank', start, action('order.create')));
+	await editor.page.goto(`${editor.url}/workflow/${id}`);
+	await editor.byId('node-issues').waitFor();
+});
+
+test('a customer fills in the form, follows its link and pays', async () => {
+	const { page, context } = editor;
+	await real.api.publish(examples['form-pay-link'].id);
+	await page.goto(formUrl(real.n8n));
+	await page.getByLabel('Email').fill('kay@example.test');
+	await page.getByLabel('Amount in JMD').fill('1,250.50');
+	await page.getByRole('button', { name: 'Submit' }).click();
+	const link = page.getByRole('link', { name: 'Pay JMD 1250.50' });
+	await link.waitFor();
+	await editor.screenshot('example-pay-link');
+
+	const [payPage] = await Promise.all([context.waitForEvent('page'), link.click()]);
+	await payPage.getByRole('button', { name: 'Pay' }).click();
+	await payPage.getByText('Nothing left to pay').waitFor();
+	expect(real.rows('orders')).toMatchObject([{ total: 1250.5, status: 3 }]);
+});

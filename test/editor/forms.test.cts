@@ -1,0 +1,89 @@
+// Opens every form with all its optional fields added. Set SCREENSHOTS to a folder to look at them.
+import { chain, node, PACK } from '../../dev/n8n/workflows.cts';
+import { properties } from '../../nodes/Inkress/actions/properties';
+import { OPERATIONS } from '../../nodes/Inkress/actions/resources';
+import { Editor } from '../support/Editor.cts';
+import { action, ORDER } from '../support/parameters.cts';
+import { RealN8n } from '../support/RealN8n.cts';
+
+const real = new RealN8n();
+const editor = new Editor();
+
+beforeAll(async () => await editor.open((await real.start()).n8n, { height: 2200 }));
+afterAll(async () => {
+	await editor.close();
+	await real.stop();
+});
+
+function collectionsOf(name) {
+	const [resource, operation] = name.split('.');
+	return properties.filter(
+		({ name, type, displayOptions: { show } = { show: {} } }) =>
+			type === 'collection' &&
+			name !== 'options' &&
+			show.resource?.includes(resource) &&
+			show.operation?.includes(operation),
+	);
+}
+
+async function open(...nodes) {
+	const workflow = await real.create(chain('forms', ...nodes));
+	await editor.openNode(workflow, workflow.nodes.at(-1));
+}
+
+async function readForm(name) {
+	const form = editor.byId('node-parameters');
+	await form
+		.getByText('Options', { exact: true })
+		.or(form.getByText('Filters', { exact: true }))
+		.first()
+		.waitFor();
+	for (const colorScheme of process.env.SCREENSHOTS ? ['dark', 'light'] : []) {
+		await editor.page.emulateMedia({ colorScheme });
+		await editor.screenshot(`${colorScheme}-${name}`, form);
+	}
+	const cutOff = await form
+		.locator('label *')
+		.evaluateAll((parts) =>
+			parts
+				.filter((part) => part.clientWidth > 0 && part.scrollWidth > part.clientWidth + 1)
+				.map((part) => part.textContent),
+		);
+	return { text: await form.innerText(), cutOff };
+}
+
+test.each([...OPERATIONS.keys()])('%s shows every field, with no label cut off', async (name) => {
+	const collections = collectionsOf(name);
+	const filledIn = collections.map(({ name, options }) => [
+		name,
+		Object.fromEntries(options.map((option) => [option.name, option.default])),
+	]);
+	await open(action(name, Object.fromEntries(filledIn)));
+	const { text, cutOff } = await readForm(name);
+
+	expect(
+		collections
+			.flatMap(({ options }) => options)
+			.filter(({ displayName }) => !text.includes(displayName)),
+	).toEqual([]);
+	expect(cutOff).toEqual([]);
+});
+
+test('the poll trigger shows its filters', async () => {
+	const filters = { createdByThisApp: true, includeTestOrders: true, startDate: '', status: [] };
+	await open(node('Poll', `${PACK}.inkressPollTrigger`, { filters }));
+	expect(await readForm('poll')).toEqual({
+		text: expect.stringContaining('Start Date'),
+		cutOff: [],
+	});
+});
+
+test("the next node is offered an order's fields before any run", async () => {
+	await open(
+		node('Start', 'n8n-nodes-base.manualTrigger'),
+		action('order.create', ORDER),
+		node('Next', 'n8n-nodes-base.noOp'),
+	);
+	await editor.byId('ndv-input-panel').getByText('payment_url').waitFor();
+	expect(real.rows('orders')).toEqual([]);
+});

@@ -1,0 +1,161 @@
+import { randomUUID } from 'node:crypto';
+
+import { LoadOptionsContext } from 'n8n-core';
+
+import { chain, node, withCredential } from '../../dev/n8n/workflows.cts';
+import { Simulator } from '../../dev/simulator/Simulator.cts';
+import { processMemory } from '../../nodes/Inkress/host/processMemory';
+import { resetClock } from './clock.cts';
+import {
+	additionalData,
+	buildWorkflow,
+	duplicateStore,
+	logLines,
+	startEngine,
+	startingWith,
+	storedForRetry,
+} from './engine.cts';
+import { action, payoutParameters } from './parameters.cts';
+
+/** A simulator, a connected credential and ways to run the action node against them. */
+export class Stand {
+	credentials = new Map();
+
+	async start(behaviour = {}) {
+		logLines.length = 0;
+		duplicateStore.rows.clear();
+		processMemory.clear();
+		this.triggers = [];
+		this.sim = await Simulator.start(behaviour);
+		this.connect();
+		return this;
+	}
+
+	async stop() {
+		resetClock();
+		await this.sim.stop();
+	}
+
+	get traffic() {
+		return this.sim.traffic;
+	}
+
+	get credential() {
+		return this.credentials.get(this.credentialId);
+	}
+
+	rows(table) {
+		return this.sim.world.rows(table);
+	}
+
+	behave(behaviour) {
+		Object.assign(this.sim.world.behaviour, behaviour);
+	}
+
+	/** Makes a new credential, or with `id` reconnects one, and uses it from now on. */
+	connect({
+		scopes = this.sim.credential.permissions,
+		merchantId,
+		id = randomUUID(),
+		...overrides
+	} = {}) {
+		this.credentials.set(id, {
+			...this.sim.credential,
+			permissions: scopes,
+			grantType: 'pkce',
+			authentication: 'body',
+			accessTokenUrl: `${this.sim.url}/api/v1/hooks/oauth/token`,
+			oauthTokenData: this.sim.grants.connect([...scopes, 'offline_access'], merchantId),
+			...overrides,
+		});
+		return (this.credentialId = id);
+	}
+
+	build(draft, options) {
+		return buildWorkflow(withCredential(draft, this.credentialId), options);
+	}
+
+	/** Runs a workflow from its first node. The result describes the node called "Inkress". */
+	async execute(workflow, data, mode = 'webhook') {
+		const run = await startEngine(workflow, this.credentials, data, mode);
+		const outputs = (name, output = 0) =>
+			(run.data.resultData.runData[name] ?? []).flatMap((task) => task.data?.main[output] ?? []);
+		const json = (name, output) => outputs(name, output).map((item) => item.json);
+		return {
+			data: run.data,
+			error: run.data.resultData.error,
+			items: json('Inkress'),
+			hints: (run.data.resultData.runData.Inkress ?? []).flatMap(({ hints = [] }) =>
+				hints.map(({ message }) => message),
+			),
+			outputs,
+			json,
+			/** "Retry execution", with `changes` to the node's parameters if the builder made any. */
+			retry: async (changes = {}) => {
+				const stored = storedForRetry(run.data);
+				Object.assign(workflow.nodes.Inkress.parameters, changes);
+				stored.executionData.nodeExecutionStack[0].node = workflow.nodes.Inkress;
+				return await this.execute(workflow, stored, 'retry');
+			},
+		};
+	}
+
+	async runDraft(draft, items = [{}]) {
+		const workflow = this.build(draft);
+		return await this.execute(workflow, startingWith(workflow, items));
+	}
+
+	async run(name, parameters = {}, { items, ...settings } = {}) {
+		return await this.runDraft(
+			chain('test', node('Earlier', 'pass'), action(name, parameters, settings)),
+			items,
+		);
+	}
+
+	/** The output of a run that must succeed. */
+	async all(name, parameters, settings) {
+		const { error, items } = await this.run(name, parameters, settings);
+		if (error) throw new Error(`${name}: ${error.message}`);
+		return items;
+	}
+
+	async one(name, parameters) {
+		return (await this.all(name, parameters))[0];
+	}
+
+	/** The message and advice of a run that must fail. */
+	async refusal(name, parameters, settings) {
+		const { error } = await this.run(name, parameters, settings);
+		if (!error) throw new Error(`${name} succeeded`);
+		return `${error.message} | ${error.description}`;
+	}
+
+	async pick(method, text, token) {
+		const workflow = this.build(chain('test', action('order.get')));
+		const { Inkress } = workflow.nodes;
+		const context = new LoadOptionsContext(
+			workflow,
+			Inkress,
+			additionalData(this.credentials, 'internal'),
+			'',
+		);
+		return await workflow.nodeTypes
+			.getByName(Inkress.type)
+			.methods.listSearch[method].call(context, text, token);
+	}
+
+	payout(more) {
+		return payoutParameters(this.sim, more);
+	}
+}
+
+/** A fresh stand for each test of the file. */
+export function useStand(behaviour = {}) {
+	const stand = new Stand();
+	beforeEach(async () => await stand.start(behaviour));
+	afterEach(async () => {
+		jest.restoreAllMocks();
+		await stand.stop();
+	});
+	return stand;
+}
