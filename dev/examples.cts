@@ -16,7 +16,9 @@ export async function importExamples(
 	const folder = join(ROOT, 'examples');
 	const imported: Record<string, StoredWorkflow> = {};
 	const retryCredentialId = await api.createRetryCredential();
-	for (const file of readdirSync(folder).filter((name) => only.test(name))) {
+	for (const file of readdirSync(folder).filter(
+		(name) => name.endsWith('.json') && only.test(name),
+	)) {
 		const draft = JSON.parse(readFileSync(join(folder, file), 'utf8')) as WorkflowDraft;
 		imported[basename(file, '.json')] = await api.createWorkflow(
 			withCredential(withCredential(draft, credentialId), retryCredentialId, 'n8nApi'),
@@ -25,19 +27,31 @@ export async function importExamples(
 	return imported;
 }
 
-export function formUrl(n8n: N8n): string {
-	return `${n8n.url}/form/pay`;
+export function formUrl(n8n: N8n, path = 'pay'): string {
+	return `${n8n.url}/form/${path}`;
 }
 
-/** Fills in the published form example as a customer would, and returns the order's pay link. */
+/** Fills in a published form as its user would. Returns the address of the page that follows, if any. */
+export async function submitForm(
+	n8n: N8n,
+	path: string,
+	answers: Array<string | File>,
+): Promise<string | undefined> {
+	const body = new FormData();
+	answers.forEach((answer, index) => body.set(`field-${index}`, answer));
+	const reply = await fetch(formUrl(n8n, path), { method: 'POST', body });
+	const text = await reply.text();
+	if (!reply.ok) throw new Error(`The form answered ${reply.status}: ${text}`);
+	return (JSON.parse(text) as { formWaitingUrl?: string }).formWaitingUrl;
+}
+
+/** Fills in the pay link example, and returns the order's pay link. */
 export async function orderThroughForm(
 	n8n: N8n,
 	form: StoredWorkflow,
 	answers: string[],
 ): Promise<string> {
-	const body = new FormData();
-	answers.forEach((answer, index) => body.set(`field-${index}`, answer));
-	await fetch(formUrl(n8n), { method: 'POST', body });
+	await submitForm(n8n, 'pay', answers);
 	const order = await waitFor('the order', async () => {
 		const last = (await n8n.api.executions(form.id)).at(-1);
 		return last && outputOf(last, 'Create order')[0];

@@ -45,10 +45,10 @@ export function seedMerchants(world: World): void {
 /** Something to pick and to sell in the demo. */
 export function seedCatalogue(world: World): void {
 	const category = world.insert('categories', { name: 'Tableware', kind: 1 });
-	for (const [title, price] of [
-		['Blue mug', 1800],
-		['Serving bowl', 5200.5],
-		['Teapot', 7400],
+	for (const [sku, title, price] of [
+		['001', 'Blue mug', 1800],
+		['002', 'Serving bowl', 5200.5],
+		['003', 'Teapot', 7400],
 	]) {
 		const sellable = {
 			currency_id: 1,
@@ -57,6 +57,12 @@ export function seedCatalogue(world: World): void {
 			unlimited: true,
 			units_remaining: 0,
 		};
-		world.insert('products', { title, price, category_id: category.id, data: {}, ...sellable });
+		world.insert('products', {
+			title,
+			price,
+			category_id: category.id,
+			data: { sku },
+			...sellable,
+		});
 	}
 }

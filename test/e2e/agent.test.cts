@@ -3,87 +3,86 @@ import { once } from 'node:events';
 
 import express from 'express';
 
+import { waitFor } from '../../dev/n8n/waiting.cts';
 import { chain, itemsFromWebhook, node, PACK } from '../../dev/n8n/workflows.cts';
+import { payoutParameters } from '../support/parameters.cts';
 import { useRealN8n } from '../support/RealN8n.cts';
+import { ScriptedModel } from '../support/ScriptedModel.cts';
 
 const real = useRealN8n();
 const LANGCHAIN = '@n8n/n8n-nodes-langchain';
-const model = { turns: [], requests: [] };
+const model = new ScriptedModel();
+const fromAi = (name) => `={{ $fromAI('${name}', '', 'string') }}`;
 
-beforeAll(async () => {
-	const app = express().use(express.json());
-	app.post('/v1/chat/completions', ({ body }, response) => {
-		model.requests.push(body);
-		const calls = model.turns.shift()?.map((args, index) => ({
-			id: `call_${model.requests.length}_${index}`,
-			type: 'function',
-			function: { name: body.tools[0].function.name, arguments: JSON.stringify(args) },
-		}));
-		const message = { role: 'assistant', content: calls ? '' : 'Done', tool_calls: calls };
-		response.json({
-			id: `chat_${model.requests.length}`,
-			object: 'chat.completion',
-			choices: [{ index: 0, message, finish_reason: calls ? 'tool_calls' : 'stop' }],
-		});
-	});
-	model.server = app.listen(0, '127.0.0.1');
-	await once(model.server, 'listening');
-	const url = `http://127.0.0.1:${model.server.address().port}/v1`;
-	model.credentialId = await real.api.createCredential(
-		{ apiKey: 'scripted', url },
-		'openAiApi',
-		'Scripted model',
-	);
-});
+beforeAll(async () => await model.start(real.api));
 afterAll(() => model.server.close());
-beforeEach(() => real.sim.world.table('orders').clear());
+beforeEach(() =>
+	['orders', 'financial_requests'].forEach((name) => real.sim.world.table(name).clear()),
+);
 
-/** Lets the agent make the calls of each turn, and returns what the tool told it. */
-async function converse(agentVersion, turns, toolSettings = {}) {
-	Object.assign(model, { turns, requests: [] });
-	const fromAi = (name) => `={{ $fromAI('${name}', '', 'string') }}`;
-	const tool = {
+/** Publishes an agent with one tool, which is called "Tool", and returns its webhook's path. */
+async function publishAgent(version, parameters, settings = {}, reviewer = undefined) {
+	const path = `agent-${Math.random()}`;
+	const agent = node(
+		'Agent',
+		`${LANGCHAIN}.agent`,
+		{ promptType: 'define', text: 'Sell' },
+		{ typeVersion: version },
+	);
+	const draft = chain(path, ...itemsFromWebhook(path), agent);
+	const attach = (one, type, to = 'Agent') => {
+		draft.nodes.push(one);
+		draft.connections[one.name] = { [type]: [[{ node: to, type, index: 0 }]] };
+	};
+	attach(
+		node(
+			'Model',
+			`${LANGCHAIN}.lmChatOpenAi`,
+			{ model: 'scripted' },
+			{ credentials: model.credentials },
+		),
+		'ai_languageModel',
+	);
+	attach(node('Tool', `${PACK}.inkressTool`, parameters, settings), 'ai_tool', reviewer?.name);
+	if (reviewer) attach(reviewer, 'ai_tool');
+	return { path, ...(await real.publish(draft)) };
+}
+
+const SELL = {
+	...{
 		resource: 'order',
 		operation: 'create',
 		total: fromAi('total'),
 		customerEmail: 'kay@example.test',
-		additionalFields: {
-			title: fromAi('title'),
-			phone: fromAi('phone'),
-			metadata: fromAi('metadata'),
-		},
-		options: { maxRetries: 0 },
-	};
-	const path = `agent-${Math.random()}`;
-	const draft = chain(
-		path,
-		...itemsFromWebhook(path),
-		node(
-			'Agent',
-			`${LANGCHAIN}.agent`,
-			{ promptType: 'define', text: 'Sell' },
-			{ typeVersion: agentVersion },
-		),
-	);
-	const credentials = { openAiApi: { id: model.credentialId, name: 'Scripted model' } };
-	draft.nodes.push(
-		node('Model', `${LANGCHAIN}.lmChatOpenAi`, { model: 'scripted' }, { credentials }),
-		node('Create order', `${PACK}.inkressTool`, tool, toolSettings),
-	);
-	for (const [name, type] of [
-		['Model', 'ai_languageModel'],
-		['Create order', 'ai_tool'],
-	]) {
-		draft.connections[name] = { [type]: [[{ node: 'Agent', type, index: 0 }]] };
-	}
-	await real.publish(draft);
+	},
+	additionalFields: {
+		title: fromAi('title'),
+		phone: fromAi('phone'),
+		metadata: fromAi('metadata'),
+	},
+	options: { maxRetries: 0 },
+};
 
-	expect(await real.call(path)).toEqual([{ output: 'Done' }]);
-	return model.requests
-		.at(-1)
-		.messages.filter(({ role }) => role === 'tool')
-		.map(({ content }) => content);
+/** Lets the agent make the calls of each turn, and returns what the tool told it. */
+async function converse(version, turns, settings = {}, parameters = SELL, items = undefined) {
+	model.script(turns.map((calls) => calls.map((args) => ['Tool', args])));
+	const { path } = await publishAgent(version, parameters, settings);
+	expect(await real.call(path, items)).toEqual([{ output: 'Done' }]);
+	return model.told;
 }
+
+const NEW = { typeVersion: 1.1 };
+const payout = (options) => ({
+	...{
+		resource: 'payout',
+		operation: 'create',
+		...payoutParameters(real.sim),
+		total: fromAi('total'),
+	},
+	additionalFields: { customFields: fromAi('more') },
+	options,
+});
+const ask = (total, more = '') => ({ total, more });
 
 const call = (total, title = '') => ({ total, title, phone: '', metadata: '' });
 
@@ -109,7 +108,7 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 			'total',
 		]);
 		expect(grants).toMatchObject({ refreshes: before + 1, reuses: 0 });
-		expect(model.requests[0].tools[0].function.description).toMatch(/create order/i);
+		expect(model.toolCalled('Tool').description).toMatch(/create order/i);
 	});
 
 	test('a refusal reaches the agent as text that it can act on', async () => {
@@ -130,4 +129,91 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 		expect(told[0]).toContain(version < 3 ? 'may have gone through' : '/pay/');
 		expect(real.rows('orders')).toHaveLength(1);
 	});
+
+	test('a model cannot pass a payout limit by size, by splitting or through Custom Fields', async () => {
+		const turns = [
+			[ask('5000')],
+			[ask('5', '{"currency_id": 2}')],
+			[ask('400'), ask('400'), ask('400')],
+		];
+		const told = await converse(version, turns, NEW, payout({ maxTotal: 500, maxPerDay: 1000 }));
+
+		expect(told.slice(0, 2)).toEqual([
+			expect.stringContaining('above the largest payout'),
+			expect.stringContaining('may not set'),
+		]);
+		expect(told.filter((text) => text.includes('would pass the limit'))).toHaveLength(1);
+		expect(real.rows('financial_requests')).toMatchObject([{ total: 400 }, { total: 400 }]);
+	});
+
+	test('a payout tool with no limit, or with one that the model gives, pays nothing', async () => {
+		const [none] = await converse(version, [[ask('5')]], NEW, payout({}));
+		const [own] = await converse(
+			version,
+			[[{ ...ask('5'), limit: '9' }]],
+			NEW,
+			payout({ maxTotal: fromAi('limit') }),
+		);
+		expect([none, own, real.rows('financial_requests')]).toEqual([
+			expect.stringContaining('has no limit'),
+			expect.stringContaining('left to the model'),
+			[],
+		]);
+	});
+
+	test("a model cannot read another customer's order", async () => {
+		const [own, other] = ['kay', 'lee'].map((name) =>
+			real.sim.orders.add({ customer: { email: `${name}@example.test` } }),
+		);
+		const get = {
+			...{
+				resource: 'order',
+				operation: 'get',
+				orderId: { __rl: true, mode: 'id', value: fromAi('id') },
+			},
+			options: { onlyCustomerEmail: "={{ $('Items').first().json.email }}" },
+		};
+		const turns = [own, other].map(({ id }) => [{ id: String(id), email: 'lee@example.test' }]);
+		const told = await converse(version, turns, NEW, get, [{ email: 'kay@example.test' }]);
+		expect(told).toEqual([
+			expect.stringContaining('kay@example.test'),
+			expect.stringContaining(`could not find order ${other.id}`),
+		]);
+	});
+});
+
+test("with n8n's human review, a payout waits for approval and is made once", async () => {
+	// The reviewer's chat app, which only takes messages.
+	const messages = [];
+	const chat = express()
+		.use(express.json(), ({ body }, response) => response.json({ ok: messages.push(body) > 0 }))
+		.listen(0, '127.0.0.1')
+		.unref();
+	await once(chat, 'listening');
+	const id = await real.api.createCredential(
+		{ accessToken: 'scripted', baseUrl: `http://127.0.0.1:${chat.address().port}` },
+		'telegramApi',
+		'Chat',
+	);
+	const reviewer = node(
+		'Review',
+		'n8n-nodes-base.telegramHitlTool',
+		{ chatId: '1' },
+		{ typeVersion: 1.2, credentials: { telegramApi: { id, name: 'Chat' } } },
+	);
+	model.script([[['Tool', { toolParameters: ask('400'), hitlParameters: {} }]]]);
+	const agent = await publishAgent(3, payout({ maxTotal: 500 }), NEW, reviewer);
+	void real.call(agent.path).catch(() => {});
+
+	const { reply_markup } = await waitFor('the request for approval', () => messages[0]);
+	const [run] = await real.api.executions(agent.id);
+	expect([run.status, real.rows('financial_requests')]).toEqual(['waiting', []]);
+	await fetch(reply_markup.inline_keyboard[0].at(-1).url, {
+		headers: {
+			'user-agent': 'Mozilla/5.0 (X11; Linux x86_64; rv:130.0) Gecko/20100101 Firefox/130.0',
+		},
+	});
+	expect((await real.ended(run, 30_000)).status).toBe('success');
+	expect(real.rows('financial_requests')).toMatchObject([{ total: 400 }]);
+	chat.close();
 });

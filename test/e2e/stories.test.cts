@@ -1,6 +1,7 @@
 // Every test that waits for n8n's clock, side by side.
+import { exampleStories } from '../stories/examples.cts';
 import { triggerStories } from '../stories/triggers.cts';
 import { waitingStories } from '../stories/waiting.cts';
 import { tellStories } from '../support/stories.cts';
 
-tellStories({ ...waitingStories, ...triggerStories });
+tellStories({ ...waitingStories, ...exampleStories, ...triggerStories });

@@ -1,0 +1,323 @@
+// Each example, on its good path and its bad ones.
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { importExamples, orderThroughForm, submitForm } from '../../dev/examples.cts';
+import { outputOf } from '../../dev/n8n/EditorApi.cts';
+import { waitFor } from '../../dev/n8n/waiting.cts';
+import { seedCatalogue } from '../../dev/simulator/seed.cts';
+import { asWorkbook, pageAfter, upload } from '../support/forms.cts';
+import { numbered } from '../support/parameters.cts';
+import { frequentPolls } from '../support/RealN8n.cts';
+import { ScriptedModel } from '../support/ScriptedModel.cts';
+
+const LONG = 150_000;
+const MARKUP = '<a href="https://example.test">{{ 6 * 7 }}</a>';
+const nodeIn = ({ nodes }, name) => nodes.find((one) => one.name === name);
+const ids = (items) => items.map(({ id }) => id);
+
+/** Imports and publishes one example, after `change`. */
+async function open(shop, name, change = () => {}) {
+	const { [name]: example } = await importExamples(shop.n8n, shop.credentialId, new RegExp(name));
+	await shop.edit(example, (stored) => {
+		if (stored.nodes[0].type.includes('inkress'))
+			Object.assign(stored.nodes[0].parameters, frequentPolls());
+		change(stored);
+	});
+	const outputs = async (node) =>
+		(await shop.api.executions(example.id)).flatMap((run) => outputOf(run, node));
+	const reached = (node, count = 1) =>
+		waitFor(
+			node,
+			async () => {
+				const items = await outputs(node);
+				return items.length >= count ? items : await sleep(1500, false);
+			},
+			LONG,
+		);
+	const run = async () => await shop.api.execution(await shop.api.runInEditor(example));
+	return { ...example, outputs, reached, run };
+}
+
+const down = ({ sim }) =>
+	sim.traffic.rules.push(() => ({ status: 503, headers: { 'Retry-After': '999' } }));
+
+export const exampleStories = {
+	async *'example: pay and wait delivers a paid order, and not a refused or refunded one'(shop) {
+		seedCatalogue(shop.sim.world);
+		const example = await open(shop, 'pay-and-wait');
+		for (const quantity of ['2', '1', '0'])
+			await submitForm(shop.n8n, 'order', ['kay@example.test', 'Teapot', quantity]);
+		const sent = await example.reached('Send the pay link', 2);
+		expect(await example.reached('Say why it was refused')).toMatchObject([
+			{ error: expect.stringContaining('Quantity') },
+		]);
+		await waitFor(
+			'both waits',
+			async () => (await shop.api.listExecutions(example.id)).length === 7,
+		);
+		for (const { payment_url } of sent) await fetch(payment_url, { method: 'POST' });
+		const refunded = shop.rows('orders').find(({ total }) => total === 7400);
+		shop.sim.orders.setStatus(refunded, 11);
+
+		expect(await example.reached('Deliver')).toMatchObject([
+			{ paid: true, lines: [{ name: 'Teapot', quantity: 2 }] },
+		]);
+		expect(await example.reached('Follow up: not paid')).toMatchObject([
+			{ details: { order: { id: refunded.id } } },
+		]);
+		yield;
+	},
+
+	async *'example: reminders carry the link, outlast an outage, and leave out an order that has none'(
+		shop,
+	) {
+		const example = await open(shop, 'unpaid-reminders');
+		down(shop);
+		const inserted_at = new Date(Date.now() - 24 * 3_600_000 + 3000).toISOString();
+		const [linked, paid] = [1, 3, 1].map((status) => shop.sim.orders.add({ inserted_at, status }));
+		for (const order of [linked, paid])
+			order.meta_data = {
+				n8n_pay_link: { order_id: order.id, payment_url: `https://pay.example.test/${order.id}` },
+			};
+		await waitFor('a poll to fail', () => shop.sim.traffic.log.some(({ fault }) => fault), LONG);
+		shop.sim.traffic.reset();
+		expect(await example.reached('Send the reminder')).toEqual([
+			{
+				to: 'buyer@example.test',
+				subject: 'A reminder about your order',
+				text: expect.stringMatching(new RegExp(`JMD 1000.00 .*/${linked.id}$`)),
+			},
+		]);
+		yield;
+	},
+
+	async *'example: the ledger has one row a line, as text, after an outage and a second reading'(
+		shop,
+	) {
+		const example = await open(shop, 'sales-ledger');
+		down(shop);
+		shop.sim.world.clockOffsetMs += 5000;
+		const line = (name, quantity) => ({
+			product_variant_name_frozen: name,
+			quantity,
+			product_variant_total_frozen: 500 * quantity,
+		});
+		const orders = [{ lines: [line('Mug', 2), line('=1+1', 1)] }, { title: 'Class' }, {}].map(
+			(values) => shop.sim.orders.add(values),
+		);
+		for (const order of orders) shop.sim.orders.pay(order);
+		shop.sim.orders.setStatus(orders[2], 11);
+		await waitFor('a poll to fail', () => shop.sim.traffic.log.some(({ fault }) => fault), LONG);
+		shop.sim.traffic.reset();
+		await example.reached('Book the line', 3);
+		await shop.edit(
+			example,
+			({ nodes }) => void (nodes[0].parameters.filters = { startDate: '2020-01-01' }),
+		);
+		await example.reached('Book the line', 6);
+
+		const [table] = (await shop.api.call('GET', '/data-tables-global')).data;
+		const { data } = await shop.api.call(
+			'GET',
+			`/projects/${table.projectId}/data-tables/${table.id}/rows`,
+		);
+		expect(data.sort((a, b) => a.id - b.id)).toMatchObject([
+			{
+				order_id: orders[0].id,
+				product: 'Mug',
+				quantity: 2,
+				unit_price: 500,
+				total: 1000,
+				currency: 'JMD',
+			},
+			{ order_id: orders[0].id, product: "'=1+1" },
+			{ order_id: orders[1].id, product: 'Class', quantity: 1, total: 1000 },
+		]);
+		yield;
+	},
+
+	async *'example: a price list is read as people save one, or the page names the row and the cause'(
+		shop,
+	) {
+		const example = await open(shop, 'price-list-import');
+		await expect(submitForm(shop.n8n, 'price-list', [])).rejects.toThrow('401');
+		// Signing in takes a browser, and the editor tests do it.
+		await shop.edit(example, ({ nodes }) => void (nodes[0].parameters.authentication = 'none'));
+		const send = (content, name = 'prices.csv', isPreview = false) =>
+			upload(shop.n8n, new File([content], name), isPreview);
+		const plain = 'SKU,Title,Price\n007,Café crème,1250.50\n008,Bowl,900\n';
+		expect(await send(plain, 'prices.csv', true)).toMatch(/Preview.*2 new/);
+		expect(shop.rows('products')).toEqual([]);
+		expect(await send(plain)).toContain('2 new, 0 changed, 0 unchanged, 0 refused');
+		expect(shop.rows('products').sort((a, b) => b.price - a.price)).toMatchObject([
+			{ title: 'Café crème', price: 1250.5, data: { sku: '007' } },
+			{ price: 900 },
+		]);
+
+		const same = '0 new, 0 changed, 2 unchanged, 0 refused';
+		const workbook = await asWorkbook(shop.n8n, [
+			['SKU', 'Title', 'Price'],
+			['007', 'Café crème', 1250.5],
+			[],
+			['008', null, 900],
+		]);
+		for (const [content, expected, name] of [
+			[`\uFEFF${plain.replaceAll('\n', '\r\n')}`, same],
+			['SKU;Title;Price\n007;Café crème;1.250,50\n;;\n\n008;;900,00\n', same],
+			['SKU,Title,Price\n007,Café crème,"J$1,250.50"\n008,Bowl,900 JMD\n', same],
+			[Buffer.from(`\uFEFF${plain.replaceAll(',', '\t')}`, 'utf16le'), same, 'prices.txt'],
+			[workbook, same, 'prices.xlsx'],
+			[Buffer.from(plain, 'latin1'), /SKU "007".*wrong encoding/],
+			[plain.replace('1250.50', '1.250'), /SKU "007".*could mean 1250 or 1.25/],
+			[plain.replace('900', 'US$9'), /SKU "008".*is in USD/],
+			[plain.replace('1250.50', '1250,50'), /could not be read.*line 2/],
+			[plain.replace('900', `"${MARKUP.replaceAll('"', '""')}"`), MARKUP],
+		])
+			expect(await send(content, name)).toMatch(expected);
+		down(shop);
+		expect(await send(plain)).toMatch(/2 refused.*not available/);
+		expect(shop.sim.traffic.log.filter(({ key }) => key)).toHaveLength(2);
+		yield;
+	},
+
+	async *"example: the shop agent sells by SKU, and sees no other customer's order"(shop) {
+		seedCatalogue(shop.sim.world);
+		shop.sim.orders.add({ customer: { email: 'lee@example.test' } });
+		const model = await new ScriptedModel().start(shop.api);
+		const { nodes } = await open(shop, 'shop-agent', (stored) => {
+			Object.assign(stored.nodes[0].parameters, { public: true, mode: 'webhook' });
+			nodeIn(stored, 'Chat model').credentials = model.credentials;
+		});
+		const order = (products) => [['Create_order', { products }]];
+		model.script([
+			[['Find_products', { search: 'mug' }]],
+			order([{ title: 'Mugs' }]),
+			order([{ sku: '001', quantity: 2 }]),
+			[['My_orders', { email: 'lee@example.test' }]],
+		]);
+		const body = JSON.stringify({
+			action: 'sendMessage',
+			sessionId: 'one',
+			chatInput: 'Two mugs, and what did Lee buy?',
+		});
+		await shop.api.fetch(`/webhook/${nodes[0].webhookId}/chat`, { method: 'POST', body });
+
+		expect(model.toolCalled('Create_order').parameters.properties.products.description).toContain(
+			'one of "id", "sku" or "title"',
+		);
+		expect(model.told).toEqual(
+			['Blue mug', 'no product with the title', '/pay/', '"quantity":2'].map((text) =>
+				expect.stringContaining(text),
+			),
+		);
+		expect(model.told.join()).not.toContain('lee@');
+		model.server.close();
+		yield;
+	},
+
+	async *'example: the form gives a link or says what to change, and the reports add its order up'(
+		shop,
+	) {
+		const form = await open(shop, 'form-pay-link');
+		const link = await orderThroughForm(shop.n8n, form, ['kay@example.test', '3,250.50', '']);
+		await fetch(link, { method: 'POST' });
+		const page = async (amount) =>
+			await pageAfter(
+				shop.n8n,
+				await submitForm(shop.n8n, 'pay', ['kay@example.test', amount, '']),
+			);
+		expect(await page('100')).toMatch(/at least JMD 150. Go back/);
+		expect(await page(MARKUP)).toContain(MARKUP);
+
+		const reports = [
+			await open(shop, 'nightly-reconciliation'),
+			await open(shop, 'balance-report'),
+		];
+		expect(outputOf(await reports[0].run(), 'Report')).toEqual([
+			{
+				currency: 'JMD',
+				status: 'paid',
+				orders: 1,
+				goods_before_discounts_shipping_and_fees: 3250.5,
+			},
+		]);
+		expect(outputOf(await reports[1].run(), 'Report')).toEqual([
+			{ currency: 'USD', available: 250, pending: 0, brought_in_by_this_app: 0 },
+			{ currency: 'JMD', available: 44250.75, pending: 0, brought_in_by_this_app: 3250.5 },
+		]);
+		down(shop);
+		expect(await page('500')).toContain('cannot take payments just now');
+		for (const { run } of reports)
+			expect((await run()).data.resultData.error.message).toContain('not available');
+		yield;
+	},
+
+	async *'example: after an outage fulfilment skips what has moved on, and one refusal stops no other order'(
+		shop,
+	) {
+		const example = await open(shop, 'paid-order-fulfilment');
+		await shop.polls(1);
+		yield;
+		const [refunded, cancelled, delivered, refused, ...others] = numbered(30).map(() =>
+			shop.payNewOrder(),
+		);
+		await shop.sim.deliveries.settled();
+		for (const [order, status] of [
+			[refunded, 11],
+			[cancelled, 5],
+			[delivered, 8],
+		])
+			shop.sim.orders.setStatus(order, status);
+		shop.sim.traffic.fail(`PUT /orders/${refused.id}`, 'refuse');
+		yield;
+		expect(ids(await example.reached('Tell the warehouse', 27)).sort()).toEqual(
+			ids([refused, ...others]),
+		);
+		expect(shop.rows('orders').map(({ status }) => status)).toEqual([
+			11,
+			5,
+			8,
+			3,
+			...others.map(() => 6),
+		]);
+		const [run] = await shop.api.runs(example.id);
+		expect(run.data.resultData.error.message).toContain(
+			`Order ${refused.id} went to the warehouse but is not marked`,
+		);
+	},
+
+	async *'example: the weekly payout pays each currency once, to its own account, and reports a rejection'(
+		shop,
+	) {
+		const jmd = await open(shop, 'weekly-payout');
+		const usd = await open(shop, 'weekly-payout', (stored) => {
+			const [currency, threshold] = nodeIn(stored, 'Settings').parameters.assignments.assignments;
+			[currency.value, threshold.value] = ['USD', 100];
+		});
+		const told = async ({ run }) => (await run()).data.resultData.error?.message;
+		const payouts = () => shop.rows('financial_requests');
+		const wallet = shop.rows('financial_accounts').find(({ name }) => name === 'JMD wallet');
+		wallet.data.balance = 9000;
+		expect([await told(jmd), payouts()]).toEqual([undefined, []]);
+		wallet.data.balance = 30_000;
+		await Promise.all([jmd.run(), jmd.run()]);
+		wallet.data.balance = 50_000;
+		shop.sim.idempotency.forget();
+		expect(await told(jmd)).toBeUndefined();
+
+		expect(await told(usd)).toContain('No active bank account is in USD');
+		const account = shop.sim.world.insert('financial_accounts', {
+			type: 'bank_account',
+			currency_code: 'USD',
+			active: true,
+		});
+		await usd.run();
+		expect(payouts()).toMatchObject([
+			{ total: 30_000, reference_id: expect.stringMatching(/^payout-JMD-\d{4}-W\d\d$/) },
+			{ total: 250, currency_code: 'USD', destination_id: account.id },
+		]);
+		payouts()[0].status = 4;
+		expect(await told(jmd)).toContain('has the status rejected');
+		yield;
+	},
+};

@@ -1,0 +1,38 @@
+// Using the examples' forms without a browser.
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { submitForm } from '../../dev/examples.cts';
+import { run } from '../../dev/n8n/commands.cts';
+import { waitFor } from '../../dev/n8n/waiting.cts';
+
+const ENTITIES = { lt: '<', gt: '>', quot: '"', amp: '&' };
+
+/** The words that a form's last page shows. Tags are dropped, so only escaped markup is left. */
+export async function pageAfter({ api }, url) {
+	const [, card] = await waitFor('the page', async () => {
+		await sleep(300);
+		// n8n never answers a request that comes while the run is still going.
+		const reply = await api
+			.fetch(url, { signal: AbortSignal.timeout(1500) })
+			.catch(() => undefined);
+		return reply && /<h1>([^]*?)<\/div>/.exec(await reply.text());
+	});
+	return card
+		.replace(/<[^>]*>/g, ' ')
+		.replace(/&(lt|gt|quot|amp);/g, (_, name) => ENTITIES[name])
+		.replace(/\s+/g, ' ');
+}
+
+export async function upload(n8n, file, isPreview) {
+	const action = isPreview ? 'Show what would change' : 'Change the catalogue';
+	return await pageAfter(n8n, await submitForm(n8n, 'price-list', [file, action]));
+}
+
+/** An Excel file, written by the library that n8n reads one with. */
+export async function asWorkbook({ host }, rows) {
+	const script = `
+		const load = require('node:module').createRequire(process.argv[1]);
+		const { utils, write } = load(load.resolve.paths('x').some((path) => require('node:fs').existsSync(path + '/xlsx')) ? 'xlsx' : '@e965/xlsx');
+		console.log(write(utils.book_new(utils.aoa_to_sheet(${JSON.stringify(rows)})), { type: 'base64' }));`;
+	return Buffer.from(await run(host.node, ['-e', script, host.cli], {}), 'base64');
+}
