@@ -12,7 +12,7 @@ import { Simulator } from '../simulator/Simulator.cts';
 export interface Measurement {
 	seconds: number;
 	addedMb: number;
-	/** The most requests in flight, or for events the slowest reply in milliseconds. */
+	/** The most requests in flight, those refused under a rate limit, or the slowest reply to an event. */
 	peak: number;
 }
 
@@ -60,6 +60,23 @@ export class Bench {
 		});
 		await this.n8n.api.publish(id);
 		return id;
+	}
+
+	resetTraffic(latencyMs: number): void {
+		this.simulator.traffic.reset();
+		this.simulator.traffic.latencyMs = latencyMs;
+	}
+
+	async countExecutions(filter: object): Promise<number> {
+		const query = encodeURIComponent(JSON.stringify(filter));
+		return (
+			await this.n8n.api.call<{ count: number }>('GET', `/executions?limit=1&filter=${query}`)
+		).count;
+	}
+
+	/** What n8n has used so far. */
+	async cpuSeconds(): Promise<number> {
+		return await this.probe('/cpu');
 	}
 
 	async measure(work: Work): Promise<Measurement> {

@@ -5,6 +5,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import type { INode } from 'n8n-workflow';
 
 import { MAX_KEYS } from '../../nodes/Inkress/triggers/gate/gate';
+import { outputOf } from '../n8n/EditorApi.cts';
 import { waitFor } from '../n8n/waiting.cts';
 import { node, PACK } from '../n8n/workflows.cts';
 import { postSigned } from '../simulator/byHand.cts';
@@ -12,23 +13,18 @@ import type { Bench, Work } from './Bench.cts';
 
 const SENDERS = 20;
 
-async function countOf({ n8n }: Bench, filter: object): Promise<number> {
-	const query = encodeURIComponent(JSON.stringify(filter));
-	return (await n8n.api.call<{ count: number }>('GET', `/executions?limit=1&filter=${query}`))
-		.count;
-}
-
 async function receiving(
 	bench: Bench,
 	trigger: INode,
 	path: string,
+	...steps: INode[]
 ): Promise<(size: number) => Work> {
-	const workflowId = await bench.publish([trigger, node('Next', 'n8n-nodes-base.noOp')]);
+	const workflowId = await bench.publish([trigger, ...steps, node('Next', 'n8n-nodes-base.noOp')]);
 	const { world, orders } = bench.simulator;
 	const event = orders.asEvent(orders.add(), 'orders.paid');
 	let orderId = 0;
 	const finished = async (): Promise<number> =>
-		await countOf(bench, { workflowId, status: ['success'] });
+		await bench.countExecutions({ workflowId, status: ['success'] });
 
 	const send = async (): Promise<number> => {
 		const body = JSON.stringify({ ...event, order: { ...(event.order as object), id: ++orderId } });
@@ -49,6 +45,10 @@ async function receiving(
 		};
 		await Promise.all(Array.from({ length: SENDERS }, sender));
 		await waitFor('the executions', async () => (await finished()) === expected, 300_000);
+		const last = (
+			await bench.n8n.api.call<{ results: Array<{ id: string }> }>('GET', '/executions?limit=1')
+		).results[0];
+		strictEqual(outputOf(await bench.n8n.api.execution(last.id), 'Next').length, 1);
 		return slowest;
 	};
 }
@@ -70,13 +70,62 @@ export async function receiveWithPack(bench: Bench): Promise<(size: number) => W
 		{ typeVersion: 1.1 },
 	);
 	const work = await receiving(bench, trigger, `${trigger.webhookId}/webhook`);
-	await fillDuplicateList(bench, trigger);
+	await fillDuplicateList(bench, trigger, MAX_KEYS);
 	return work;
 }
 
-/** Writes the row that 10,000 earlier events would have left, straight into n8n's database. */
-async function fillDuplicateList({ n8n }: Bench, trigger: INode): Promise<void> {
-	const data = Array.from({ length: MAX_KEYS }, () => randomBytes(16).toString('base64'));
+/** What a builder would wire to verify events and drop repeats. */
+export async function receiveByHand(bench: Bench): Promise<(size: number) => Work> {
+	const path = randomUUID();
+	const hmacSecret = bench.simulator.world.app.webhookSecret;
+	const id = await bench.n8n.api.createCredential({ hmacSecret }, 'crypto', 'Secret');
+	const signing = {
+		action: 'hmac',
+		binaryData: true,
+		dataPropertyName: 'signature',
+		encoding: 'base64',
+	};
+	const matches = {
+		leftValue: '={{ $json.signature }}',
+		rightValue: "={{ $json.headers['x-inkress-webhook-signature'] }}",
+		operator: { type: 'string', operation: 'equals' },
+	};
+	const conditions = {
+		options: { caseSensitive: true, typeValidation: 'strict', version: 2 },
+		combinator: 'and',
+		conditions: [matches],
+	};
+	const dropping = {
+		operation: 'removeItemsSeenInPreviousExecutions',
+		dedupeValue: "={{ $json.headers['x-inkress-webhook-id'] }}",
+	};
+	const dedupe = node('Drop repeats', 'n8n-nodes-base.removeDuplicates', dropping, {
+		typeVersion: 2,
+	});
+	const work = await receiving(
+		bench,
+		node(
+			'Start',
+			'n8n-nodes-base.webhook',
+			{ path, httpMethod: 'POST', options: { rawBody: true } },
+			{ typeVersion: 2 },
+		),
+		path,
+		node('Sign', 'n8n-nodes-base.crypto', signing, {
+			typeVersion: 2,
+			credentials: { crypto: { id, name: 'Secret' } },
+		}),
+		node('Verify', 'n8n-nodes-base.filter', { conditions }, { typeVersion: 2.2 }),
+		dedupe,
+	);
+	// Its list holds 10,000 events by default, and it fails when it is full.
+	await fillDuplicateList(bench, dedupe, 5000);
+	return work;
+}
+
+/** Writes the row that earlier events would have left, straight into n8n's database. */
+async function fillDuplicateList({ n8n }: Bench, trigger: INode, keys: number): Promise<void> {
+	const data = Array.from({ length: keys }, () => randomBytes(16).toString('base64'));
 	await n8n.changeRow(
 		'INSERT OR REPLACE INTO processed_data (workflowId, context, value) SELECT id, ?, ? FROM workflow_entity WHERE nodes LIKE ?',
 		`n:${trigger.id}`,

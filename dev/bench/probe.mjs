@@ -40,6 +40,7 @@ if (port && isMainThread) {
 			return (baseline = peak = used());
 		},
 		'/added': () => Math.max(peak, used()) - baseline,
+		'/cpu': () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6,
 		async '/profile'() {
 			await session.post('Profiler.enable');
 			return await session.post('Profiler.start');

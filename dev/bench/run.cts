@@ -1,4 +1,4 @@
-// npm run bench [-- create list events events-lazy] [--quick]
+// npm run bench [-- create limited list import waiting events events-lazy] [--quick]
 import { cpus } from 'node:os';
 
 import { exitOnSignals } from '../n8n/Process.cts';
@@ -10,12 +10,14 @@ import {
 	listWithPack,
 	stockOrders,
 } from './bulk.cts';
-import { receiveWithPack, receiveWithWebhookNode } from './events.cts';
+import { receiveByHand, receiveWithPack, receiveWithWebhookNode } from './events.cts';
+import { importWithHttpRequest, importWithPack, stockProducts } from './priceList.cts';
+import { waitForPayments } from './waiting.cts';
 
-const RUNS = 3;
 /** The same as `events`, in an n8n that starts an expression sandbox only when one is needed. */
 const LAZY_EVENTS = 'events-lazy';
 const isQuick = process.argv.includes('--quick');
+const RUNS = isQuick ? 1 : 3;
 
 /** Takes turns, so that a slow spell of the machine falls on every contender. */
 async function compare(
@@ -57,58 +59,57 @@ function scaling(title: string, small: Measurement, large: Measurement): void {
 }
 
 async function compareEvents(bench: Bench): Promise<void> {
-	const [pack, peer] = [await receiveWithPack(bench), await receiveWithWebhookNode(bench)];
-	for (const warmUp of [pack(100), peer(100)]) await warmUp();
-	const [ours, plain] = await compare(
-		bench,
-		'Events 1000',
-		{ pack: pack(1000), Webhook: peer(1000) },
-		isQuick ? 1 : RUNS,
-	);
-	atLeast('Events 1000, executions a second against Webhook', plain.seconds / ours.seconds, 0.8);
-	atMost('Events 1000, slowest reply in seconds', ours.peak / 1000, 5);
+	const [pack, byHand, bare] = [
+		await receiveWithPack(bench),
+		await receiveByHand(bench),
+		await receiveWithWebhookNode(bench),
+	];
+	for (const warmUp of [pack, byHand, bare]) await warmUp(100)();
+	const size = isQuick ? 200 : 1000;
+	const [ours, wired] = await compare(bench, `Events ${size}`, {
+		pack: pack(size),
+		'by hand': byHand(size),
+		Webhook: bare(size),
+	});
+	atLeast('Events, speed against the nodes wired by hand', wired.seconds / ours.seconds, 1);
+	atMost('Events, slowest reply in seconds', ours.peak / 1000, 5);
 	console.log(`  Profile of the pack: ${await bench.profile(pack(200))}`);
-	console.log(`  Profile of Webhook: ${await bench.profile(peer(200))}`);
-	if (isQuick) return;
-	const [large] = await compare(bench, 'Events 10000', { pack: pack(10_000) }, 1);
-	scaling('Events 1000 to 10000', ours, large);
+	console.log(`  Profile by hand: ${await bench.profile(byHand(200))}`);
 }
 
 const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 	async create(bench) {
-		const [pack, peer, serial] = [
-			await createWithPack(bench),
+		const [pack, keeping, peer] = [
+			await createWithPack(bench, { keepPayLink: false }),
+			await createWithPack(bench, {}),
 			await createWithHttpRequest(bench),
-			await createWithPack(bench, { concurrency: 1 }),
 		];
-		for (const warmUp of [pack(200), peer(200)]) await warmUp();
-
-		const ours: Measurement[] = [];
-		for (const size of isQuick ? [200] : [200, 2000]) {
-			const title = `Create ${size}`;
-			const [fast, http] = await compare(bench, title, {
-				pack: pack(size),
-				'HTTP Request': peer(size),
-			});
-			const [slow] = await compare(
-				bench,
-				title,
-				{ 'concurrency 1': serial(size) },
-				size > 200 || isQuick ? 1 : RUNS,
-			);
-			atLeast(`${title}, speed against HTTP Request`, http.seconds / fast.seconds, 1);
-			atMost(`${title}, requests in flight`, fast.peak, 10);
-			atLeast(`${title}, speed against concurrency 1`, slow.seconds / fast.seconds, 8);
-			ours.push(fast);
-		}
-		console.log(`  Profile of the pack: ${await bench.profile(pack(500))}`);
-		console.log(`  Profile of HTTP Request: ${await bench.profile(peer(500))}`);
+		for (const warmUp of [pack, keeping, peer]) await warmUp(200)();
+		const [ours, , http] = await compare(bench, 'Create 1000', {
+			pack: pack(1000),
+			'with Keep Pay Link': keeping(1000),
+			'HTTP Request': peer(1000),
+		});
+		atLeast('Create 1000, speed against HTTP Request', http.seconds / ours.seconds, 1.5);
+		console.log(`  Profile of the pack: ${await bench.profile(pack(1000))}`);
 		if (isQuick) return;
-		scaling('Create 200 to 2000', ours[0], ours[1]);
 		scaling(
-			'Create 2000 to 20000',
-			ours[1],
-			(await compare(bench, 'Create 20000', { pack: pack(20_000) }, 1))[0],
+			'Create 1000 to 10000',
+			ours,
+			(await compare(bench, 'Create 10000', { pack: pack(10_000) }, 1))[0],
+		);
+	},
+
+	async limited(bench) {
+		const pack = await createWithPack(bench, { keepPayLink: false });
+		const [{ seconds, peak: refused }] = await compare(bench, 'Create 1000 at 20 a second', {
+			pack: pack(1000, 20),
+		});
+		atMost('At 20 a second, time against the floor of 50 s', seconds / 50, 1.15);
+		atMost(
+			'At 20 a second, percent refused in the worst run',
+			(refused / (1000 + refused)) * 100,
+			5,
 		);
 	},
 
@@ -125,7 +126,29 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 			ours,
 			(await compare(bench, 'Return All 50000', { pack }))[0],
 		);
+	},
+
+	async import(bench) {
+		const [pack, peer] = [await importWithPack(bench), await importWithHttpRequest(bench)];
+		stockProducts(bench, 200);
+		for (const warmUp of [pack, peer]) await warmUp();
+		stockProducts(bench, 2000);
+		await pack();
+		const [ours, http] = await compare(bench, 'Import 2000', { pack, 'HTTP Request': peer });
+		atLeast('Import 2000, speed against HTTP Request', http.seconds / ours.seconds, 10);
 		console.log(`  Profile of the pack: ${await bench.profile(pack)}`);
+		if (isQuick) return;
+		stockProducts(bench, 20_000);
+		scaling('Import 2000 to 20000', ours, (await compare(bench, 'Import 20000', { pack }))[0]);
+	},
+
+	async waiting(bench) {
+		const size = isQuick ? 100 : 1000;
+		const { requestsPerMinute, cpuSecondsPerMinute, delays } = await waitForPayments(bench, size);
+		console.log(
+			`  ${size} waiting: ${requestsPerMinute} requests and ${cpuSecondsPerMinute.toFixed(1)} s of CPU a minute; median delay ${median(delays).toFixed(0)} s`,
+		);
+		atMost(`${size} waiting, longest delay in seconds`, Math.max(...delays), 120);
 	},
 
 	events: compareEvents,

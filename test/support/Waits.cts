@@ -1,7 +1,9 @@
 import { parse, stringify } from 'flatted';
 
+import { chain, node } from '../../dev/n8n/workflows.cts';
 import { letTimePass } from './clock.cts';
 import { buildWorkflow, startEngine, startingWith } from './engine.cts';
+import { action, byId } from './parameters.cts';
 
 /** Plays n8n's part for executions that wait: it stores them, wakes them, and resumes their callers. */
 export class Waits {
@@ -9,6 +11,22 @@ export class Waits {
 
 	constructor(stand) {
 		this.stand = stand;
+	}
+
+	/** Runs Order: Wait for Payment on one item for each order. */
+	static async forOrders(stand, orders, parameters = {}, settings = {}) {
+		const waits = new Waits(stand);
+		const step = action(
+			'order.waitForPayment',
+			{ orderId: byId('={{ $json.id }}'), ...parameters },
+			settings,
+		);
+		const draft = chain('test', node('Earlier', 'pass'), step);
+		await waits.start(
+			() => stand.build(draft),
+			orders.map(({ id }) => ({ id })),
+		);
+		return waits;
 	}
 
 	async start(build, items, caller) {

@@ -25,7 +25,7 @@ async function readWhole(
 	const byId = new Map(read.map((order) => [order.id, order]));
 	const overlaid = orders.map((order) => {
 		const stored = byId.get(order.id);
-		return stored ? { ...stored, ...order, customer: stored.customer } : order;
+		return stored ? { ...order, ...stored, meta_data: order.meta_data ?? stored.meta_data } : order;
 	});
 	return await withParts(client, overlaid);
 }

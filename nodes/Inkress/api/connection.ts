@@ -1,6 +1,6 @@
 import { HOSTS, SAFE_ORIGIN } from '../records/hosts';
 import { InkressError } from '../records/InkressError';
-import { firstOf, type JsonObject } from '../records/json';
+import { digest, firstOf, type JsonObject } from '../records/json';
 import { SCOPES, type Scope } from '../records/scopes';
 
 export const CREDENTIAL_TYPE = 'inkressOAuth2Api';
@@ -56,6 +56,11 @@ export function readConnection(credential: JsonObject): Connection {
 		accessToken: read('oauthTokenData.access_token'),
 		refreshToken: read('oauthTokenData.refresh_token'),
 	};
+}
+
+/** Names the environment and merchant, whose IDs mean other records elsewhere. */
+export function accountOf({ apiUrl, merchantId }: Connection): string {
+	return digest(apiUrl, merchantId).slice(0, 16);
 }
 
 export function hasScope(connection: Connection, scope: Scope): boolean {

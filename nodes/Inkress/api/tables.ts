@@ -50,6 +50,12 @@ export const PRODUCTS: Table = {
 	plural: 'products',
 	...PRODUCT_SCOPES,
 };
+export const CATEGORIES: Table = {
+	path: '/categories',
+	noun: 'category',
+	plural: 'categories',
+	...PRODUCT_SCOPES,
+};
 export const PAYOUTS: Table = {
 	path: '/financial_requests',
 	noun: 'payout',

@@ -4,24 +4,24 @@ import type { JsonObject } from '../records/json';
 import { isBlank } from '../records/values';
 import type { Parameters } from './form';
 
-const COLUMN = /^\s*\{\{\s*\$json(?:\.([\p{L}\p{N}_$]+)|\[(['"])([^'"]+)\2\])\s*\}\}\s*$/u;
+const COLUMN = /[$.]json(?:\.([\p{L}\p{N}_$]+)|\[(['"])([^'"]+)\2\])/u;
 const IN_NODE = "In the Extract From File node's options";
 
-const loose = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+const loose = (name: string): string => name.toLowerCase().replace(/[\s\p{Cf}\uFFFD"_:*-]/gu, '');
 
 export function isEmptyRow(row: JsonObject): boolean {
 	return Object.values(row).every((cell) => isBlank(cell) || /^[;\s]+$/.test(String(cell)));
 }
 
 /** How a heading of the row is a spoiled form of `wanted`, and the way out. */
-function diagnose(wanted: string, heading: string): [string, string] | undefined {
+function diagnose(wanted: string, heading: string, isAlone: boolean): [string, string] | undefined {
 	const delimiter = /[;\t,|]/.exec(heading)?.[0];
 	if (/\0|^\uFFFD{2}/.test(heading))
 		return [
 			'the file is in UTF-16',
 			`${IN_NODE}, set 'Encoding' to UTF16LE, or save the file as CSV UTF-8.`,
 		];
-	if (delimiter && heading.split(delimiter).map(loose).includes(loose(wanted))) {
+	if (isAlone && delimiter && heading.split(delimiter).map(loose).includes(loose(wanted))) {
 		const name = delimiter === '\t' ? 'a tab' : `"${delimiter}"`;
 		return [`its columns are separated by ${name}`, `${IN_NODE}, set 'Delimiter' to ${name}.`];
 	}
@@ -49,7 +49,7 @@ export function missingColumn(parameters: Parameters, path: string): string | un
 /** A column that is there under a spoiled heading must not pass for an empty cell. */
 export function checkHeading({ row }: Parameters, column: string): void {
 	for (const heading of Object.keys(row)) {
-		const [cause, advice] = diagnose(column, heading) ?? [];
+		const [cause, advice] = diagnose(column, heading, Object.keys(row).length === 1) ?? [];
 		if (advice)
 			throw new InkressError(
 				'invalid_value',

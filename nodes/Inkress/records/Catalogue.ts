@@ -7,6 +7,7 @@ import type { ProductName } from './values';
 export function folded(text: unknown): string {
 	return String(text ?? '')
 		.normalize('NFC')
+		.replace(/\p{Cf}/gu, '')
 		.replace(/\p{Zs}/gu, ' ')
 		.trim()
 		.toLowerCase();

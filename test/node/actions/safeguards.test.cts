@@ -72,11 +72,20 @@ describe('payouts', () => {
 		expect(payouts()).toHaveLength(2);
 	});
 
-	test('a payout that Inkress is still working on counts', async () => {
-		stand.traffic.fail('POST /financial_requests', 'slow');
-		await ask(600, { ...DAILY, maxRetries: 0 });
-		expect(await ask(600, DAILY)).toContain('of which JMD 600.00 is used');
-	});
+	test.each([DAILY, {}])(
+		'a payout that Inkress is still working on counts in full (%j)',
+		async (limit) => {
+			const more = { additionalFields: { referenceId: 'week-10' } };
+			for (const [total, fault] of [
+				[600, 'slow'],
+				[100, 'html-502'],
+			]) {
+				stand.traffic.fail('POST /financial_requests', fault);
+				await ask(total, { ...limit, maxRetries: 0 }, more);
+			}
+			expect(await ask(600, DAILY)).toContain('of which JMD 600.00 is used');
+		},
+	);
 
 	test('none goes out when the list cannot be read', async () => {
 		stand.traffic.fail('GET /financial_requests', 'html-502', Infinity);

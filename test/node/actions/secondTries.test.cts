@@ -211,3 +211,11 @@ test('an update with its own Idempotency Key does not succeed with the values of
 	const { error } = await failed.retry({ updateFields: { price: 600 } });
 	expect(error.message).toMatch(/used .* with other values.*may have gone through/);
 });
+
+test('an update that was saved with a 500 and then refused may have gone through', async () => {
+	const { id } = await stand.one('product.create', { title: 'Mug', price: 500 });
+	for (const fault of ['crash-after-commit', 'refuse'])
+		stand.traffic.fail(`PUT /products/${id}`, fault);
+	const parameters = { productId: byId(id), updateFields: { price: 600 } };
+	expect(await stand.refusal('product.update', parameters)).toContain('may have gone through');
+});

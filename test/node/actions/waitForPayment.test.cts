@@ -1,7 +1,7 @@
-import { chain, node, PACK } from '../../../dev/n8n/workflows.cts';
+import { PACK } from '../../../dev/n8n/workflows.cts';
 import { properties } from '../../../nodes/Inkress/actions/properties';
 import { DAY, HOUR, MINUTE, skipPauses } from '../../support/clock.cts';
-import { action, byId } from '../../support/parameters.cts';
+import { byId } from '../../support/parameters.cts';
 import { useStand } from '../../support/Stand.cts';
 import { Waits } from '../../support/Waits.cts';
 
@@ -12,20 +12,7 @@ const add = (values) => stand.sim.orders.add(values);
 const down = () =>
 	stand.traffic.rules.push(({ path }) => (path.startsWith('/order') ? 'html-502' : undefined));
 
-async function waitFor(orders, parameters = {}, settings = {}) {
-	const waits = new Waits(stand);
-	const step = action(
-		'order.waitForPayment',
-		{ orderId: byId('={{ $json.id }}'), ...parameters },
-		settings,
-	);
-	const draft = chain('test', node('Earlier', 'pass'), step);
-	await waits.start(
-		() => stand.build(draft),
-		orders.map(({ id }) => ({ id })),
-	);
-	return waits;
-}
+const waitFor = (...given) => Waits.forOrders(stand, ...given);
 
 test.each([3, 4, 6, 7, 8, 9])('an order with the status %i goes on at once', async (status) => {
 	const waits = await waitFor([add({ status })]);

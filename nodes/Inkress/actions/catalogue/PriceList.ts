@@ -44,15 +44,13 @@ export function findProduct(
 ): JsonObject | undefined {
 	const found = catalogue.find(name);
 	if (sku === undefined) return found;
-	if (!('sku' in name)) {
-		const holder = catalogue.find({ sku });
-		if (!holder || holder.id === found?.id) return found;
+	const holder = 'sku' in name ? found : catalogue.find({ sku });
+	if (holder && holder.id === found?.id) return found;
+	if (holder)
 		refuse(
 			`The SKU "${sku}" belongs to ${describeProduct(holder)}`,
 			"To rename that product, set 'Match On' to 'SKU'.",
 		);
-	}
-	if (found) return found;
 
 	const isSame = (product: JsonObject): boolean =>
 		title === undefined || folded(product.title) === folded(title);
@@ -63,7 +61,10 @@ export function findProduct(
 			'Spreadsheets drop such zeros. Format the column as text, and enter the SKU again.',
 		);
 	}
-	return title === undefined ? undefined : catalogue.find({ title }, (product) => !skuOf(product));
+	return (
+		found ??
+		(title === undefined ? undefined : catalogue.find({ title }, (product) => !skuOf(product)))
+	);
 }
 
 /** Spellings of the name that match count as the same value. */

@@ -1,71 +1,24 @@
-import type { INodeProperties } from 'n8n-workflow';
-
-import { flag, optionsFor, type Field } from '../../parameters/fields';
+import { listAll } from '../../api/paging';
+import { CATEGORIES } from '../../api/tables';
+import { flag } from '../../parameters/fields';
 import { valuesOf, type Parameters } from '../../parameters/form';
-import { checkHeading, isEmptyRow, missingColumn, noSuchColumn } from '../../parameters/sheetRows';
+import { isEmptyRow } from '../../parameters/sheetRows';
 import { describeName, keyOf } from '../../records/Catalogue';
-import { CURRENCIES } from '../../records/codes';
 import * as columns from '../../records/columns';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { PRODUCT } from '../../records/shapes';
-import {
-	isBlank,
-	readBoolean,
-	readChoice,
-	readCode,
-	readText,
-	REFUSE_DOUBTS,
-} from '../../records/values';
+import { readBoolean, refuse } from '../../records/values';
 import type { Operation, Plan, Run } from '../Operation';
-import * as fields from '../resources/productFields';
-import { createForm, writeOperation, type TableResource } from '../tableOperations';
+import { writeOperation, type TableResource } from '../tableOperations';
 import { findProduct, PriceList, type Group, type Row } from './PriceList';
 import { readCatalogue } from './readCatalogue';
+import { form, matchOn, readRowName, readValues } from './readRow';
 import { previewRow, writeRow } from './writeRow';
-
-const MAX_TITLE_LENGTH = 96;
-
-const matchOn: INodeProperties = {
-	displayName: 'Match On',
-	name: 'matchOn',
-	type: 'options',
-	noDataExpression: true,
-	options: [
-		{
-			name: 'SKU',
-			value: 'sku',
-			description: 'A product that has no SKU yet is found by its title, and gets this one',
-		},
-		{ name: 'Title', value: 'title' },
-	],
-	default: 'sku',
-	description:
-		'How to find the product. Letter case and outer spaces do not count. An empty field leaves its value as it is.',
-};
-
-const currency: Field = {
-	...fields.currency,
-	property: {
-		...fields.currency.property,
-		options: [{ name: 'Unchanged (JMD When New)', value: '' }, ...optionsFor(CURRENCIES.names)],
-		default: '',
-	},
-};
 
 const dryRun = flag('dryRun', {
 	description: 'Whether to report what would change, and write nothing',
 }).property;
-
-const main = [fields.sku, fields.title, fields.price, currency];
-const form = createForm(
-	main.map((field) => ({ ...field, mayBeBlank: true })),
-	fields.details,
-);
-const PATHS = [
-	...main.map(({ property }) => property.name),
-	...fields.details.map(({ property }) => `additionalFields.${property.name}`),
-];
 
 const { id, title, status, price, units_remaining } = PRODUCT.columns;
 const shape: columns.Shape = {
@@ -84,42 +37,19 @@ const shape: columns.Shape = {
 	marks: ['dry_run'],
 };
 
-function readRowName(parameters: Parameters, { once, hint }: Run): Omit<Row, 'values'> {
-	const by = readChoice(parameters.get('matchOn'), 'Match On', ['sku', 'title']);
-	for (const path of PATHS) {
-		const column = missingColumn(parameters, path);
-		if (column === undefined) continue;
-		checkHeading(parameters, column);
-		if (path === by) throw noSuchColumn(parameters, column);
-		if (once(`column:${column}`, () => !parameters.rows.some(({ json }) => column in json)))
-			hint(`No row has the column "${column}", so that value was left as it is`);
-	}
-	const read = (name: string, label: string, reader: typeof readText): string | undefined =>
-		name !== by && isBlank(parameters.get(name)) ? undefined : reader(parameters.get(name), label);
-	const [sku, title] = [read('sku', 'SKU', readCode), read('title', 'Title', readText)];
-	return {
-		index: parameters.index,
-		sku,
-		title,
-		name: by === 'sku' ? { sku: String(sku) } : { title: String(title) },
-	};
-}
-
-/** A price may name its currency, which must then be the product's. */
-function readValues(parameters: Parameters, product: JsonObject | undefined): JsonObject {
-	const isGiven = !isBlank(parameters.get('currency'));
-	const present = (product && columns.currency.read(product)) ?? 'JMD';
-	const get: Parameters['get'] = (name) =>
-		name === 'currency' && !isGiven ? present : parameters.get(name);
-	const { currency_id, ...values } = form.read({ ...parameters, get, doubt: REFUSE_DOUBTS });
-	if ([...String(values.title ?? '')].length > MAX_TITLE_LENGTH)
-		throw new InkressError(
-			'invalid_value',
-			`'Title' is longer than ${MAX_TITLE_LENGTH} characters`,
-			'Shorten it.',
+async function checkCategory(
+	{ client, once }: Run,
+	{ category_id: wanted }: JsonObject,
+): Promise<void> {
+	if (wanted === undefined || wanted === null) return;
+	const categories = await once('categories', async () => await listAll(client, CATEGORIES, {}));
+	if (!categories.some((category) => category.id === wanted))
+		refuse(
+			'Category',
+			wanted,
+			'is not the ID of a category',
+			"Look it up with 'Category: Get Many'.",
 		);
-	// A new currency under the old number would change what the product costs.
-	return isGiven && (values.price !== undefined || !product) ? { ...values, currency_id } : values;
 }
 
 function checkGroup({ conflict, product, values }: Group): void {
@@ -164,6 +94,12 @@ function planRow(parameters: Parameters, run: Run): Plan {
 			try {
 				const product = findProduct(catalogue, named);
 				row = { ...named, values: readValues(parameters, product) };
+				await checkCategory(run, row.values);
+				const isUncounted = (row.values.unlimited ?? product?.unlimited) === true;
+				if (isUncounted && row.values.units_remaining !== undefined)
+					run.hint(
+						"Some products have 'Unlimited Stock' on, so their stock is saved but not counted",
+					);
 				group = run.once('priceList', () => new PriceList()).add(row, product);
 			} catch (error) {
 				nameRow(error);

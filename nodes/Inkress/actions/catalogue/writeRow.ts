@@ -5,7 +5,8 @@ import { readPages } from '../../api/paging';
 import { getRecord, PRODUCTS, writeTo } from '../../api/tables';
 import { hasName, keyOf } from '../../records/Catalogue';
 import { CURRENCIES } from '../../records/codes';
-import { at, differingPaths, merge, nest, type JsonObject } from '../../records/json';
+import { InkressError, orError } from '../../records/InkressError';
+import { at, differingPaths, digest, merge, nest, type JsonObject } from '../../records/json';
 import { PRODUCT } from '../../records/shapes';
 import { createdAt } from '../../records/timestamps';
 import type { ProductName } from '../../records/values';
@@ -13,6 +14,7 @@ import type { Run } from '../Operation';
 import { newProductDefaults } from '../resources/productFields';
 import type { ItemWriter } from '../writes/ItemWriter';
 import { referenceKeys } from '../writes/keys';
+import { withImageSource } from './imageSource';
 import { fieldName, withoutName, type Group, type Row } from './PriceList';
 
 type Change = 'created' | 'updated' | 'unchanged';
@@ -25,13 +27,8 @@ function asWritten(product: JsonObject): JsonObject {
 		currency_id: CURRENCIES.codeOf(String(currency.read(product))),
 		category_id: category_id.read(product),
 		tag_ids: Array.isArray(product.tag_ids) ? [...product.tag_ids].sort() : [],
-		// Inkress stores a copy of the picture under an address of its own.
 		image: at(product, 'data.image_source') ?? product.image,
 	};
-}
-
-function withImageSource(body: JsonObject): JsonObject {
-	return body.image === undefined ? body : merge(body, { data: { image_source: body.image } });
 }
 
 function changedPaths(product: JsonObject, row: Row): string[] {
@@ -79,10 +76,13 @@ async function create(
 			lookUp: { by: 'reference', find: async () => await findNew(run, name) },
 		});
 		if (how === 'made') return { product: record, isOwn: true };
-		const product = how === 'found' ? record : await getRecord(client, PRODUCTS, Number(record.id));
-		if (hasName(product, name)) return { product, isOwn: !isRepeat };
-		// That product has been renamed since, and its key would be replayed for a day.
-		formerHolder += `${String(product.id)}:`;
+		const product =
+			how === 'found' ? record : await orError(getRecord(client, PRODUCTS, Number(record.id)));
+		if (product instanceof InkressError) {
+			if (product.kind !== 'not_found' || product.facts.isFromInkress === false) throw product;
+		} else if (hasName(product, name)) return { product, isOwn: !isRepeat };
+		// That product has been renamed or deleted since, and its key would be replayed for a day.
+		formerHolder += `${String(record.id)}:`;
 		writer.startAfresh();
 	}
 }
@@ -93,7 +93,7 @@ export function previewRow(group: Group, row: Row): JsonObject {
 	group.product = group.product
 		? merge(
 				{ ...asWritten(group.product), currency: null, currency_code: null },
-				changesAt(row, paths),
+				withImageSource(changesAt(row, paths)),
 			)
 		: newProduct(group);
 	return { ...report(group.product, change, paths), dry_run: true };
@@ -113,7 +113,12 @@ export async function writeRow(
 	const earlier = writer.known.state === 'unsettled' && writer.known.sent[0]?.method;
 	let isCreated = earlier === 'POST';
 	if (!group.product) {
-		const { product, isOwn } = await create(run, writer, row.name, newProduct(group));
+		const { product, isOwn } = await create(
+			run,
+			writer,
+			row.sku ? { sku: row.sku } : row.name,
+			newProduct(group),
+		);
 		[group.product, isCreated] = [product, isOwn];
 		if (isOwn && !earlier && !writer.known.sent.length) return report(product, 'created');
 	}
@@ -123,8 +128,9 @@ export async function writeRow(
 	if (paths.length) {
 		const changes = withImageSource(changesAt(row, paths));
 		const request = writeTo(PRODUCTS, 'PUT', changes, Number(group.product.id));
-		// One key of the builder's may serve the whole list.
-		const keyAt = (turn: number): string => deriveKey(writer.keys.at(turn), keyOf(row.name));
+		// One key of the builder's may serve the whole list, and a product that has changed since.
+		const state = `${keyOf(row.name)} ${digest({ ...group.product, merchant: null })}`;
+		const keyAt = (turn: number): string => deriveKey(writer.keys.at(turn), state);
 		group.product = await writer.send(request, { keys: { ...writer.keys, at: keyAt } });
 	}
 	if (isCreated) return report(group.product, 'created');

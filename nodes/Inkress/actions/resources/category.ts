@@ -1,4 +1,4 @@
-import { PRODUCT_SCOPES } from '../../api/tables';
+import { CATEGORIES } from '../../api/tables';
 import { text } from '../../parameters/fields';
 import { search } from '../../parameters/filters';
 import { locator } from '../../parameters/locator';
@@ -12,7 +12,7 @@ const PRODUCT_KIND = 1;
 
 const resource: TableResource = {
 	value: 'category',
-	table: { path: '/categories', noun: 'category', plural: 'categories', ...PRODUCT_SCOPES },
+	table: CATEGORIES,
 	shape: {
 		columns: {
 			id: columns.id,

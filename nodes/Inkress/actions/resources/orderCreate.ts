@@ -4,9 +4,10 @@ import { valuesOf, type Parameters } from '../../parameters/form';
 import { shownFor } from '../../parameters/output';
 import { at, firstOf, objectsIn, type JsonObject } from '../../records/json';
 import { CLOSED_STATUSES } from '../../records/codes';
+import { InkressError, orError } from '../../records/InkressError';
 import { isPaid, statusOf } from '../../records/orders';
 import { simplify } from '../../records/output';
-import { keptLinks, linksOf, withoutKeptLinks } from '../../records/payLinks';
+import { linksOf, withoutKeptLinks } from '../../records/payLinks';
 import { ORDER } from '../../records/shapes';
 import { isBlank, readBoolean, readChoice, type CartLine } from '../../records/values';
 import type { Operation, Plan, Run } from '../Operation';
@@ -63,21 +64,37 @@ function keepsLink(parameters: Parameters): boolean {
 	return isBlank(chosen) ? parameters.version >= 1.1 : readBoolean(chosen, keepLink.displayName);
 }
 
+/** A replayed reply shows the order as it was made. It may have been paid or cancelled since. */
+async function asItIsNow(
+	{ client }: Run,
+	order: JsonObject,
+	{ isRepeat, replay }: Origin,
+): Promise<JsonObject> {
+	if (!isRepeat || replay) return order;
+	const stored = await orError(getRecord(client, ORDERS, Number(order.id)));
+	return stored instanceof InkressError ? order : { ...order, ...stored };
+}
+
 async function finish(
 	run: Run,
-	order: JsonObject,
-	{ isRepeat, isFresh = false, replay }: Origin,
+	written: JsonObject,
+	origin: Origin,
 	isKept: boolean,
 ): Promise<JsonObject> {
+	const { isRepeat, replay } = origin;
+	const order = await asItIsNow(run, written, origin);
 	const name = `Order ${String(order.id)}`;
 	if (CLOSED_STATUSES.includes(statusOf(order))) {
 		run.hint(
 			`${name} has this reference and is ${statusOf(order)}. Use a new 'Reference ID' for a new order.`,
 		);
 		// Its link may still take money, and the next node would send it.
-		return keptLinks(order).payment_url
-			? { ...order, meta_data: withoutKeptLinks(order.meta_data) }
-			: order;
+		const unlinked = {
+			payment_urls: null,
+			invoice_url: null,
+			meta_data: withoutKeptLinks(order.meta_data),
+		};
+		return linksOf(order).payment_url ? { ...order, ...unlinked } : order;
 	}
 	if (order.test === true)
 		run.hint(`${name} has this reference and is a test order, so no money moves`);
@@ -89,7 +106,7 @@ async function finish(
 		: order;
 	if (mustReplay && !isPaid(order) && !linksOf(linked).payment_url)
 		run.hint(`Inkress no longer gives the pay link of ${name.toLowerCase()}`);
-	return isKept ? await keepPayLink(run, linked, isFresh) : linked;
+	return isKept ? await keepPayLink(run, linked, origin) : linked;
 }
 
 function planOrder(parameters: Parameters, run: Run): Plan {

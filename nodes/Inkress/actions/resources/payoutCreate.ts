@@ -140,7 +140,7 @@ export function createPayout(resource: TableResource): Operation {
 			// They all draw on one balance.
 			return {
 				lane: 'payouts',
-				...(dailyLimit ? withinDailyLimit(run, steps, values.total, dailyLimit) : steps),
+				...withinDailyLimit(run, steps, values, dailyLimit),
 			};
 		},
 	};

@@ -60,7 +60,7 @@ function merchantOf({ client: { connection } }: Run): string {
 	return `${connection.apiUrl} ${connection.merchantId}`;
 }
 
-/** By reference: this process's payouts whose reply was lost. Inkress may not list them yet. */
+/** By reference: this process's payouts that have had no reply. Inkress may not list them yet. */
 function unsettledPayouts(run: Run): Map<string, Payout & { at: number }> {
 	const sent = remembered(
 		`payouts:${merchantOf(run)}`,
@@ -153,10 +153,31 @@ export function readLimits(
 }
 
 /** The batch is checked whole before the first payout, and each payout again just before it goes. */
-export function withinDailyLimit(run: Run, steps: Steps, total: unknown, limit: Payout): Plan {
-	const payout = { currency: limit.currency, cents: toCents(total) };
+export function withinDailyLimit(
+	run: Run,
+	steps: Steps,
+	values: JsonObject,
+	limit: Payout | undefined,
+): Plan {
+	const payout = { currency: String(values.currency_code), cents: toCents(values.total) };
 	const batch = run.once('payouts', () => new Map<string, Payout>());
 	let reference: string | undefined;
+
+	const perform: Plan['perform'] = async (writer) => {
+		if (!reference) return await steps.perform(writer);
+		if (limit) requireRoom(run, await listLastDay(run), new Map([[reference, payout]]), limit);
+		// Noted before it goes and with no limit too, since another node's limit counts it.
+		const unsettled = unsettledPayouts(run);
+		const earlier = unsettled.get(reference);
+		if (!earlier || earlier.cents < payout.cents)
+			unsettled.set(reference, { ...payout, at: Date.now() });
+		try {
+			return await steps.perform(writer);
+		} finally {
+			if (writer.known.state === 'done' || (!earlier && !mayHaveGoneThrough(writer.known)))
+				unsettled.delete(reference);
+		}
+	};
 	return {
 		async check(writer) {
 			await steps.check(writer);
@@ -164,7 +185,7 @@ export function withinDailyLimit(run: Run, steps: Steps, total: unknown, limit: 
 			if (reference) batch.set(reference, payout);
 		},
 		async checkTogether() {
-			if (reference)
+			if (reference && limit)
 				requireRoom(
 					run,
 					await run.once('lastDay', async () => await listLastDay(run)),
@@ -173,16 +194,8 @@ export function withinDailyLimit(run: Run, steps: Steps, total: unknown, limit: 
 				);
 		},
 		perform: async (writer) =>
-			await merchants.run(merchantOf(run), async () => {
-				if (!reference) return await steps.perform(writer);
-				requireRoom(run, await listLastDay(run), new Map([[reference, payout]]), limit);
-				try {
-					return await steps.perform(writer);
-				} finally {
-					if (mayHaveGoneThrough(writer.known))
-						unsettledPayouts(run).set(reference, { ...payout, at: Date.now() });
-					else if (writer.known.state === 'done') unsettledPayouts(run).delete(reference);
-				}
-			}),
+			await (limit
+				? merchants.run(merchantOf(run), async () => await perform(writer))
+				: perform(writer)),
 	};
 }

@@ -6,6 +6,7 @@ import { PRODUCT } from '../../records/shapes';
 import { getMany } from '../getMany';
 import type { Resource } from '../Operation';
 import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import { notingImageSource } from '../catalogue/imageSource';
 import { upsertProduct } from '../catalogue/upsertProduct';
 import {
 	category,
@@ -45,7 +46,7 @@ export const product: Resource = {
 		),
 		update(resource, "Change a product's price, stock, text or visibility", [
 			...main,
-			...details,
+			...details.map(notingImageSource),
 			sku,
 		]),
 	],

@@ -33,6 +33,10 @@ export interface Wait {
 	fault?: StoredError;
 }
 
+/** n8n repeats the outcome of a wait without calling the node. */
+export const NO_SECOND_CHECK =
+	"'Retry execution' does not check again: start a new run for this order instead.";
+
 export const DETAILED_ORDER = detailed(ORDER);
 
 type Reading = JsonObject | InkressError;
@@ -81,8 +85,17 @@ function notPaid(order: JsonObject, paidIds: unknown[], count: number): InkressE
 	return new InkressError(
 		'not_paid',
 		`Order ${String(id)} was not paid in time: it is ${String(status)}`,
-		`To handle this in the workflow, use the node's error output, or set 'When Unpaid' to 'Continue'.${others}`,
+		`To handle this in the workflow, use the node's error output, or set 'When Unpaid' to 'Continue'.${others} ${NO_SECOND_CHECK}`,
 		{ order },
+	);
+}
+
+/** A paid order must not wait for a list of lines that is down, so it is then read by itself. */
+async function readWhole(client: InkressClient, orders: JsonObject[]): Promise<JsonObject[]> {
+	const whole = await orError(withParts(client, orders));
+	if (Array.isArray(whole)) return whole;
+	return await Promise.all(
+		orders.map(async ({ id }) => await getRecord(client, ORDERS, Number(id))),
 	);
 }
 
@@ -91,7 +104,7 @@ export async function verdicts(
 	waits: Wait[],
 	readings: Reading[],
 ): Promise<Outcome[]> {
-	const orders = (await withParts(client, ordersIn(readings))).map((order) =>
+	const orders = (await readWhole(client, ordersIn(readings))).map((order) =>
 		simplify(DETAILED_ORDER, order),
 	);
 	const paidIds = orders.filter(({ paid }) => paid).map(({ id }) => id);

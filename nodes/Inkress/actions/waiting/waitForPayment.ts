@@ -1,5 +1,6 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 
+import { accountOf } from '../../api/connection';
 import { isTransient } from '../../api/retry';
 import { ORDERS } from '../../api/tables';
 import { tagOrders } from '../../host/executionTags';
@@ -121,6 +122,10 @@ async function runAll(
 	if (!continuesOnFail && waits.some(({ fault }) => fault))
 		return waits.map(({ fault }) => fault && restoreError(fault));
 
+	tagOrders(
+		context,
+		waits.map(({ id, reference }) => ({ id, reference_id: reference })),
+	);
 	const firstCheck = async (): Promise<Array<Outcome | undefined> | undefined> => {
 		const readings = await readOrders(client, waits);
 		tagOrders(context, ordersIn(readings));
@@ -133,8 +138,16 @@ async function runAll(
 	// In an outage the wait begins all the same. Only the builder can mend anything else.
 	if (found && !isOutage(found)) throw found;
 
+	const account = accountOf(client.connection);
 	const executionId = context.getExecutionId();
-	await startLoop(context, { role: 'keeper', waits, startedAt, executionId, continuesOnFail });
+	await startLoop(context, {
+		role: 'keeper',
+		waits,
+		startedAt,
+		account,
+		executionId,
+		continuesOnFail,
+	});
 	return [];
 }
 

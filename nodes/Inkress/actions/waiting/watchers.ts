@@ -10,9 +10,10 @@ import type {
 	IWorkflowBase,
 } from 'n8n-workflow';
 
+import { accountOf } from '../../api/connection';
 import { InkressClient } from '../../api/InkressClient';
 import { MAIN } from '../../host/mainConnection';
-import { InkressError, orError } from '../../records/InkressError';
+import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import type { Outcome } from '../Batch';
 import { toOutput } from '../results';
@@ -20,6 +21,7 @@ import { nextCheck, OUTAGE_GRACE_MS } from './schedule';
 import {
 	isOver,
 	readOrders,
+	NO_SECOND_CHECK,
 	restoreError,
 	storeError,
 	verdicts,
@@ -35,6 +37,7 @@ export interface Job {
 	role: 'keeper' | 'watcher';
 	waits: Wait[];
 	startedAt: number;
+	account: string;
 	/** The execution of the builder's workflow, and how its node handles failed items. */
 	executionId: string;
 	continuesOnFail: boolean;
@@ -126,24 +129,32 @@ async function sleep(context: IExecuteFunctions, job: Job): Promise<INodeExecuti
 /** Nothing while the wait goes on. */
 async function readOutcomes(
 	context: IExecuteFunctions,
-	{ waits }: Job,
+	{ waits, account }: Job,
 ): Promise<Outcome[] | undefined> {
 	const readAt = Date.now();
 	const client = await InkressClient.open(context, CHECK_SETTINGS);
+	if (accountOf(client.connection) !== account)
+		throw new InkressError(
+			'setup',
+			'The credential is now for another merchant or environment',
+			'Connect it as it was.',
+		);
 	const readings = await readOrders(client, waits);
 	return isOver(waits, readings, readAt) ? await verdicts(client, waits, readings) : undefined;
 }
 
 function unknownFate({ kind, message, advice, facts }: InkressError): InkressError {
 	const told = `${message}, so it is not known whether the order was paid`;
-	return new InkressError(kind, told, `${advice} Look at the order in Inkress.`, {
+	return new InkressError(kind, told, `${advice} ${NO_SECOND_CHECK}`, {
 		status: facts.status,
 	});
 }
 
 /** A failed read decides nothing. Nothing means that the wait goes on. */
 async function findOutcomes(context: IExecuteFunctions, job: Job): Promise<Outcome[] | undefined> {
-	const found = await orError(readOutcomes(context, job));
+	const found = await readOutcomes(context, job).catch((error: Error) =>
+		restoreError(storeError(error)),
+	);
 	if (!(found instanceof InkressError)) return found;
 	const isHopeless = Date.now() > lastDeadline(job) + OUTAGE_GRACE_MS;
 	return isHopeless ? job.waits.map(() => unknownFate(found)) : undefined;
@@ -158,9 +169,12 @@ async function check(context: IExecuteFunctions, job: Job): Promise<INodeExecuti
 		Array.isArray(one) ? one : restoreError(one),
 	);
 	if (!outcomes) {
-		const caller = await context.getExecutionDataById(job.executionId);
+		const caller = await context
+			.getExecutionDataById(job.executionId)
+			.catch(() => 'unknown' as const);
 		// Stopping an execution does not stop the ones that it started.
-		if (!caller || caller.resultData.error) return [job.role === 'watcher' ? signal() : []];
+		if (caller !== 'unknown' && (!caller || caller.resultData.error))
+			return [job.role === 'watcher' ? signal() : []];
 		outcomes = await findOutcomes(context, job);
 	}
 	if (!outcomes) return [[], signal()];

@@ -36,6 +36,7 @@ export interface Origin {
 	isRepeat: boolean;
 	/** Inkress made it just now, so nothing can have changed it yet. */
 	isFresh?: boolean;
+	hasOwnReference: boolean;
 	/** For a record from a look-up: the keys and bodies that Inkress may have its create reply under. */
 	replay?: { keys: Keys; bodies: JsonObject[] };
 }
@@ -117,6 +118,7 @@ export function createByReference(run: Run, creation: Creation): Steps {
 	const { client } = run;
 	const { table, values, reference: own, typedReference, differences, expand } = creation;
 	const canRead = hasScope(client.connection, table.readScope);
+	const hasOwnReference = own !== undefined;
 	const hasSibling = own !== undefined && meetSiblings(run, creation, own);
 	const batches = run.once('references', () => new ReferenceBatches(client, table));
 	const lookAhead = own !== undefined && canRead ? batches.add(own) : undefined;
@@ -166,7 +168,8 @@ export function createByReference(run: Run, creation: Creation): Steps {
 			keys,
 			bodies: [...bodiesIn(writer.known), { ...values, reference_id: reference }],
 		});
-		if (existing) return await creation.finish(existing, { isRepeat: true, replay: replay() });
+		if (existing)
+			return await creation.finish(existing, { isRepeat: true, hasOwnReference, replay: replay() });
 
 		const find: NonNullable<Write['lookUp']>['find'] = async (known) =>
 			await findAny([...bodiesIn(known).map((sent) => sent.reference_id), reference]);
@@ -189,6 +192,7 @@ export function createByReference(run: Run, creation: Creation): Steps {
 		}
 		return await creation.finish(record, {
 			isRepeat: isRepeat || hasSibling,
+			hasOwnReference,
 			isFresh: how === 'made',
 			replay: how === 'found' ? replay() : undefined,
 		});

@@ -190,9 +190,10 @@ function afterFailure(known: Known, event: Event & { is: 'failed' }, rules: Rule
 	if (!isCurrent) return [tried, { do: 'retry', error }];
 	if (!isUnsettled) return refuse(tried, error);
 	if (rules.lookUp) return [tried, { do: 'lookUp', after: error }];
-	return rules.isRepeatable && isVerdict(tried, error)
-		? refuse(tried, error)
-		: [tried, { do: 'stop', error }];
+	if (!rules.isRepeatable || !isVerdict(tried, error)) return [tried, { do: 'stop', error }];
+	// After a 5xx a free key does not show that the first attempt changed nothing.
+	const [refused, step] = refuse(tried, error);
+	return [known.serverError ? { ...refused, hasEarlierValues: true } : refused, step];
 }
 
 function afterFindingNothing(

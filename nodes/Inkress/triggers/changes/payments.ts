@@ -1,4 +1,5 @@
 // Finds payments from the orders themselves, for both triggers.
+import { accountOf } from '../../api/connection';
 import type { Query } from '../../api/transport';
 import { ORDERS } from '../../api/tables';
 import { PAID_STATUSES } from '../../records/codes';
@@ -153,9 +154,9 @@ export async function findPayments(
 	watch: PaymentWatch,
 	stored: PaymentsState,
 ): Promise<Handover & { state: PaymentsState }> {
-	const { apiUrl, merchantId, clientId } = poll.client.connection;
+	const { merchantId, clientId } = poll.client.connection;
 	const { query, scope } = watch;
-	const account = digest(apiUrl, merchantId).slice(0, 16);
+	const account = accountOf(poll.client.connection);
 	const owner = digest(scope, merchantId, query, query.app && clientId).slice(0, 16);
 	let { baseline, progress } = structuredClone(stored.owner === owner ? stored : {});
 

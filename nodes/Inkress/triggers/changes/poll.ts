@@ -133,7 +133,7 @@ export async function pollChanges(
 
 		const isNewWatch = isPublishing || stored !== undefined;
 		// A reminder that fell due while the workflow was unpublished is not sent late.
-		if (isPublishing) delete stored?.reminders;
+		if (isPublishing && stored?.reminders) stored.reminders = { cursors: {} };
 		const read = READERS[watch.event];
 		const { state, ...handover } = await read(poll, watch, carryOver(stored, blank), isNewWatch);
 		bookmark.save(state, emitted(handover));

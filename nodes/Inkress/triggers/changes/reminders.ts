@@ -5,6 +5,7 @@ import { IMPATIENT, InkressClient } from '../../api/InkressClient';
 import { getOrders } from '../../api/orderParts';
 import { getPage, listSome, walkById } from '../../api/paging';
 import { ORDERS } from '../../api/tables';
+import { toNodeError } from '../../host/nodeErrors';
 import { OPEN_STATUSES } from '../../records/codes';
 import { orError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
@@ -18,11 +19,15 @@ import { MAX_BATCH } from './sweep';
 import { presentAll, type Watch } from './Watch';
 
 const HOUR_MS = 60 * 60 * 1000;
+/** How long what a poll saw counts as "just before". */
+const FRESH_MS = 60_000;
 
 /** Times are those at which orders reach the age, on Inkress's clock. */
 interface AgeCursor {
 	/** Every reminder before this time is done. */
 	from: number;
+	/** Those before this time are history. */
+	since?: number;
 	/** A large pass spans several polls. */
 	sweep?: { upTo: number; afterId: number };
 }
@@ -115,15 +120,24 @@ export async function findReminders(
 	const past: Reminder[] = [];
 	const found: Reminder[] = [];
 	for (const hours of afterHours) {
-		const cursor = stored?.cursors[hours] ?? { from: Math.max(start, startDate ?? 0) };
+		const cursor = stored?.cursors[hours] ?? {
+			from: Math.max(start, startDate ?? 0),
+			since: isNewWatch && mustTell ? start : undefined,
+		};
 		if (mustTell) past.push(...(await lookBack(poll, watch, hours, Math.min(cursor.from, start))));
-		state.cursors[hours] = await readDue(poll, watch, hours, cursor, found);
+		state.cursors[hours] = {
+			...(await readDue(poll, watch, hours, cursor, found)),
+			since: cursor.since,
+		};
 	}
 
 	// After an outage several ages may have passed, and only the latest is worth a message.
 	const now = client.serverTime + 1000;
 	const isLatest = ({ order, hours }: Reminder): boolean =>
-		!afterHours.some((later) => later > hours && dueAt({ order, hours: later }) < now);
+		!afterHours.some((later) => {
+			const time = dueAt({ order, hours: later });
+			return later > hours && time < now && time >= (state.cursors[later].since ?? 0);
+		});
 	const due = [...(isNewWatch ? [] : past), ...found].filter(
 		(reminder) => remindedStatuses(watch).includes(statusOf(reminder.order)) && isLatest(reminder),
 	);
@@ -137,6 +151,7 @@ export async function findReminders(
 		json: { ...items[index], ...describeReminder(watch, reminder.hours) },
 		keys: [keyOf(reminder)],
 		isLookBack: reminder.isLookBack,
+		foundAt: Date.now(),
 	}));
 	const history = { marker: `watch:${scope}:${told}`, keys: past.map(keyOf), isNewWatch };
 	return { offers, history: mustTell ? history : undefined, state };
@@ -146,7 +161,7 @@ export function describeReminder({ afterHours }: Watch, hours: number): JsonObje
 	return { reminder: afterHours.indexOf(hours) + 1, after_hours: hours };
 }
 
-/** A run may start long after its poll. If Inkress cannot say, what the poll saw stands. */
+/** A run may start long after its poll. If Inkress cannot say then, it fails, and can be retried. */
 export async function stillUnpaid(
 	context: IExecuteFunctions,
 	watch: Watch,
@@ -158,6 +173,8 @@ export async function stillUnpaid(
 			offers.map(({ json }) => Number(json.id)),
 		);
 	const orders = await orError(read());
+	if (!Array.isArray(orders) && offers.some(({ foundAt = 0 }) => Date.now() - foundAt > FRESH_MS))
+		throw toNodeError(context.getNode(), orders, { messageOnly: true });
 	const settled = (Array.isArray(orders) ? orders : []).filter(
 		(order) => !remindedStatuses(watch).includes(statusOf(order)),
 	);

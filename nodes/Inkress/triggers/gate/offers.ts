@@ -16,6 +16,8 @@ export interface Ticket {
 	isLookBack?: boolean;
 	/** Offered once more, in case its run was interrupted. */
 	isRecheck?: boolean;
+	/** When a poll saw that a reminder is due. */
+	foundAt?: number;
 	/** Shared by the offers of one poll. */
 	batch?: string;
 }
