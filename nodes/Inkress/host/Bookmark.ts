@@ -71,12 +71,16 @@ export class Bookmark<T> {
 		return JSON.parse(JSON.stringify(state)) as Old;
 	}
 
-	/** n8n may yet discard what a poll emits, and so after an emit only static data moves on. */
-	save(state: T, emitted: Emitted = 'nothing'): void {
+	/**
+	 * n8n may yet discard what a poll emits, and so after an emit only static data moves on.
+	 * `keep` adds to the state before the poll what could not be read a second time.
+	 */
+	save(state: T, emitted: Emitted = 'nothing', keep = (before: T): T => before): void {
 		const { holder, loaded, name, inMemory, staticData } = this;
 		const entry = (savedAt: number, saved: T | null, beforeEmit?: T | null): string =>
 			JSON.stringify({ version: FORMAT_VERSION, holder, savedAt, state: saved, beforeEmit });
-		const { savedAt = 0, state: before = null } = loaded ?? {};
+		const savedAt = loaded?.savedAt ?? 0;
+		const before = loaded?.state ? keep(loaded.state) : null;
 		const text = entry(
 			Math.max(Date.now(), savedAt + 1),
 			state,

@@ -29,6 +29,8 @@ const HOOK_WAIT_MS = 3000;
 class CatchUp {
 	readonly handover: Handover = { offers: [] };
 
+	atBaseline?: TriggerState['payments'];
+
 	private rowIds: number[] = [];
 
 	private logOutcome: 'read' | 'unread' | 'behind' = 'unread';
@@ -92,9 +94,10 @@ class CatchUp {
 		if (settings.rerunInterrupted && settings.catchUp) scheduleRecheck(state, [], unlogged);
 		if (logOutcome === 'behind') return;
 
-		const { offers, history } = await findMissedPayments(this.poll, state, settings);
+		const { offers, history, atBaseline } = await findMissedPayments(this.poll, state, settings);
 		handover.offers.push(...offers);
 		handover.history = history;
+		this.atBaseline = atBaseline;
 		const orderIds = offers.map(({ json }) => Number(at(json, 'order.id')));
 		if (settings.rerunInterrupted) scheduleRecheck(state, [], orderIds);
 
@@ -148,7 +151,10 @@ export async function catchUp(context: IPollFunctions): Promise<INodeExecutionDa
 
 		const isEmitting = emitted(parts.handover) !== 'nothing';
 		if (isEmitting) state.unstored = undefined;
-		bookmark.save(state, emitted(parts.handover));
+		bookmark.save(state, emitted(parts.handover), (before) => ({
+			...before,
+			payments: parts.atBaseline ?? before.payments,
+		}));
 		const lasting = errors.find(
 			(error) => !isTransient(error) && !isKind(error, 'unexpected_reply'),
 		);

@@ -592,3 +592,13 @@ test.each(['inkressTrigger', 'inkressPollTrigger'])(
 		expect([trigger.ran.length, trigger.inputs.length]).toEqual([0, 1]);
 	},
 );
+
+test('an older order that is paid and shipped runs, though static data is lost before the second poll', async () => {
+	const { publish, paySilently } = salesOn(stand);
+	const order = stand.sim.orders.add();
+	const trigger = await publish('inkressTrigger', {}, { polls: 'scheduler' });
+	paySilently(order);
+	stand.sim.orders.setStatus(order, SHIPPED);
+	trigger.saved = {};
+	expect(await pollThrice(trigger)).toEqual([order.id]);
+});

@@ -13,7 +13,7 @@ import type { Poll } from '../polling';
 import type { TriggerSettings } from '../properties';
 import { AFTER_WEBHOOKS_ALONE, type TriggerState } from '../state';
 import { bodyFromOrder, ID_HEADER, readEvent } from '../webhook/payload';
-import { findPayments, isCaughtUp, type PaymentWatch } from './payments';
+import { findPayments, isCaughtUp, type PaymentsState, type PaymentWatch } from './payments';
 
 /** A payment this young waits one poll for its webhook. */
 const WEBHOOK_GRACE_MS = 60_000;
@@ -43,7 +43,7 @@ export async function findMissedPayments(
 	poll: Poll,
 	state: TriggerState,
 	{ events, catchUp, includeTests }: TriggerSettings,
-): Promise<Handover> {
+): Promise<Handover & { atBaseline?: PaymentsState }> {
 	const { client } = poll;
 	const watchesPayments = isChosen(ORDER_PAID, events);
 	if (!watchesPayments || !catchUp || !hasScope(client.connection, ORDERS.readScope)) {

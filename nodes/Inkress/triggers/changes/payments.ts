@@ -153,12 +153,13 @@ export async function findPayments(
 	poll: Poll,
 	watch: PaymentWatch,
 	stored: PaymentsState,
-): Promise<Handover & { state: PaymentsState }> {
+): Promise<Handover & { state: PaymentsState; atBaseline?: PaymentsState }> {
 	const { merchantId, clientId } = poll.client.connection;
 	const { query, scope } = watch;
 	const account = accountOf(poll.client.connection);
 	const owner = digest(scope, merchantId, query, query.app && clientId).slice(0, 16);
 	let { baseline, progress } = structuredClone(stored.owner === owner ? stored : {});
+	let atBaseline: PaymentsState | undefined;
 
 	if (!progress) {
 		const start = startFrom((stored.account ?? account) === account ? stored : {});
@@ -166,6 +167,8 @@ export async function findPayments(
 		await readBaseline(poll, query, baseline);
 		if (baseline.belowId) return { offers: [], state: { account, owner, baseline } };
 		progress = progressAfter(baseline);
+		// A second baseline would take an order that has been paid and shipped since for history.
+		atBaseline = { account, owner, progress: structuredClone(progress) };
 	}
 	const { orders, sealed } = await readPaid(poll, watch, progress);
 	const { history } = progress;
@@ -193,5 +196,5 @@ export async function findPayments(
 	const keys = [...history.ids, ...sealed].map((id) =>
 		(unsure.has(id) ? unsureKey : paymentKey)(scope, id),
 	);
-	return { offers, state, history: { marker, keys, isNewWatch: history.isNewWatch } };
+	return { offers, state, atBaseline, history: { marker, keys, isNewWatch: history.isNewWatch } };
 }

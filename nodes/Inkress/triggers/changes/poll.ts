@@ -7,13 +7,13 @@ import { lastChangedAt } from '../../records/orders';
 import { emitted, type Handover, type History, type Offer } from '../gate/offers';
 import { isFirstPoll, runPoll, type Poll } from '../polling';
 import { changeOf, findChanges, lookBack } from './changes';
-import { findPayments, type PaymentWatch } from './payments';
+import { findPayments, type PaymentsState, type PaymentWatch } from './payments';
 import { findReminders } from './reminders';
 import { blankState, migrate, version1Owner, type PollState, type Version1State } from './state';
 import { OVERLAP_MS } from './sweep';
 import { hasChosenStatus, presentAll, type Watch } from './Watch';
 
-type Found = Handover & { state: PollState };
+type Found = Handover & { state: PollState; atBaseline?: PaymentsState };
 
 async function readPayments(
 	poll: Poll,
@@ -135,8 +135,15 @@ export async function pollChanges(
 		// A reminder that fell due while the workflow was unpublished is not sent late.
 		if (isPublishing && stored?.reminders) stored.reminders = { cursors: {} };
 		const read = READERS[watch.event];
-		const { state, ...handover } = await read(poll, watch, carryOver(stored, blank), isNewWatch);
-		bookmark.save(state, emitted(handover));
+		const { state, atBaseline, ...handover } = await read(
+			poll,
+			watch,
+			carryOver(stored, blank),
+			isNewWatch,
+		);
+		bookmark.save(state, emitted(handover), (before) =>
+			atBaseline ? { ...state, payments: atBaseline } : before,
+		);
 		return { ...handover, offers: withUsualNames(handover.offers, state, connection.apiUrl) };
 	});
 }
