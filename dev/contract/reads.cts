@@ -41,6 +41,14 @@ export const READS: Assumption[] = [
 	filterClaim('id_lt', ({ id }) => [{ id_lt: Number(id) + 1 }, { id_lt: id }]),
 	filterClaim('updated_since', (order) => around('updated_since', order.updated_at)),
 	filterClaim('inserted_at_gte', (order) => around('inserted_at_gte', order.inserted_at)),
+	filterClaim(
+		'inserted_at_lt',
+		(order) => around('inserted_at_lt', order.inserted_at).reverse() as [JsonObject, JsonObject],
+	),
+	filterClaim('customer_id_in', (order) => [
+		{ customer_id_in: `1,${String(order.customer_id)}` },
+		{ customer_id_in: '0' },
+	]),
 	filterClaim('q, which covers the reference of an order', ({ reference_id }) => [
 		{ q: reference_id, app: 'me' },
 		{ q: 'no-such-text' },

@@ -87,6 +87,22 @@ export const WRITES: Assumption[] = [
 		},
 	},
 	{
+		claim: 'A product keeps a SKU under data, and an update of data keeps the other keys',
+		async holds(target) {
+			const product = {
+				title: 'Contract check',
+				price: 200,
+				currency_id: 1,
+				status: 1,
+				data: { sku: '007' },
+			};
+			const path = `/products/${String((await target.write('POST', '/products', product)).result.id)}`;
+			await target.write('PUT', path, { data: { description: 'Added' } });
+			const { result } = await target.get(path);
+			return at(result, 'data.sku') === '007' && at(result, 'data.description') === 'Added';
+		},
+	},
+	{
 		question: "What is the unit of an order's status_on?",
 		answer: async (target) =>
 			({ 10: 'seconds', 13: 'milliseconds' })[String((await readOrder(target)).status_on).length] ??

@@ -1,16 +1,27 @@
 import { formUrl, importExamples } from '../../dev/examples.cts';
+import { ROOT } from '../../dev/n8n/pack.cts';
 import { chain, node } from '../../dev/n8n/workflows.cts';
 import { Editor } from '../support/Editor.cts';
 import { action } from '../support/parameters.cts';
 import { RealN8n } from '../support/RealN8n.cts';
+import { ScriptedModel } from '../support/ScriptedModel.cts';
 
 const real = new RealN8n();
 const editor = new Editor();
 let examples;
 
+async function withModel(nodes) {
+	const { credentials } = await new ScriptedModel().start(real.api);
+	return nodes.map((one) => (one.name === 'Chat model' ? { ...one, credentials } : one));
+}
+
 beforeAll(async () => {
 	await editor.open((await real.start()).n8n);
 	examples = await importExamples(real.n8n, real.credentialId);
+	// The agent is the one example that needs another account.
+	await real.api.call('PATCH', `/workflows/${examples['shop-agent'].id}`, {
+		nodes: await withModel(examples['shop-agent'].nodes),
+	});
 });
 afterAll(async () => {
 	await editor.close();
@@ -54,4 +65,23 @@ test('a customer fills in the form, follows its link and pays', async () => {
 	await payPage.getByRole('button', { name: 'Pay' }).click();
 	await payPage.getByText('Nothing left to pay').waitFor();
 	expect(real.rows('orders')).toMatchObject([{ total: 1250.5, status: 3 }]);
+});
+
+test('a merchant who is signed in uploads the sample price list', async () => {
+	const { page } = editor;
+	await real.api.publish(examples['price-list-import'].id);
+	await page.goto(formUrl(real.n8n, 'price-list'));
+	await page.waitForTimeout(3000);
+	await editor.screenshot('example-upload');
+	await page.getByLabel('File').setInputFiles(`${ROOT}/examples/price-list.csv`);
+	await page.getByLabel('Action').selectOption('Change the catalogue');
+	await page.getByRole('button', { name: 'Submit' }).click();
+	await page.getByText('3 new, 0 changed, 0 unchanged, 0 refused').waitFor();
+	await editor.screenshot('example-imported');
+	expect(
+		real
+			.rows('products')
+			.map(({ data }) => data.sku)
+			.sort(),
+	).toEqual(['001', '002', '004']);
 });

@@ -20,7 +20,7 @@ function collectionsOf(name) {
 	return properties.filter(
 		({ name, type, displayOptions: { show } = { show: {} } }) =>
 			type === 'collection' &&
-			name !== 'options' &&
+			(name !== 'options' || OPERATIONS.get(`${resource}.${operation}`).options) &&
 			show.resource?.includes(resource) &&
 			show.operation?.includes(operation),
 	);
@@ -58,7 +58,7 @@ test.each([...OPERATIONS.keys()])('%s shows every field, with no label cut off',
 		name,
 		Object.fromEntries(options.map((option) => [option.name, option.default])),
 	]);
-	await open(action(name, Object.fromEntries(filledIn)));
+	await open(action(name, Object.fromEntries(filledIn), { typeVersion: 1.1 }));
 	const { text, cutOff } = await readForm(name);
 
 	expect(
@@ -71,9 +71,9 @@ test.each([...OPERATIONS.keys()])('%s shows every field, with no label cut off',
 
 test('the poll trigger shows its filters', async () => {
 	const filters = { createdByThisApp: true, includeTestOrders: true, startDate: '', status: [] };
-	await open(node('Poll', `${PACK}.inkressPollTrigger`, { filters }));
+	await open(node('Poll', `${PACK}.inkressPollTrigger`, { event: 'unpaid', filters }));
 	expect(await readForm('poll')).toEqual({
-		text: expect.stringContaining('Start Date'),
+		text: expect.stringMatching(/After Hours[^]*Start Date/),
 		cutOff: [],
 	});
 });
@@ -86,4 +86,14 @@ test("the next node is offered an order's fields before any run", async () => {
 	);
 	await editor.byId('ndv-input-panel').getByText('payment_url').waitFor();
 	expect(real.rows('orders')).toEqual([]);
+});
+
+test('a tool offers no wait, and starts with a cart that is described to the model', async () => {
+	const cart = { pricing: 'products', specifyProducts: 'json' };
+	await open(action('order.create', cart, { type: `${PACK}.inkressTool`, typeVersion: 1.1 }));
+	expect((await readForm('tool')).text).toContain('one of "id", "sku" or "title"');
+	await editor.parameter('operation').locator('input').first().click();
+	const offered = editor.page.getByRole('option').filter({ visible: true });
+	await offered.getByText('Get Many', { exact: true }).waitFor();
+	expect(await offered.getByText('Wait for Payment').count()).toBe(0);
 });

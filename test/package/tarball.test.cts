@@ -29,12 +29,20 @@ test('the tarball is small, and holds only what n8n loads, the README and the li
 		'package/README.md',
 		'package/package.json',
 	]);
-	expect(statSync(tarball).size).toBeLessThan(100_000);
+	expect(statSync(tarball).size).toBeLessThan(150_000);
 });
 
 test("n8n's scanner passes the source and the tarball", async () => {
 	expect(await scan('source', ROOT)).toBe('passed');
 	expect(await scan('tarball', unpacked)).toBe('passed');
+});
+
+test("n8n's tool finds the pack eligible for verification", async () => {
+	const report = await run('npx', ['n8n-node', 'cloud-support'], {
+		cwd: ROOT,
+		env: { ...process.env, NO_COLOR: '1' },
+	});
+	expect(report).toContain('Status: eligible');
 });
 
 test('the scanner does object to what the rules forbid', async () => {

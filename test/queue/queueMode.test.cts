@@ -2,7 +2,9 @@
 import { outputOf } from '../../dev/n8n/EditorApi.cts';
 import { startQueueServices } from '../../dev/n8n/queueServices.cts';
 import { freePort, waitFor } from '../../dev/n8n/waiting.cts';
+import { node } from '../../dev/n8n/workflows.cts';
 import { postSigned } from '../../dev/simulator/byHand.cts';
+import { wait } from '../stories/waiting.cts';
 import { action, numbered, ORDER } from '../support/parameters.cts';
 import { frequentPolls, RealN8n, triggerWorkflow } from '../support/RealN8n.cts';
 
@@ -108,6 +110,18 @@ test('repeats that reach two processes at the same moment may slip through, and 
 		`Simultaneous repeats that slipped through across two receiving processes: ${slipped} of 100. Doubled writes: ${real.rows('orders').length - 100}\n`,
 	);
 	expectOneOrderEach(100);
+});
+
+test('a wait for payment holds no worker, and goes on', async () => {
+	const order = real.sim.orders.add();
+	const waiting = await real.startWaiting(
+		[wait(), node('Next', 'n8n-nodes-base.noOp')],
+		[{ id: order.id }],
+	);
+	const statuses = (await real.api.executions(waiting.workflowId)).map(({ status }) => status);
+	expect(statuses).toEqual(['waiting', 'waiting', 'waiting']);
+	real.sim.orders.pay(order);
+	expect(outputOf(await real.ended(waiting), 'Next')).toMatchObject([{ id: order.id, paid: true }]);
 });
 
 test("with 'Rerun Interrupted Events', a killed worker loses no event and makes no second write", async () => {

@@ -1,6 +1,6 @@
 // n8n's linter cannot see properties that functions build, so its UX rules are checked here.
 import { InkressOAuth2Api } from '../../credentials/InkressOAuth2Api.credentials';
-import { OPERATIONS } from '../../nodes/Inkress/actions/resources';
+import { OPERATIONS, RESOURCES } from '../../nodes/Inkress/actions/resources';
 import { Inkress } from '../../nodes/Inkress/Inkress.node';
 import { InkressTrigger } from '../../nodes/Inkress/InkressTrigger.node';
 import { SCOPES } from '../../nodes/Inkress/records/scopes';
@@ -53,6 +53,24 @@ test('switches start with "Whether", and placeholders with "e.g."', () => {
 				type !== 'string' || !placeholder || placeholder.startsWith('e.g. '),
 		),
 	).toEqual([]);
+});
+
+test('hints are short, no operation repeats its resource, and each node guides the AI builder', () => {
+	expect(offenders(fields, ({ hint = '' }) => hint.length <= 120)).toEqual([]);
+	const repeating = RESOURCES.flatMap(({ label, operations }) =>
+		operations.filter((operation) => operation.label.includes(label)),
+	);
+	expect(repeating).toEqual([]);
+	const nodes = [Inkress, InkressTrigger, InkressPollTrigger].map((Node) => new Node().description);
+	expect(nodes.map(({ builderHint }) => builderHint.searchHint)).toEqual(
+		['never cents', 'Poll Trigger', 'no public URL'].map((text) => expect.stringContaining(text)),
+	);
+	expect([nodes[0].webhooks, ...nodes.map(({ credentials }) => credentials.length)]).toEqual([
+		undefined,
+		1,
+		1,
+		1,
+	]);
 });
 
 test('every default is one of its choices', () => {

@@ -6,6 +6,7 @@ import { isBlank } from '../records/values';
 import type { Parameters } from './form';
 import { located } from './locator';
 
+const PLAIN_FIELD = /^=\{\{ *\$json\.([A-Za-z_]\w*) *\}\}$/;
 const MAX_HINTS = 5;
 const EXPRESSION = /\{\{[\s\S]*?\}\}/g;
 
@@ -47,13 +48,24 @@ export function itemParameters(
 			(name) => !JSON.stringify(parameters[name] ?? null).includes('"='),
 		),
 	);
+	/** Most expressions only name a field of the item, and n8n's sandbox takes half a millisecond for each. */
+	const plainField = (name: string, index: number): unknown => {
+		const text = parameters[name];
+		const field = typeof text === 'string' && !context.isToolExecution() && PLAIN_FIELD.exec(text);
+		const value = field ? items[index]?.json[field[1]] : undefined;
+		return typeof value === 'string' || typeof value === 'number' ? value : undefined;
+	};
 	/** Reading is slow in n8n, so a value is read once an item, or without expressions once a run. */
 	const reader = (index: number): Parameters['get'] => {
 		const own = new Map<string, unknown>();
 		return (name) => {
 			const read = isFixed.has(name) ? fixed : own;
 			if (!read.has(name))
-				read.set(name, context.getNodeParameter(name, index, null, { skipValidation: true }));
+				read.set(
+					name,
+					plainField(name, index) ??
+						context.getNodeParameter(name, index, null, { skipValidation: true }),
+				);
 			return read.get(name);
 		};
 	};

@@ -176,3 +176,14 @@ test('as a tool, the message holds the advice too, since an agent sees nothing e
 test("n8n's Custom API Call entry points to the HTTP Request node", async () => {
 	expect(await stand.refusal('order.__CUSTOM_API_CALL__')).toContain('HTTP Request node');
 });
+
+test.each(['=A', '{{ 1 + 1 }}', ' x ', 0, 12.5, '', null, true, { a: 1 }])(
+	'the field %j is read the same with and without the expression sandbox',
+	async (value) => {
+		const read = async (name) => {
+			const { error, items } = await stand.run('category.create', { name }, { items: [{ value }] });
+			return error?.message ?? items[0].name;
+		};
+		expect(await read('={{ $json.value }}')).toEqual(await read('={{ ($json.value) }}'));
+	},
+);
