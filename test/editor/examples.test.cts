@@ -71,8 +71,7 @@ test('a merchant who is signed in uploads the sample price list', async () => {
 	const { page } = editor;
 	await real.api.publish(examples['price-list-import'].id);
 	await page.goto(formUrl(real.n8n, 'price-list'));
-	await page.waitForTimeout(3000);
-	await editor.screenshot('example-upload');
+	await page.getByRole('button', { name: 'Allow access' }).click();
 	await page.getByLabel('File').setInputFiles(`${ROOT}/examples/price-list.csv`);
 	await page.getByLabel('Action').selectOption('Change the catalogue');
 	await page.getByRole('button', { name: 'Submit' }).click();
