@@ -144,7 +144,11 @@ export const exampleStories = {
 		// Signing in takes a browser, and the editor tests do it.
 		await shop.edit(example, ({ nodes }) => void (nodes[0].parameters.authentication = 'none'));
 		const send = (content, name = 'prices.csv', isPreview = false) =>
-			upload(shop.n8n, new File([content], name), isPreview);
+			upload(
+				shop.n8n,
+				new File([content], name, { type: name.endsWith('.csv') ? 'text/csv' : '' }),
+				isPreview,
+			);
 		const plain = 'SKU,Title,Price\n007,Café crème,1250.50\n008,Bowl,900\n';
 		expect(await send(plain, 'prices.csv', true)).toMatch(/Preview.*2 new/);
 		expect(shop.rows('products')).toEqual([]);
