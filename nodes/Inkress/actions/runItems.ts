@@ -64,6 +64,8 @@ async function runAll(
 		const parameters = parametersOf(index);
 		const key = operation.writes && readOwnKey(parameters);
 		const keys = key ? ownKey(key) : (memory?.keysOf(index) ?? randomKeys(''));
+		// Since the last try, another execution may have written under a shared key that Inkress dropped.
+		if (keys.isShared && memory?.isSecondTry) keys.isRerun = true;
 		const item = memory?.item(index) ?? { known: NOT_SENT };
 		return {
 			...operation.plan(parameters, run),

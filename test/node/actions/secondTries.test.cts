@@ -219,3 +219,15 @@ test('an update that was saved with a 500 and then refused may have gone through
 	const parameters = { productId: byId(id), updateFields: { price: 600 } };
 	expect(await stand.refusal('product.update', parameters)).toContain('may have gone through');
 });
+
+test("a retry under the builder's key finds the order that another process made with a 500", async () => {
+	const parameters = { ...ORDER, options: { ...options, idempotencyKey: 'checkout-1234' } };
+	for (const fault of [{ status: 404 }, 'crash-after-commit'])
+		stand.traffic.fail('POST /orders', fault);
+	const refused = await stand.run('order.create', parameters);
+	await stand.run('order.create', parameters);
+	processMemory.clear();
+	expect((await refused.retry()).items.map(({ id }) => id)).toEqual(
+		stand.rows('orders').map(({ id }) => id),
+	);
+});

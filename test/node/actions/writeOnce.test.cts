@@ -230,9 +230,10 @@ class Model {
 	injectFaults() {
 		const { traffic } = this.stand;
 		// Inkress then holds a record and no key, which only this process can know of.
-		const isShared =
-			this.rival === 'in another process' ||
-			(this.recoveries.includes('crash') && !this.hasReference);
+		const forgets =
+			this.recoveries.includes('crash') ||
+			(this.recoveries.includes('restart') && this.rival !== 'none');
+		const isShared = this.rival === 'in another process' || (forgets && !this.hasReference);
 		const faults = this.faults.filter((fault) => !(isShared && fault === 'crash-after-commit'));
 		let slowLeft = Infinity;
 		traffic.rules.push(({ path, method }) => {

@@ -94,6 +94,10 @@ export class RunMemory {
 		return retryOnFail === true && this.run.tries < Math.min(5, Math.max(2, maxTries || 3));
 	}
 
+	get isSecondTry(): boolean {
+		return this.run.tries > 1;
+	}
+
 	/** The same on every try of this item, and different for every other item. */
 	keysOf(index: number): Keys {
 		const { sources, isRerun = false } = this.run;
