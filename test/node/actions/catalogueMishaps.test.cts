@@ -134,3 +134,11 @@ test('two runs at once make one product when one matches on SKU and one on title
 	await Promise.all([run([MUG]), run([MUG], { matchOn: 'title' })]);
 	expect(products()).toHaveLength(1);
 });
+
+test('a product that took two attempts counts as written when another row fails', async () => {
+	stand.traffic.fail('POST /products', 'lose-reply', 1, ({ body }) => body.title === 'Mug');
+	stand.traffic.fail('POST /products', 'refuse', 1, ({ body }) => body.title === 'Bowl');
+	expect(await changes([MUG, { ...MUG, SKU: 'B-1', Title: 'Bowl' }])).toContain(
+		'1 of 2 items was written',
+	);
+});

@@ -124,7 +124,9 @@ export async function writeRow(
 	}
 
 	const paths = changedPaths(group.product, row);
-	if (writer.known.sent[0]?.method !== 'PUT' || !paths.length) writer.startAfresh();
+	if (!paths.length && (isCreated || earlier)) writer.markDone();
+	else if (writer.known.sent[0]?.method !== 'PUT')
+		writer.startAfresh(isCreated || writer.known.hasEarlierValues);
 	if (paths.length) {
 		const changes = withImageSource(changesAt(row, paths));
 		const request = writeTo(PRODUCTS, 'PUT', changes, Number(group.product.id));

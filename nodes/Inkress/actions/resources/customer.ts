@@ -57,8 +57,9 @@ const upsert: Operation = {
 				const isCreating = state === 'unsettled' && sent[0]?.method === 'POST';
 				const existing = await findByEmail(client, String(address));
 				if (!existing) return await createByValues(run, writer, CUSTOMERS, body);
-				if (isCreating) writer.startAfresh();
 				const isDone = isCreating && differingPaths(existing, changes).length === 0;
+				if (isDone) writer.markDone();
+				else if (isCreating) writer.startAfresh(true);
 				if (isDone || Object.keys(changes).length === 0) return existing;
 				// The builder's key may be the one that created this customer.
 				const keys = {

@@ -51,8 +51,13 @@ export class ItemWriter {
 	}
 
 	/** For an item's second write, once a record has shown what became of its first. */
-	startAfresh(): void {
-		this.memory.known = NOT_SENT;
+	startAfresh(hasWritten = false): void {
+		this.memory.known = hasWritten ? { ...NOT_SENT, hasEarlierValues: true } : NOT_SENT;
+	}
+
+	/** A record that the caller read shows that an unsettled write went through. */
+	markDone(): void {
+		this.memory.known = { ...this.known, state: 'done' };
 	}
 
 	/** A write that needs no look-up: an update, or an action such as a replay. */
