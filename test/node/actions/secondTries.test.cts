@@ -212,13 +212,24 @@ test('an update with its own Idempotency Key does not succeed with the values of
 	expect(error.message).toMatch(/used .* with other values.*may have gone through/);
 });
 
-test('an update that was saved with a 500 and then refused may have gone through', async () => {
-	const { id } = await stand.one('product.create', { title: 'Mug', price: 500 });
-	for (const fault of ['crash-after-commit', 'refuse'])
-		stand.traffic.fail(`PUT /products/${id}`, fault);
-	const parameters = { productId: byId(id), updateFields: { price: 600 } };
-	expect(await stand.refusal('product.update', parameters)).toContain('may have gone through');
-});
+test.each([
+	['crash-after-commit', 0],
+	['lose-reply', 25 * 60 * MINUTE],
+])(
+	'an update that met %s, and is refused %i ms later, may have gone through',
+	async (fault, ms) => {
+		const { id } = await stand.one('product.create', { title: 'Mug', price: 500 });
+		for (const one of [fault, 'refuse']) stand.traffic.fail(`PUT /products/${id}`, one);
+		const failed = await stand.run('product.update', {
+			productId: byId(id),
+			updateFields: { price: 600 },
+			options,
+		});
+		letTimePass(ms);
+		await stand.one('product.get', { productId: byId(id) });
+		expect((await failed.retry()).error.message).toMatch(/refused.*may have gone through/);
+	},
+);
 
 test("a retry under the builder's key finds the order that another process made with a 500", async () => {
 	const parameters = { ...ORDER, options: { ...options, idempotencyKey: 'checkout-1234' } };

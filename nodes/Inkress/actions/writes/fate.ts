@@ -191,9 +191,10 @@ function afterFailure(known: Known, event: Event & { is: 'failed' }, rules: Rule
 	if (!isUnsettled) return refuse(tried, error);
 	if (rules.lookUp) return [tried, { do: 'lookUp', after: error }];
 	if (!rules.isRepeatable || !isVerdict(tried, error)) return [tried, { do: 'stop', error }];
-	// After a 5xx a free key does not show that the first attempt changed nothing.
+	// After a 5xx or a day, a free key does not show that the first attempt changed nothing.
 	const [refused, step] = refuse(tried, error);
-	return [known.serverError ? { ...refused, hasEarlierValues: true } : refused, step];
+	const mayHaveLanded = known.serverError || isExpired(known, rules);
+	return [mayHaveLanded ? { ...refused, hasEarlierValues: true } : refused, step];
 }
 
 function afterFindingNothing(
