@@ -128,7 +128,7 @@ export function triggersPage(): string {
 
 # Triggers
 
-What they promise is in [Guarantees and limits](guarantees.md).
+What they promise is in [Guarantees](guarantees.md).
 
 ## Inkress Trigger
 

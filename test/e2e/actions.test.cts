@@ -139,7 +139,9 @@ describe('writes', () => {
 		);
 		failThird();
 		const failed = await job.run(numbered(5));
-		expect(failed.data.resultData.error.message).toContain('may have gone through [item 2]');
+		expect(failed.data.resultData.error.message).toContain(
+			'may have gone through. 4 of 5 items were written [item 2]',
+		);
 
 		expect(outputOf(await real.api.retry(failed.id), 'Inkress')).toHaveLength(5);
 		expect(real.rows('orders')).toHaveLength(5);

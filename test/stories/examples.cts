@@ -42,13 +42,15 @@ const down = ({ sim }) =>
 	sim.traffic.rules.push(() => ({ status: 503, headers: { 'Retry-After': '999' } }));
 
 export const exampleStories = {
-	async *'example: pay and wait delivers a paid order, and not a refused or refunded one'(shop) {
+	async *'example: pay and wait delivers a paid order, and not one that is refused, refunded or placed in an outage'(
+		shop,
+	) {
 		seedCatalogue(shop.sim.world);
 		const example = await open(shop, 'pay-and-wait');
 		for (const quantity of ['2', '1', '0'])
 			await submitForm(shop.n8n, 'order', ['kay@example.test', 'Teapot', quantity]);
 		const sent = await example.reached('Send the pay link', 2);
-		expect(await example.reached('Say why it was refused')).toMatchObject([
+		expect(await example.reached('Say what went wrong')).toMatchObject([
 			{ error: expect.stringContaining('Quantity') },
 		]);
 		await waitFor(
@@ -63,8 +65,14 @@ export const exampleStories = {
 			{ paid: true, lines: [{ name: 'Teapot', quantity: 2 }] },
 		]);
 		expect(await example.reached('Follow up: not paid')).toMatchObject([
-			{ details: { order: { id: refunded.id } } },
+			{ id: refunded.id, paid: false },
 		]);
+
+		down(shop);
+		await submitForm(shop.n8n, 'order', ['kay@example.test', 'Teapot', '1']);
+		expect(await example.reached('Say what went wrong', 2)).toContainEqual(
+			expect.objectContaining({ error: expect.stringContaining('not available') }),
+		);
 		yield;
 	},
 
@@ -204,7 +212,9 @@ export const exampleStories = {
 			sessionId: 'one',
 			chatInput: 'Two mugs, and what did Lee buy?',
 		});
-		await shop.api.fetch(`/webhook/${nodes[0].webhookId}/chat`, { method: 'POST', body });
+		const chat = () =>
+			shop.api.fetch(`/webhook/${nodes[0].webhookId}/chat`, { method: 'POST', body });
+		await chat();
 
 		expect(model.toolCalled('Create_order').parameters.properties.products.description).toContain(
 			'one of "id", "sku" or "title"',
@@ -215,6 +225,11 @@ export const exampleStories = {
 			),
 		);
 		expect(model.told.join()).not.toContain('lee@');
+
+		down(shop);
+		model.script([order([{ sku: '001' }])]);
+		await chat();
+		expect(model.told.at(-1)).toContain('not available');
 		model.server.close();
 		yield;
 	},
@@ -320,8 +335,14 @@ export const exampleStories = {
 			{ total: 30_000, reference_id: expect.stringMatching(/^payout-JMD-\d{4}-W\d\d$/) },
 			{ total: 250, currency_code: 'USD', destination_id: account.id },
 		]);
-		payouts()[0].status = 4;
-		expect(await told(jmd)).toContain('has the status rejected');
+
+		// A week later, the rejection is reported and does not hold up the new payout.
+		const inserted_at = new Date(Date.now() - 7 * 24 * 3_600_000).toISOString();
+		Object.assign(payouts()[0], { status: 4, inserted_at, reference_id: 'payout-JMD-last-week' });
+		expect(await told(jmd)).toContain(`Payout ${payouts()[0].id} has the status rejected`);
+		expect(payouts()).toHaveLength(3);
+		down(shop);
+		expect(await told(jmd)).toContain('not available');
 		yield;
 	},
 };

@@ -20,6 +20,9 @@ export interface Task extends Plan {
 	memory: ItemMemory;
 }
 
+/** Ends an item that had not begun when the batch stopped. It has no outcome. */
+class NotBegun extends Error {}
+
 export class Batch {
 	/** One for each item. After a fatal error the items that never started have none. */
 	readonly outcomes: Array<Outcome | undefined>;
@@ -73,6 +76,10 @@ export class Batch {
 		await this.sideBySide(unfailed(), async (task) => await this.inLane(task));
 	}
 
+	requireRunning(): void {
+		if (this.isStopped) throw new NotBegun();
+	}
+
 	private fail(index: number, error: unknown): void {
 		this.outcomes[index] = error as Error;
 		this.hasFailed = true;
@@ -81,6 +88,7 @@ export class Batch {
 	private async attempt(task: Task, work: () => Promise<unknown>): Promise<void> {
 		if (this.isStopped) return;
 		await work().catch((error: unknown) => {
+			if (error instanceof NotBegun) return;
 			this.fail(task.index, error);
 			if (task.lane)
 				this.failedLanes.set(task.lane, [...(this.failedLanes.get(task.lane) ?? []), task]);

@@ -12,7 +12,7 @@ const SETTINGS = [
 		setting: 'concurrency',
 		label: 'Concurrency',
 		range: { minValue: 1, maxValue: 50 },
-		help: 'How many requests may be under way at once. Without it, the node finds its own pace, from 2 to 32 (version 1 keeps to 10). Output keeps the input order.',
+		help: 'How many requests may be under way at once. Without it, the node finds its own pace, from 2 to 32, and keeps under a rate limit (version 1 keeps to 10). Output keeps the input order.',
 	},
 	{
 		setting: 'maxRetries',

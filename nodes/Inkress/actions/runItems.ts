@@ -60,6 +60,7 @@ async function runAll(
 			context.getInputData().map((_, index) => parametersOf(index)),
 		);
 
+	const batch = new Batch(context, client, memory);
 	const plan = (index: number): Task => {
 		const parameters = parametersOf(index);
 		const key = operation.writes && readOwnKey(parameters);
@@ -71,10 +72,9 @@ async function runAll(
 			...operation.plan(parameters, run),
 			index,
 			memory: item,
-			writer: new ItemWriter(client, item, keys),
+			writer: new ItemWriter(client, item, keys, () => batch.requireRunning()),
 		};
 	};
-	const batch = new Batch(context, client, memory);
 	await batch.run(plan);
 	if (batch.isComplete) memory?.release();
 	// A list says nothing of which order a run is about.

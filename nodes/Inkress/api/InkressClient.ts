@@ -105,10 +105,15 @@ export class InkressClient {
 		}
 	}
 
-	async sendOnce(request: ApiRequest): Promise<Reply | InkressError> {
+	/** `beforeSending` is called when the request's turn has come, and may throw to withdraw it. */
+	async sendOnce(request: ApiRequest, beforeSending?: () => void): Promise<Reply | InkressError> {
 		if (request.scope) requireScope(this.connection, request.scope);
 		const route = `${request.method} ${request.path.split('/')[1]}`;
-		const outcome = await this.throttle.run(async () => await this.attempt(request), answerOf);
+		const send = async (): Promise<Reply | InkressError> => {
+			beforeSending?.();
+			return await this.attempt(request);
+		};
+		const outcome = await this.throttle.run(route, send, answerOf);
 		if (!(outcome instanceof InkressError)) {
 			this.reachedRoutes.add(route);
 			this.clockOffset = outcome.serverTime - Date.now() || 0;

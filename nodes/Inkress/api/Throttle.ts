@@ -35,14 +35,14 @@ export class Throttle {
 		this.cancelled?.removeEventListener('abort', wake);
 	}
 
-	async run<T>(send: () => Promise<T>, judge: (outcome: T) => Answer): Promise<T> {
+	async run<T>(route: string, send: () => Promise<T>, judge: (outcome: T) => Answer): Promise<T> {
 		const { pace } = this;
 		if (this.active < pace.width && !this.waiting.length) this.active++;
 		else await new Promise<void>((resolve) => this.waiting.push(resolve));
 		try {
 			const delay = (): number => Math.max(this.pausedUntil, pace.nextAt) - Date.now();
 			while (delay() > 0 && !this.cancelled?.aborted) await this.wait(delay());
-			const sent = pace.send(Date.now());
+			const sent = pace.send(Date.now(), route);
 			const outcome = await send();
 			pace.answer(sent, judge(outcome), Date.now());
 			return outcome;

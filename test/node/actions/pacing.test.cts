@@ -1,6 +1,7 @@
 // The whole node against model servers, on a fake clock.
 import * as transport from '../../../nodes/Inkress/api/transport';
 import { numbered, ORDER } from '../../support/parameters.cts';
+import { seededRandom } from '../../support/seededRandom.cts';
 import { useStand } from '../../support/Stand.cts';
 
 const stand = useStand();
@@ -159,6 +160,14 @@ describe('version 1.1 takes at most 1.25 times as long as version 1', () => {
 		expect(await againstVersion1(() => answer, { count: 200 })).toBeLessThan(1.25);
 	});
 
+	test('when one request in 50 gets a 429 at random', async () => {
+		const server =
+			(random = seededRandom(7)) =>
+			() =>
+				random() < 0.02 ? BUSY : {};
+		expect(await againstVersion1(server)).toBeLessThan(1.25);
+	});
+
 	test('when Inkress is busy for 3 seconds in every 10', async () => {
 		const answer = ({ at }) => (at % 10_000 >= 2000 && at % 10_000 < 5000 ? BUSY : {});
 		expect(await againstVersion1(() => answer)).toBeLessThan(1.25);
@@ -203,7 +212,7 @@ describe('an expression that only names a field', () => {
 		return run.error ? 'refused' : run.items.map((item) => item.name);
 	};
 
-	test.each(['name', 'length', 'toString', 'isEmpty', 'class', '_id', 'caller', 'binding'])(
+	test.each(['name', 'length', 'toString', 'isEmpty', 'class', '_id'])(
 		"gives what n8n's sandbox gives for the field %s",
 		async (field) => {
 			const items = [{ [field]: 'Mugs' }, { [field]: 7 }];

@@ -32,7 +32,7 @@ function runBatch({
 		if (!left || flying.length >= pace.width || now < Math.max(pausedUntil, pace.nextAt)) continue;
 		const isAllowed = allows(now);
 		flying.push({
-			sent: pace.send(now),
+			sent: pace.send(now, 'POST orders'),
 			isAllowed,
 			end: now + (isAllowed ? latency(flying.length, now) : 5),
 		});
@@ -67,6 +67,6 @@ test.each(Object.keys(LIMITERS))('it settles near a limit of 20 in %s', (name) =
 	}
 });
 
-test('one stray 429 does not slow the rest of a batch for good', () => {
-	expect(runBatch({ allows: (now) => now > 0 }).seconds).toBeLessThan(45);
+test('one stray 429 does not slow the rest of a batch', () => {
+	expect(runBatch({ allows: (now) => now > 0 }).seconds).toBeLessThan(10);
 });

@@ -40,10 +40,14 @@ export interface Written {
 const sharedKeys = new Lanes();
 
 export class ItemWriter {
+	private hasBegun = false;
+
 	constructor(
 		private readonly client: InkressClient,
 		private readonly memory: { known: Known },
 		readonly keys: Keys,
+		/** May throw, to withdraw an item whose first write has waited for its turn. */
+		private readonly beforeFirstWrite: () => void,
 	) {}
 
 	get known(): Known {
@@ -186,7 +190,10 @@ export class ItemWriter {
 	private async transmit(
 		request: ApiRequest,
 	): Promise<{ record: JsonObject; replayed: boolean } | InkressError> {
-		const reply = await this.client.sendOnce(request);
+		const reply = await this.client.sendOnce(request, () => {
+			if (!this.hasBegun) this.beforeFirstWrite();
+			this.hasBegun = true;
+		});
 		if (reply instanceof InkressError) return reply;
 		const record = request.method === 'DELETE' ? { deleted: true } : reply.result;
 		if (isObject(record)) return { record, replayed: reply.replayed };
