@@ -1,4 +1,4 @@
-// npm run bench [-- create limited list import waiting events events-lazy] [--quick]
+// npm run bench [-- create limited list import waiting waiting-lazy events events-lazy] [--quick]
 import { cpus } from 'node:os';
 
 import { exitOnSignals } from '../n8n/Process.cts';
@@ -14,8 +14,8 @@ import { receiveByHand, receiveWithPack, receiveWithWebhookNode } from './events
 import { importWithHttpRequest, importWithPack, stockProducts } from './priceList.cts';
 import { waitForPayments } from './waiting.cts';
 
-/** The same as `events`, in an n8n that starts an expression sandbox only when one is needed. */
-const LAZY_EVENTS = 'events-lazy';
+/** A suite so named runs in an n8n that starts an expression sandbox only when one is needed. */
+const LAZY = '-lazy';
 const isQuick = process.argv.includes('--quick');
 const RUNS = isQuick ? 1 : 3;
 
@@ -75,6 +75,22 @@ async function compareEvents(bench: Bench): Promise<void> {
 	atMost('Events, slowest reply in seconds', ours.peak / 1000, 5);
 	console.log(`  Profile of the pack: ${await bench.profile(pack(200))}`);
 	console.log(`  Profile by hand: ${await bench.profile(byHand(200))}`);
+}
+
+async function measureWaiting(bench: Bench): Promise<void> {
+	const size = isQuick ? 100 : 1000;
+	const { requestsPerMinute, cpuSecondsPerMinute, profile, delays } = await waitForPayments(
+		bench,
+		size,
+	);
+	console.log(
+		`  ${size} waiting: ${requestsPerMinute} requests and ${cpuSecondsPerMinute.toFixed(1)} s of CPU a minute`,
+	);
+	console.log(`  Profile: ${profile}`);
+	for (const [how, seconds] of Object.entries(delays)) {
+		console.log(`  Paid ${how}: median delay ${median(seconds).toFixed(0)} s`);
+		atMost(`Paid ${how}, longest delay in seconds`, Math.max(...seconds), 120);
+	}
 }
 
 const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
@@ -142,17 +158,10 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 		scaling('Import 2000 to 20000', ours, (await compare(bench, 'Import 20000', { pack }))[0]);
 	},
 
-	async waiting(bench) {
-		const size = isQuick ? 100 : 1000;
-		const { requestsPerMinute, cpuSecondsPerMinute, delays } = await waitForPayments(bench, size);
-		console.log(
-			`  ${size} waiting: ${requestsPerMinute} requests and ${cpuSecondsPerMinute.toFixed(1)} s of CPU a minute; median delay ${median(delays).toFixed(0)} s`,
-		);
-		atMost(`${size} waiting, longest delay in seconds`, Math.max(...delays), 120);
-	},
-
+	waiting: measureWaiting,
+	'waiting-lazy': measureWaiting,
 	events: compareEvents,
-	[LAZY_EVENTS]: compareEvents,
+	'events-lazy': compareEvents,
 };
 
 async function main(): Promise<void> {
@@ -162,7 +171,7 @@ async function main(): Promise<void> {
 	for (const name of named.length ? named : Object.keys(SUITES)) {
 		console.log(`\n${name}`);
 		const bench = await Bench.start(
-			name === LAZY_EVENTS ? { N8N_EXPRESSION_ENGINE_LAZY_ACQUIRE: 'true' } : {},
+			name.endsWith(LAZY) ? { N8N_EXPRESSION_ENGINE_LAZY_ACQUIRE: 'true' } : {},
 		);
 		try {
 			await SUITES[name](bench);

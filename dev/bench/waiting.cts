@@ -13,11 +13,12 @@ const IDLE_MINUTES = 2;
 export interface Waiting {
 	requestsPerMinute: number;
 	cpuSecondsPerMinute: number;
-	/** From each payment to the step after the wait, in seconds. */
-	delays: number[];
+	profile: string;
+	/** From each payment to the step after the wait, in seconds, by how the orders were paid. */
+	delays: Record<string, number[]>;
 }
 
-/** Orders come over two minutes, and are later all paid at one moment. */
+/** Orders come over three minutes. Later one in 20 is paid, one by one, and then the rest at once. */
 export async function waitForPayments(bench: Bench, size: number): Promise<Waiting> {
 	const { orders, traffic } = bench.simulator;
 	const path = randomUUID();
@@ -40,28 +41,46 @@ export async function waitForPayments(bench: Bench, size: number): Promise<Waiti
 	for (const { id } of open)
 		await Promise.all([
 			fetch(`${bench.n8n.url}/webhook/${path}?id=${id}`),
-			sleep((2 * MINUTE_MS) / size),
+			sleep((3 * MINUTE_MS) / size),
 		]);
-	await waitFor(
-		'all to wait',
-		async () =>
-			(await sleep(1000, true)) && (await bench.countExecutions({ workflowId })) === size * 3,
-		10 * MINUTE_MS,
-	);
+	// A wait is three executions.
+	const allWait = async (): Promise<boolean> =>
+		(await sleep(1000, true)) && (await bench.countExecutions({ workflowId })) >= size * 3;
+	await waitFor('all to wait', allWait, 10 * MINUTE_MS);
 
 	bench.resetTraffic(CALL_LATENCY_MS);
 	const cpuBefore = await bench.cpuSeconds();
 	await sleep(IDLE_MINUTES * MINUTE_MS);
 	const cpuSecondsPerMinute = ((await bench.cpuSeconds()) - cpuBefore) / IDLE_MINUTES;
 	const requestsPerMinute = traffic.log.length / IDLE_MINUTES;
+	const profile = await bench.profile(async () => await sleep(MINUTE_MS / 3, 0));
 
-	bench.resetTraffic(CALL_LATENCY_MS);
-	const paidAt = Date.now();
-	for (const order of open) orders.pay(order);
-	const delivered = (): number[] =>
-		traffic.log
-			.filter((seen) => /^\/orders\/\d+$/.test(seen.path))
-			.map(({ at }) => (at - paidAt) / 1000);
-	await waitFor('every delivery', () => delivered().length >= size, 20 * MINUTE_MS);
-	return { requestsPerMinute, cpuSecondsPerMinute, delays: delivered() };
+	const pay = async (paying: typeof open, withinMs: number): Promise<number[]> => {
+		const paidAt = new Map<string, number>();
+		for (const order of paying) {
+			orders.pay(order);
+			paidAt.set(`/orders/${order.id}`, Date.now());
+			if (withinMs) await sleep(withinMs / paying.length);
+		}
+		const delays = (): number[] =>
+			traffic.log
+				.filter((seen) => paidAt.has(seen.path))
+				.map((seen) => (seen.at - Number(paidAt.get(seen.path))) / 1000);
+		await waitFor('every delivery', () => delays().length >= paying.length, 20 * MINUTE_MS);
+		return delays();
+	};
+	const oneByOne = await pay(
+		open.filter((_, n) => n % 20 === 0),
+		MINUTE_MS / 2,
+	);
+	const atOnce = await pay(
+		open.filter((_, n) => n % 20 !== 0),
+		0,
+	);
+	return {
+		requestsPerMinute,
+		cpuSecondsPerMinute,
+		profile,
+		delays: { 'one by one': oneByOne, 'all at once': atOnce },
+	};
 }

@@ -52,21 +52,38 @@ async function readForm(name) {
 	return { text: await form.innerText(), cutOff };
 }
 
-test.each([...OPERATIONS.keys()])('%s shows every field, with no label cut off', async (name) => {
-	const collections = collectionsOf(name);
-	const filledIn = collections.map(({ name, options }) => [
+function filledIn(name, index) {
+	const parameters = collectionsOf(name).map(({ name, options }) => [
 		name,
 		Object.fromEntries(options.map((option) => [option.name, option.default])),
 	]);
-	await open(action(name, Object.fromEntries(filledIn), { typeVersion: 1.1 }));
-	const { text, cutOff } = await readForm(name);
+	const position = [(index % 10) * 224, Math.floor(index / 10) * 224];
+	return action(name, Object.fromEntries(parameters), { typeVersion: 1.1, name, position });
+}
 
-	expect(
-		collections
-			.flatMap(({ options }) => options)
-			.filter(({ displayName }) => !text.includes(displayName)),
-	).toEqual([]);
-	expect(cutOff).toEqual([]);
+// They share one canvas, since loading the editor takes longer than opening a form.
+describe('on one canvas', () => {
+	beforeAll(async () => {
+		const nodes = [...OPERATIONS.keys()].map(filledIn);
+		const { id } = await real.create({ name: 'forms', nodes, connections: {} });
+		await editor.page.goto(`${editor.url}/workflow/${id}`);
+	});
+	afterEach(async () => {
+		await editor.byId('ndv-close-button').click();
+		await editor.byId('node-parameters').waitFor({ state: 'detached' });
+	});
+
+	test.each([...OPERATIONS.keys()])('%s shows every field, with no label cut off', async (name) => {
+		await editor.page.locator(`[data-test-id="canvas-node"][data-node-name="${name}"]`).dblclick();
+		const { text, cutOff } = await readForm(name);
+
+		expect(
+			collectionsOf(name)
+				.flatMap(({ options }) => options)
+				.filter(({ displayName }) => !text.includes(displayName)),
+		).toEqual([]);
+		expect(cutOff).toEqual([]);
+	});
 });
 
 test('the poll trigger shows its filters', async () => {

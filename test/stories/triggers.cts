@@ -78,6 +78,9 @@ const storiesOf = (type) => ({
 		});
 		await shop.n8n.setStaticData(copy.id, staticData);
 		expect((await shop.api.call('GET', `/workflows/${copy.id}`)).staticData).toEqual(staticData);
+		// Older n8n releases withdraw a trigger for the edit above.
+		const deletions = () => shop.sim.traffic.log.filter(({ method }) => method === 'DELETE');
+		const byTheEdit = deletions();
 		await shop.api.publish(copy.id);
 
 		const paid = [await payUndelivered(shop), shop.payNewOrder()];
@@ -88,7 +91,7 @@ const storiesOf = (type) => ({
 		yield;
 		await expectOnce(shop, workflow, [...paid, ...paid]);
 		await expectOnce(shop, copy, paid);
-		expect(shop.sim.traffic.log.filter(({ method }) => method === 'DELETE')).toEqual([]);
+		expect(deletions()).toEqual(byTheEdit);
 	},
 
 	async *[`${type}: 200 orders paid while n8n is down each run once`](shop) {

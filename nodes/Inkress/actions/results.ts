@@ -30,6 +30,14 @@ function errorJson(error: Error, forAgent: boolean): JsonObject {
 	};
 }
 
+/**
+ * Before 2.36, n8n takes an item with `details` for a success unless the item has an `error` of its
+ * own, and it empties the JSON of one that has. It copies the item in between, so a hidden one serves.
+ */
+function forErrorOutput(item: INodeExecutionData, error: Error): INodeExecutionData {
+	return Object.defineProperty(item, 'error', { value: error, enumerable: false });
+}
+
 export function toOutput(
 	context: IExecuteFunctions,
 	outcomes: Array<Outcome | undefined>,
@@ -52,12 +60,15 @@ export function toOutput(
 			memory && !forAgent ? aboutBatch(error, itemIndex, memory, outcomes.length) : error;
 		throw toNodeError(context.getNode(), told, { itemIndex, messageOnly: forAgent });
 	};
+	const hasErrorOutput = context.getNode().onError === 'continueErrorOutput';
 	return [
-		outcomes.flatMap((outcome, item) =>
-			(outcome ? recordsOf(outcome, item) : []).map((json) => ({
-				json: json as IDataObject,
-				pairedItem: { item },
-			})),
+		outcomes.flatMap((outcome, index) =>
+			(outcome ? recordsOf(outcome, index) : []).map((json) => {
+				const item = { json: json as IDataObject, pairedItem: { item: index } };
+				return hasErrorOutput && outcome && !Array.isArray(outcome)
+					? forErrorOutput(item, outcome)
+					: item;
+			}),
 		),
 	];
 }

@@ -147,6 +147,7 @@ async function runAll(
 		account,
 		executionId,
 		continuesOnFail,
+		hasErrorOutput: context.getNode().onError === 'continueErrorOutput',
 	});
 	return [];
 }

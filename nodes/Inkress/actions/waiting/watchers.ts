@@ -41,6 +41,9 @@ export interface Job {
 	/** The execution of the builder's workflow, and how its node handles failed items. */
 	executionId: string;
 	continuesOnFail: boolean;
+	hasErrorOutput: boolean;
+	/** The keeper has seen that n8n tracks its watcher, as releases from 2.41 on do. */
+	isNewerN8n?: boolean;
 }
 
 /** The next check is the retry. */
@@ -114,10 +117,11 @@ async function sleep(context: IExecuteFunctions, job: Job): Promise<INodeExecuti
 			() => true,
 			() => false,
 		));
+	job.isNewerN8n = context.getExecuteData().metadata?.waitingChildExecutionIds !== undefined;
 	if (!hasWatcher) {
 		const deadlines = job.waits.map(({ deadline }) => deadline);
 		await context.putExecutionToWait(new Date(nextCheck(Date.now(), job.startedAt, deadlines)));
-	} else if (!context.getExecuteData().metadata?.waitingChildExecutionIds) {
+	} else if (!job.isNewerN8n) {
 		// Older n8n releases do not notice a crashed watcher, so there the keeper has an alarm too.
 		const alarm = Date.now() < lastDeadline(job) ? lastDeadline(job) : Date.now() + OUTAGE_GRACE_MS;
 		await context.putExecutionToWait(new Date(alarm + KEEPER_PATIENCE_MS));
@@ -160,6 +164,17 @@ async function findOutcomes(context: IExecuteFunctions, job: Job): Promise<Outco
 	return isHopeless ? job.waits.map(() => unknownFate(found)) : undefined;
 }
 
+function toCaller(
+	context: IExecuteFunctions,
+	job: Job,
+	outcomes: Outcome[],
+): INodeExecutionData[][] {
+	const [items] = toOutput(context, outcomes, { mayThrow: !job.continuesOnFail });
+	// The caller gets plain JSON, and older n8n releases take a failed item with details for a success.
+	if (job.hasErrorOutput && !job.isNewerN8n) for (const { json } of items) delete json.details;
+	return [items];
+}
+
 async function check(context: IExecuteFunctions, job: Job): Promise<INodeExecutionData[][]> {
 	// With its watcher's outcomes a keeper makes no request, so a kill can hardly catch it awake.
 	const handed = context.getInputData()[0].json.outcomes as
@@ -178,7 +193,7 @@ async function check(context: IExecuteFunctions, job: Job): Promise<INodeExecuti
 		outcomes = await findOutcomes(context, job);
 	}
 	if (!outcomes) return [[], signal()];
-	if (job.role === 'keeper') return toOutput(context, outcomes, { mayThrow: !job.continuesOnFail });
+	if (job.role === 'keeper') return toCaller(context, job, outcomes);
 	return [
 		signal({ outcomes: outcomes.map((one) => (Array.isArray(one) ? one : storeError(one))) }),
 	];
