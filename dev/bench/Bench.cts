@@ -34,6 +34,8 @@ export class Bench {
 
 	static async start(settings: Record<string, string>): Promise<Bench> {
 		const simulator = await Simulator.start();
+		// A busy n8n notices a closed connection late, and the HTTP Request node does not try again.
+		simulator.server.keepAliveTimeout = 0;
 		const port = String(await freePort());
 		const env = {
 			NODE_OPTIONS: `--import ${join(__dirname, 'probe.mjs')}`,

@@ -38,7 +38,7 @@ export async function publishJob(
 		typeVersion: 3.4,
 		executeOnce: true,
 	});
-	await bench.publish([...itemsFromWebhook(path), ...nodes, counter], {
+	const workflowId = await bench.publish([...itemsFromWebhook(path), ...nodes, counter], {
 		saveDataSuccessExecution: 'none',
 	});
 
@@ -50,6 +50,10 @@ export async function publishJob(
 				.on('error', reject)
 				.end(JSON.stringify({ items }));
 		});
-		return (JSON.parse(reply) as Array<{ count: number }>)[0]?.count;
+		const [done] = Object.values(JSON.parse(reply) as object) as Array<{ count?: number }>;
+		if (done?.count !== undefined) return done.count;
+		const { error, lastNodeExecuted } = (await bench.n8n.api.executions(workflowId))[0].data
+			.resultData;
+		throw new Error(`${lastNodeExecuted} failed: ${error?.message}`);
 	};
 }

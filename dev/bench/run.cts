@@ -1,4 +1,4 @@
-// npm run bench [-- create limited list import waiting waiting-lazy events events-lazy] [--quick]
+// npm run bench [-- create limited list import waiting events events-lazy] [--quick]
 import { cpus } from 'node:os';
 
 import { exitOnSignals } from '../n8n/Process.cts';
@@ -159,7 +159,6 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 	},
 
 	waiting: measureWaiting,
-	'waiting-lazy': measureWaiting,
 	events: compareEvents,
 	'events-lazy': compareEvents,
 };

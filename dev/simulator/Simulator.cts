@@ -35,7 +35,7 @@ export class Simulator {
 
 	readonly traffic: Traffic;
 
-	private server?: Server;
+	server!: Server;
 
 	private constructor(behaviour: Partial<Behaviour>) {
 		this.world = new World(behaviour);
@@ -58,8 +58,8 @@ export class Simulator {
 
 	async stop(): Promise<void> {
 		this.deliveries.close();
-		this.server?.closeAllConnections();
-		await new Promise((resolve) => this.server?.close(resolve));
+		this.server.closeAllConnections();
+		await new Promise((resolve) => this.server.close(resolve));
 	}
 
 	/** What a builder would type into the credential, with every permission chosen. */

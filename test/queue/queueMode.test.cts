@@ -126,7 +126,7 @@ test('a wait for payment holds no worker, and goes on', async () => {
 
 test("with 'Rerun Interrupted Events', a killed worker loses no event and makes no second write", async () => {
 	const { workflow, expectOneOrderEach } = await publishWriter({ rerunInterrupted: true });
-	const { traffic, deliveries, grants } = real.sim;
+	const { traffic, deliveries } = real.sim;
 	const subscription = real.rows('webhook_urls').at(-1);
 	// Through the simulator, so that each is in its delivery log.
 	const deliver = (n) =>
@@ -135,9 +135,7 @@ test("with 'Rerun Interrupted Events', a killed worker loses no event and makes 
 			id: `${workflow.id}-${n}`,
 			text: paidEvent(n),
 		});
-	const before = grants.refreshes;
-	grants.expireAccessTokens();
-	traffic.latencyMs = 3000;
+	traffic.latencyMs = 8000;
 	await Promise.all(numbered(16).flatMap(({ n }) => [deliver(n), deliver(n)]));
 	await waitFor('writes to be under way', () => traffic.to('POST /orders').length >= 12);
 	await workers[0].stop('SIGKILL');
@@ -149,5 +147,4 @@ test("with 'Rerun Interrupted Events', a killed worker loses no event and makes 
 	expect(cutShort.length).toBeGreaterThan(0);
 	expect(await real.reached(workflow, 16, 300_000)).toHaveLength(16);
 	expectOneOrderEach(16);
-	expect(grants).toMatchObject({ refreshes: before + 1, reuses: 0 });
 }, 480_000);

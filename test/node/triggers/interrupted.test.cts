@@ -1,6 +1,7 @@
 import { ExecuteContext } from 'n8n-core';
 
 import { RECHECK_AFTER_MS, WATCHED_MS } from '../../../nodes/Inkress/triggers/gate/interrupted';
+import { Ledger } from '../../../nodes/Inkress/triggers/gate/Ledger';
 import { holdTimers, letTimePass, MINUTE } from '../../support/clock.cts';
 import { POLL_MODES, PublishedTrigger } from '../../support/PublishedTrigger.cts';
 import { useStand } from '../../support/Stand.cts';
@@ -49,6 +50,31 @@ test('an interrupted event runs again once, in the usual shape, and finished one
 	const { executions } = trigger;
 	expect(await recheck(trigger)).toEqual([]);
 	expect(trigger.executions).toBe(executions);
+});
+
+test('an event runs again if its process dies just after recording it', async () => {
+	const trigger = await publish(true);
+	const { record } = Ledger.prototype;
+	jest.spyOn(Ledger.prototype, 'record').mockImplementation(async function (events) {
+		const isRepeat = await record.call(this, events);
+		if (events.length === 0) return isRepeat;
+		Ledger.prototype.record.mockRestore();
+		throw new Error('Killed');
+	});
+	const id = await pay();
+	expect(trigger.ran).toEqual([]);
+	expect(ids(await recheck(trigger))).toEqual([id]);
+});
+
+test('a repeat of a payment that ran before the option was on is not taken for interrupted', async () => {
+	const trigger = await publish(false);
+	await pay();
+	await trigger.edit((edited) => (edited.parameters.options.rerunInterrupted = true));
+	await trigger.restart();
+	for (const status of [6, 3]) stand.sim.orders.setStatus(stand.rows('orders')[0], status);
+	await stand.sim.deliveries.settled();
+	await recheck(trigger);
+	expect(trigger.ran).toHaveLength(1);
 });
 
 test('an interrupted catch-up runs again too', async () => {

@@ -38,7 +38,11 @@ async function keysToSeal(
 	return wasTold ? [marker] : [marker, ...keys];
 }
 
-async function findNew(ledger: Ledger, { offers, history }: Handover): Promise<Set<Offer>> {
+async function findNew(
+	ledger: Ledger,
+	{ offers, history }: Handover,
+	marksStarts: boolean,
+): Promise<Offer[]> {
 	const sealed = history ? [{ json: {}, keys: await keysToSeal(ledger, history) }] : [];
 	// A delivery in the log is proof of an event since publishing, so it goes before the history.
 	const inOrder = [
@@ -46,8 +50,15 @@ async function findNew(ledger: Ledger, { offers, history }: Handover): Promise<S
 		...sealed,
 		...offers.filter(({ isLookBack }) => isLookBack),
 	];
-	const isRepeat = await ledger.record(inOrder.map(({ keys }) => keys));
-	return new Set(inOrder.filter((_, index) => !isRepeat[index]));
+	// In one write with the keys, or a process that dies between the two would lose the event.
+	const starts = marksStarts ? inOrder.map((offer) => [startedKey(offer)]) : [];
+	const isRepeat = await ledger.record([...inOrder.map(({ keys }) => keys), ...starts]);
+	// A repeat of an event that ran unmarked must not look interrupted.
+	const falseStarts = inOrder.filter(
+		(_, index) => isRepeat[index] && isRepeat[inOrder.length + index] === false,
+	);
+	if (falseStarts.length) await ledger.record([falseStarts.map(finishedKey)]);
+	return inOrder.filter((_, index) => !isRepeat[index]);
 }
 
 /** Retrying a crashed run starts at the trigger again. These marks tell it what had passed. */
@@ -87,13 +98,14 @@ async function choose(
 	const again = isRetry
 		? await findPassedBefore(ledger, offers)
 		: await findInterrupted(ledger, offers);
-	const chosen = new Set([...again, ...(await findNew(ledger, handover))]);
+	const fresh = await findNew(ledger, handover, marksRuns === true && !isRetry);
+	const chosen = new Set([...again, ...fresh]);
 	const passing = offers.filter((offer) => chosen.has(offer));
 
 	const marks = passedKeys(offers, passing);
 	if (hasWebhook) marks.push(...passing.filter(({ batch }) => batch).map(polledKey));
 	// A retry takes the place of a rerun.
-	if (marksRuns) marks.push(...passing.map(isRetry ? finishedKey : startedKey));
+	if (marksRuns && isRetry) marks.push(...passing.map(finishedKey));
 	if (marks.length) await ledger.record([marks]);
 	if (marksRuns && passing.length) {
 		whenFinished(context, async () => await ledger.record([passing.map(finishedKey)]));
