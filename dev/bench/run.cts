@@ -14,8 +14,8 @@ import { receiveByHand, receiveWithPack, receiveWithWebhookNode } from './events
 import { importWithHttpRequest, importWithPack, stockProducts } from './priceList.cts';
 import { waitForPayments } from './waiting.cts';
 
-/** A suite so named runs in an n8n that starts an expression sandbox only when one is needed. */
-const LAZY = '-lazy';
+/** The same as `events`, in an n8n that starts an expression sandbox only when one is needed. */
+const LAZY_EVENTS = 'events-lazy';
 const isQuick = process.argv.includes('--quick');
 const RUNS = isQuick ? 1 : 3;
 
@@ -160,7 +160,7 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 
 	waiting: measureWaiting,
 	events: compareEvents,
-	'events-lazy': compareEvents,
+	[LAZY_EVENTS]: compareEvents,
 };
 
 async function main(): Promise<void> {
@@ -170,7 +170,7 @@ async function main(): Promise<void> {
 	for (const name of named.length ? named : Object.keys(SUITES)) {
 		console.log(`\n${name}`);
 		const bench = await Bench.start(
-			name.endsWith(LAZY) ? { N8N_EXPRESSION_ENGINE_LAZY_ACQUIRE: 'true' } : {},
+			name === LAZY_EVENTS ? { N8N_EXPRESSION_ENGINE_LAZY_ACQUIRE: 'true' } : {},
 		);
 		try {
 			await SUITES[name](bench);
