@@ -58,6 +58,17 @@ test("it mends and removes its own rows, and never touches another's", async () 
 	expect(stand.rows('webhook_urls')).toEqual(others);
 });
 
+test('of two equal rows it keeps the older, in whatever order Inkress lists them', async () => {
+	const published = trigger(['orders.paid']);
+	const { world } = stand.sim;
+	const row = { url: published.url, event: 'orders.paid' };
+	const older = world.insert('webhook_urls', row);
+	world.insert('webhook_urls', { ...row, updated_at: world.stamp('orders', world.now() - 1000) });
+
+	await published.publish();
+	expect(stand.rows('webhook_urls')).toEqual([older]);
+});
+
 test("when n8n's URL changes, the rows move with it", async () => {
 	const published = await trigger(['orders.paid']).publish();
 	published.baseUrl = 'http://localhost:9999';

@@ -34,7 +34,9 @@ export async function diffSubscriptions(
 	const missing = new Set(subscriptionsFor(events));
 	const kept: JsonObject[] = [];
 	const strays: JsonObject[] = [];
-	for (const row of rows.filter(({ url }) => urls.includes(String(url)))) {
+	const own = rows.filter(({ url }) => urls.includes(String(url)));
+	// Oldest first, so that two processes keep the same row and do not remove each other's.
+	for (const row of own.sort((a, b) => Number(a.id) - Number(b.id))) {
 		const isWanted = row.url === urls.at(-1) && missing.delete(String(row.event));
 		(isWanted ? kept : strays).push(row);
 	}
