@@ -73,6 +73,8 @@ export class World {
 
 	private lastId = 1000;
 
+	private lastStamp = { time: 0, micros: 0 };
+
 	constructor(behaviour: Partial<Behaviour>) {
 		this.behaviour = { ...DEFAULT_BEHAVIOUR, ...behaviour };
 	}
@@ -85,8 +87,10 @@ export class World {
 		const iso = new Date(time).toISOString();
 		const format = table === 'orders' ? 'micros' : this.behaviour.timestamps;
 		if (format !== 'micros') return iso.slice(0, 19) + (format === 'seconds' ? 'Z' : '');
-		// The last three digits keep two writes in one millisecond apart.
-		return `${iso.slice(0, 23)}${String(process.hrtime.bigint() / 1000n).slice(-3)}Z`;
+		// The last three digits keep the writes of one millisecond in order.
+		const micros = time === this.lastStamp.time ? Math.min(this.lastStamp.micros + 1, 999) : 1;
+		this.lastStamp = { time, micros };
+		return `${iso.slice(0, 23)}${String(micros).padStart(3, '0')}Z`;
 	}
 
 	table(name: string): Map<number, Row> {

@@ -68,6 +68,13 @@ test('a product has the quirks that the node must hide', async () => {
 	expect(result.description).toBeUndefined();
 });
 
+test('a later write has a later time, also within one millisecond', () => {
+	const { world } = stand.sim;
+	const now = world.now();
+	const stamps = Array.from({ length: 900 }, () => world.stamp('orders', now));
+	expect(stamps).toEqual([...new Set(stamps)].sort());
+});
+
 test('faults and behaviour can be set over HTTP', async () => {
 	const target = await connect();
 	const body = JSON.stringify({
