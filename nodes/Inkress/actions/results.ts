@@ -51,13 +51,13 @@ export function toOutput(
 		}
 		// A rerun that cannot reach Inkress does not learn what the first run did.
 		const isUnknown = memory?.isRerun === true && isTransient(outcome);
-		const error = aboutItem(
-			outcome,
-			isUnknown || mayHaveGoneThrough(memory?.item(itemIndex).known ?? NOT_SENT),
-		);
+		const known = memory?.item(itemIndex).known ?? NOT_SENT;
+		const speaksForBatch = mayThrow && memory && !forAgent;
+		// A step after the write failed. A batch's message counts such an item as written.
+		const failedAfterWrite = known.state === 'done' && !speaksForBatch;
+		const error = aboutItem(outcome, isUnknown || failedAfterWrite || mayHaveGoneThrough(known));
 		if (!mayThrow) return [errorJson(error, forAgent)];
-		const told =
-			memory && !forAgent ? aboutBatch(error, itemIndex, memory, outcomes.length) : error;
+		const told = speaksForBatch ? aboutBatch(error, itemIndex, memory, outcomes.length) : error;
 		throw toNodeError(context.getNode(), told, { itemIndex, messageOnly: forAgent });
 	};
 	const hasErrorOutput = context.getNode().onError === 'continueErrorOutput';

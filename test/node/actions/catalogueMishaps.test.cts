@@ -142,3 +142,38 @@ test('a product that took two attempts counts as written when another row fails'
 		'1 of 2 items was written',
 	);
 });
+
+describe('a product that is made, and then cannot be read', () => {
+	beforeEach(() => {
+		stand.traffic.fail('POST /products', 'lose-reply');
+		stand.traffic.rules.push(({ method, path }) =>
+			method === 'GET' && path.startsWith('/products/') ? 'html-502' : undefined,
+		);
+	});
+
+	test('is not reported as unwritten', async () => {
+		const { items } = await run([MUG], {}, CONTINUE);
+		expect(products()).toHaveLength(1);
+		expect(items).toMatchObject([{ details: { may_have_gone_through: true } }]);
+	});
+
+	test('is reported as created by the retry', async () => {
+		const failed = await run([MUG]);
+		expect(failed.error.message).toContain('1 of 1 items was written');
+		expect((await failed.retry()).items).toMatchObject([{ change: 'created' }]);
+	});
+
+	test('still counts as written when the retry changes it and is refused', async () => {
+		const failed = await run([MUG]);
+		stand.traffic.fail(`PUT /products/${products()[0].id}`, 'refuse');
+		const { error } = await failed.retry({ price: 1900 });
+		expect(error.description).not.toContain('Nothing was written');
+	});
+
+	test('is not made again for another merchant', async () => {
+		const failed = await run([MUG]);
+		stand.connect({ id: stand.credentialId, merchantId: 184 });
+		expect((await failed.retry()).error?.message).toContain('for another merchant or app');
+		expect(stand.sim.world.rows('products', 184)).toEqual([]);
+	});
+});

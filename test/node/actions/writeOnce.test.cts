@@ -114,6 +114,8 @@ const UPDATES = {
 	'merchant.update': ['merchants', (changes) => ({ name: MARK, about: text(changes) })],
 };
 const HAS_REFERENCE = ['order.create', 'payout.create'];
+/** These read around their write, so they have the most ways to fail. */
+const HAS_SEVERAL_STEPS = [...HAS_REFERENCE, 'product.upsert', 'customer.upsert'];
 
 const page = (status) => ({ status, body: `<html>${status}</html>` });
 const FAULTS = [
@@ -122,7 +124,7 @@ const FAULTS = [
 ];
 const scenarios = fc.record({
 	name: fc.oneof(
-		fc.constantFrom(...HAS_REFERENCE),
+		fc.constantFrom(...HAS_SEVERAL_STEPS),
 		fc.constantFrom(...Object.keys(CREATES)),
 		fc.constantFrom(...Object.keys(UPDATES)),
 	),

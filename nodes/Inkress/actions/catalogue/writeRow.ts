@@ -109,8 +109,9 @@ export async function writeRow(
 	group: Group,
 	row: Row,
 ): Promise<JsonObject> {
-	// An earlier try's write whose reply was lost shows in the catalogue now.
-	const earlier = writer.known.state === 'unsettled' && writer.known.sent[0]?.method;
+	// An earlier try's write shows in the catalogue now, if its reply was lost or a later step failed.
+	const { state: fate, sent } = writer.known;
+	const earlier = (fate === 'unsettled' || fate === 'done') && sent[0]?.method;
 	let isCreated = earlier === 'POST';
 	if (!group.product) {
 		const { product, isOwn } = await create(

@@ -134,7 +134,8 @@ export class RunMemory {
 	requireSameAccount({ apiUrl, clientId, merchantId }: Connection): void {
 		const account = digest(apiUrl, clientId, merchantId).slice(0, 16);
 		const hasWritten =
-			Object.values(this.items).some(({ result }) => result) || this.unsettled.length > 0;
+			Object.values(this.items).some(({ result }) => result) ||
+			this.doneCount + this.unsettled.length > 0;
 		if (hasWritten && (this.run.account ?? account) !== account) {
 			throw new InkressError(
 				'setup',
