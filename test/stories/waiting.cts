@@ -154,6 +154,8 @@ export const waitingStories = {
 	// Older n8n releases go on only after the deadline.
 	...(!process.env.N8N_VERSION && {
 		async *'SIGKILL in the middle of a check does not end the wait'(shop) {
+			// So the first check falls just after the other stories, and the kill need not wait for a second.
+			await sleep(20_000);
 			const order = shop.sim.orders.add();
 			const run = await shop.startWaiting([wait(), NEXT], [{ id: order.id }]);
 			// Checks fail slowly, and n8n is killed during one of them.
