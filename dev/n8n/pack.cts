@@ -24,10 +24,13 @@ export async function packTarball(folder: string, cwd = ROOT): Promise<string> {
 	return join(folder, readdirSync(folder).filter((name) => name.endsWith('.tgz'))[0]);
 }
 
-/** The source of release 0.1.0, from the git history, with today's development dependencies. */
-export async function checkOutFirstRelease(): Promise<string> {
+/** The commit of each release, by the format version of what it stores. */
+export const RELEASES = { 1: '520e544', 2: '5df72f6' };
+
+/** The source of a release, from the git history, with today's development dependencies. */
+export async function checkOutRelease(commit: string): Promise<string> {
 	const cwd = scratchFolder('release');
-	await run('git', ['archive', '--output', join(cwd, 'source.tar'), '520e544'], { cwd: ROOT });
+	await run('git', ['archive', '--output', join(cwd, 'source.tar'), commit], { cwd: ROOT });
 	await run('tar', ['-xf', 'source.tar'], { cwd });
 	symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
 	return cwd;

@@ -1,8 +1,17 @@
-// Publishes with release 0.1.0, stops n8n, installs today's tarball and starts it again.
-import { checkOutFirstRelease, installPack, packTarball } from '../../dev/n8n/pack.cts';
+// Publishes with a release, stops n8n, installs today's tarball and starts it again.
+import { outputOf } from '../../dev/n8n/EditorApi.cts';
+import { checkOutRelease, installPack, packTarball, RELEASES } from '../../dev/n8n/pack.cts';
+import { node } from '../../dev/n8n/workflows.cts';
 import { postSigned } from '../../dev/simulator/byHand.cts';
+import { wait } from '../stories/waiting.cts';
 import { frequentPolls, triggerWorkflow } from '../support/RealN8n.cts';
 import { tellStories } from '../support/stories.cts';
+
+/** Every release has version 1 of both triggers. */
+function inVersion1(draft) {
+	draft.nodes[0].typeVersion = 1;
+	return draft;
+}
 
 const story = (type, parameters = {}) =>
 	async function* (shop) {
@@ -10,7 +19,7 @@ const story = (type, parameters = {}) =>
 		sim.world.behaviour.paymentMovesUpdatedAt = true;
 		const [history, open] = [sim.orders.add({ status: 3 }), sim.orders.add()];
 		const workflow = await shop.publish(
-			triggerWorkflow(type, { ...frequentPolls(), ...parameters }),
+			inVersion1(triggerWorkflow(type, { ...frequentPolls(), ...parameters })),
 		);
 		const ran = [shop.payNewOrder(), shop.payNewOrder()];
 		const backfilled = parameters.filters ? [history] : [];
@@ -32,22 +41,41 @@ const story = (type, parameters = {}) =>
 		expect(ids.sort()).toEqual(expected.sort());
 	};
 
-tellStories(
-	{
-		'the Inkress Trigger repeats nothing and misses nothing': story('inkressTrigger'),
-		'nor does the Poll Trigger, for paid orders': story('inkressPollTrigger', { event: 'paid' }),
-		'or for new ones': story('inkressPollTrigger', { event: 'created' }),
-		'or with a Start Date': story('inkressPollTrigger', {
-			event: 'paid',
-			filters: { startDate: '2020-01-01' },
-		}),
+const triggerStories = {
+	'the Inkress Trigger repeats nothing and misses nothing': story('inkressTrigger'),
+	'nor does the Poll Trigger, for paid orders': story('inkressPollTrigger', { event: 'paid' }),
+	'or for new ones': story('inkressPollTrigger', { event: 'created' }),
+	'or with a Start Date': story('inkressPollTrigger', {
+		event: 'paid',
+		filters: { startDate: '2020-01-01' },
+	}),
+};
+
+const waitingStories = {
+	async *'an execution that waits for a payment goes on when it comes'(shop) {
+		const order = shop.sim.orders.add();
+		const run = await shop.startWaiting(
+			[wait({}, { typeVersion: 1.1 }), node('Next', 'n8n-nodes-base.noOp')],
+			[{ id: order.id }],
+		);
+		yield;
+		yield;
+		expect((await shop.api.execution(run.id)).status).toBe('waiting');
+		shop.sim.orders.pay(order);
+		expect(outputOf(await shop.ended(run), 'Next')).toMatchObject([{ id: order.id, paid: true }]);
 	},
-	{
+};
+
+describe.each([
+	[RELEASES[1], triggerStories],
+	[RELEASES[2], { ...triggerStories, ...waitingStories }],
+])('from %s', (commit, stories) =>
+	tellStories(stories, {
 		launchOptions: async () => {
-			const folder = await checkOutFirstRelease();
+			const folder = await checkOutRelease(commit);
 			return { pack: await packTarball(folder, folder) };
 		},
 		whileDown: ({ n8n }) => installPack(n8n.userFolder, process.env.INKRESS_TARBALL),
 		signal: 'SIGTERM',
-	},
+	}),
 );

@@ -1,5 +1,5 @@
-// Release 0.1.0's own code runs first, and then today's takes over what it stored.
-import { checkOutFirstRelease } from '../../../dev/n8n/pack.cts';
+// A release's own code runs first, and then today's takes over what it stored.
+import { checkOutRelease, RELEASES } from '../../../dev/n8n/pack.cts';
 import { DAY, holdTimers, HOUR, letTimePass, MINUTE } from '../../support/clock.cts';
 import { duplicateStore } from '../../support/engine.cts';
 import { numbered } from '../../support/parameters.cts';
@@ -7,15 +7,21 @@ import { PublishedTrigger } from '../../support/PublishedTrigger.cts';
 import { useStand } from '../../support/Stand.cts';
 import { ids, pollThrice, salesOn } from '../../support/sales.cts';
 
-const OLD = {};
+/** The triggers of each release, by its commit and their type. */
+const released = {};
+let release;
 beforeAll(async () => {
-	const folder = await checkOutFirstRelease();
-	const { InkressTrigger } = await import(`${folder}/nodes/Inkress/InkressTrigger.node`);
-	const { InkressPollTrigger } = await import(
-		`${folder}/nodes/InkressPoll/InkressPollTrigger.node`
-	);
-	OLD['n8n-nodes-inkress.inkressTrigger'] = new InkressTrigger();
-	OLD['n8n-nodes-inkress.inkressPollTrigger'] = new InkressPollTrigger();
+	for (const commit of Object.values(RELEASES)) {
+		const folder = await checkOutRelease(commit);
+		const { InkressTrigger } = await import(`${folder}/nodes/Inkress/InkressTrigger.node`);
+		const { InkressPollTrigger } = await import(
+			`${folder}/nodes/InkressPoll/InkressPollTrigger.node`
+		);
+		released[commit] = {
+			'n8n-nodes-inkress.inkressTrigger': new InkressTrigger(),
+			'n8n-nodes-inkress.inkressPollTrigger': new InkressPollTrigger(),
+		};
+	}
 });
 
 class Upgradable extends PublishedTrigger {
@@ -25,7 +31,7 @@ class Upgradable extends PublishedTrigger {
 		const loaded = super.load(...given);
 		if (!this.isOld) return loaded;
 		const { getByName } = loaded.workflow.nodeTypes;
-		const find = (type) => OLD[type] ?? getByName(type);
+		const find = (type) => released[release][type] ?? getByName(type);
 		Object.assign(loaded.workflow.nodeTypes, { getByName: find, getByNameAndVersion: find });
 		return { ...loaded, type: find(loaded.trigger.type) };
 	}
@@ -41,23 +47,113 @@ const { publish, pay, paySilently } = salesOn(stand, Upgradable);
 
 beforeEach(() => void holdTimers(MINUTE));
 
-test.each(['inkressTrigger', 'inkressPollTrigger'])(
-	'%s repeats nothing and misses nothing',
-	async (type) => {
-		const trigger = await publish(type);
-		const before = await pay();
+describe.each(Object.values(RELEASES))('from %s', (commit) => {
+	beforeEach(() => void (release = commit));
+
+	test.each(['inkressTrigger', 'inkressPollTrigger'])(
+		'%s repeats nothing and misses nothing',
+		async (type) => {
+			const trigger = await publish(type);
+			const before = await pay();
+			await trigger.poll();
+			trigger.isDown = true;
+			const during = await pay();
+			letTimePass(MINUTE);
+			await trigger.upgrade();
+			expect(await pollThrice(trigger)).toEqual([before, during]);
+		},
+	);
+
+	test('with the log refused, an order paid during the upgrade runs, at least when its webhook is retried', async () => {
+		stand.behave({ deliveryLog: 403 });
+		const trigger = await publish('inkressTrigger');
 		await trigger.poll();
 		trigger.isDown = true;
-		const during = await pay();
+		const order = stand.sim.orders.add();
+		await pay(order);
 		letTimePass(MINUTE);
 		await trigger.upgrade();
+
+		expect(await trigger.send(stand.sim.orders.asEvent(order, 'orders.paid'))).toBe(200);
+		expect(await pollThrice(trigger)).toEqual([order.id]);
+	});
+
+	test('after an upgrade, a log that keeps failing does not stop payments being found', async () => {
+		const trigger = await publish('inkressTrigger');
+		const broken = { status: 500, headers: { 'Retry-After': '999' } };
+		stand.traffic.fail('GET /webhook_deliveries', broken, Infinity);
+		await trigger.upgrade();
+		letTimePass(HOUR);
+		const id = paySilently();
+		letTimePass(HOUR);
+		await pollThrice(trigger);
+		const whileFailing = ids(trigger.ran);
+
+		stand.traffic.reset();
+		expect({ whileFailing, afterwards: await pollThrice(trigger) }).toEqual({
+			whileFailing: [id],
+			afterwards: [id],
+		});
+	});
+
+	test('with durable cursors, an upgraded "created" trigger survives a restart', async () => {
+		const trigger = await publish('inkressPollTrigger', { event: 'created' }, { polls: 'cursors' });
+		const first = stand.sim.orders.add();
+		await trigger.poll();
+		await trigger.upgrade();
+		await trigger.poll();
+		const second = stand.sim.orders.add();
+		letTimePass(MINUTE);
+		await trigger.restart();
+		expect(await pollThrice(trigger)).toEqual([first.id, second.id]);
+	});
+
+	test.each([
+		['misses nothing', () => ({})],
+		[
+			'with a Start Date repeats nothing',
+			() => ({ startDate: new Date(Date.now() - DAY).toISOString() }),
+		],
+	])('an upgraded "created" trigger that loses its static data %s', async (_, filters) => {
+		const trigger = await publish('inkressPollTrigger', { event: 'created', filters: filters() });
+		const first = stand.sim.orders.add();
+		await trigger.poll();
+		await trigger.upgrade();
+		await trigger.poll();
+		const second = stand.sim.orders.add();
+		trigger.saved = {};
+		await trigger.restart();
+		expect(await pollThrice(trigger)).toEqual([first.id, second.id]);
+	});
+
+	test('a Poll Trigger that is unpublished for the upgrade goes on where it stopped', async () => {
+		const trigger = await publish('inkressPollTrigger');
+		const before = await pay();
+		await trigger.poll();
+		await trigger.unpublish();
+		const during = await pay();
+		letTimePass(MINUTE);
+		trigger.isOld = false;
+		await trigger.publish('activate');
 		expect(await pollThrice(trigger)).toEqual([before, during]);
-	},
-);
+	});
+
+	test.each([
+		['that release', true],
+		['today', false],
+	])('%s: a Start Date of {{ $now }} runs a later payment', async (_, isOld) => {
+		const filters = { startDate: '={{ $now }}' };
+		const trigger = await publish('inkressPollTrigger', { filters }, { isOld });
+		const id = await pay();
+		letTimePass(30_000);
+		expect(await pollThrice(trigger)).toEqual([id]);
+	});
+});
 
 test.each([7000, 8200])(
 	'an upgrade after %i events with Rerun Interrupted Events repeats no payment',
 	async (count) => {
+		release = RELEASES[1];
 		const trigger = await publish('inkressTrigger', { options: { rerunInterrupted: true } });
 		// 0.1.0 kept four keys for each event, and up to 42,000.
 		duplicateStore.rows.set(
@@ -77,88 +173,3 @@ test.each([7000, 8200])(
 		expect(await pollThrice(trigger)).toEqual([]);
 	},
 );
-
-test('with the log refused, an order paid during the upgrade runs, at least when its webhook is retried', async () => {
-	stand.behave({ deliveryLog: 403 });
-	const trigger = await publish('inkressTrigger');
-	await trigger.poll();
-	trigger.isDown = true;
-	const order = stand.sim.orders.add();
-	await pay(order);
-	letTimePass(MINUTE);
-	await trigger.upgrade();
-
-	expect(await trigger.send(stand.sim.orders.asEvent(order, 'orders.paid'))).toBe(200);
-	expect(await pollThrice(trigger)).toEqual([order.id]);
-});
-
-test('after an upgrade, a log that keeps failing does not stop payments being found', async () => {
-	const trigger = await publish('inkressTrigger');
-	const broken = { status: 500, headers: { 'Retry-After': '999' } };
-	stand.traffic.fail('GET /webhook_deliveries', broken, Infinity);
-	await trigger.upgrade();
-	letTimePass(HOUR);
-	const id = paySilently();
-	letTimePass(HOUR);
-	await pollThrice(trigger);
-	const whileFailing = ids(trigger.ran);
-
-	stand.traffic.reset();
-	expect({ whileFailing, afterwards: await pollThrice(trigger) }).toEqual({
-		whileFailing: [id],
-		afterwards: [id],
-	});
-});
-
-test('with durable cursors, an upgraded "created" trigger survives a restart', async () => {
-	const trigger = await publish('inkressPollTrigger', { event: 'created' }, { polls: 'cursors' });
-	const first = stand.sim.orders.add();
-	await trigger.poll();
-	await trigger.upgrade();
-	await trigger.poll();
-	const second = stand.sim.orders.add();
-	letTimePass(MINUTE);
-	await trigger.restart();
-	expect(await pollThrice(trigger)).toEqual([first.id, second.id]);
-});
-
-test.each([
-	['misses nothing', () => ({})],
-	[
-		'with a Start Date repeats nothing',
-		() => ({ startDate: new Date(Date.now() - DAY).toISOString() }),
-	],
-])('an upgraded "created" trigger that loses its static data %s', async (_, filters) => {
-	const trigger = await publish('inkressPollTrigger', { event: 'created', filters: filters() });
-	const first = stand.sim.orders.add();
-	await trigger.poll();
-	await trigger.upgrade();
-	await trigger.poll();
-	const second = stand.sim.orders.add();
-	trigger.saved = {};
-	await trigger.restart();
-	expect(await pollThrice(trigger)).toEqual([first.id, second.id]);
-});
-
-test('a Poll Trigger that is unpublished for the upgrade goes on where it stopped', async () => {
-	const trigger = await publish('inkressPollTrigger');
-	const before = await pay();
-	await trigger.poll();
-	await trigger.unpublish();
-	const during = await pay();
-	letTimePass(MINUTE);
-	trigger.isOld = false;
-	await trigger.publish('activate');
-	expect(await pollThrice(trigger)).toEqual([before, during]);
-});
-
-test.each([
-	['0.1.0', true],
-	['today', false],
-])('%s: a Start Date of {{ $now }} runs a later payment', async (_, isOld) => {
-	const filters = { startDate: '={{ $now }}' };
-	const trigger = await publish('inkressPollTrigger', { filters }, { isOld });
-	const id = await pay();
-	letTimePass(30_000);
-	expect(await pollThrice(trigger)).toEqual([id]);
-});
