@@ -4,7 +4,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 
 import type { INode } from 'n8n-workflow';
 
-import { MAX_KEYS } from '../../nodes/Inkress/triggers/gate/gate';
+import { MAX_KEYS } from '../../nodes/Inkress/triggers/dedupe/dropRepeats';
 import { outputOf } from '../n8n/EditorApi.cts';
 import { waitFor } from '../n8n/waiting.cts';
 import { node, PACK } from '../n8n/workflows.cts';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { parsePayload, readEvent } from '../../nodes/Inkress/triggers/webhook/payload';
 import { isObject, type JsonObject } from '../../nodes/Inkress/records/json';
+import { parsePayload, readEvent } from '../../nodes/Inkress/triggers/sources/webhook/payload';
 import { sign } from '../simulator/Deliveries.cts';
 import { newOrder, unique, verdictOf, type Assumption } from './Assumption.cts';
 import type { Answer, Target } from './Target.cts';

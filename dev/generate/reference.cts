@@ -1,15 +1,18 @@
 // Writes the reference pages from the nodes' own descriptions.
 import type { INodeProperties, INodePropertyOptions } from 'n8n-workflow';
 
-import type { Operation, Resource } from '../../nodes/Inkress/actions/Operation';
-import { optionsProperty } from '../../nodes/Inkress/actions/options';
 import { RESOURCES } from '../../nodes/Inkress/actions/resources';
-import { properties as triggerProperties } from '../../nodes/Inkress/triggers/properties';
-import { outputProperty } from '../../nodes/Inkress/parameters/output';
+import type { Operation, Resource } from '../../nodes/Inkress/actions/runner/Operation';
+import { optionsProperty } from '../../nodes/Inkress/actions/runner/options';
+import { outputProperty } from '../../nodes/Inkress/parameters/outputChoice';
 import { FAMILIES } from '../../nodes/Inkress/records/events';
 import { SCOPES } from '../../nodes/Inkress/records/scopes';
 import { ORDER } from '../../nodes/Inkress/records/shapes';
-import { properties as pollProperties, WATCHABLE } from '../../nodes/InkressPoll/properties';
+import {
+	properties as pollProperties,
+	WATCHABLE,
+} from '../../nodes/Inkress/triggers/pollTrigger/properties';
+import { properties as triggerProperties } from '../../nodes/Inkress/triggers/webhookTrigger/properties';
 
 const NOTE = '<!-- Written by `npm run generate` from the node descriptions. Do not edit. -->';
 

@@ -12,7 +12,7 @@ import { InkressTrigger } from '../../nodes/Inkress/InkressTrigger.node.ts';
 import type { Shape } from '../../nodes/Inkress/records/columns';
 import { FAMILIES } from '../../nodes/Inkress/records/events';
 import { InkressPollTrigger } from '../../nodes/InkressPoll/InkressPollTrigger.node.ts';
-import { WATCHABLE } from '../../nodes/InkressPoll/properties';
+import { WATCHABLE } from '../../nodes/Inkress/triggers/pollTrigger/properties';
 import { scripts } from '../../package.json';
 import { ROOT } from '../n8n/pack.cts';
 

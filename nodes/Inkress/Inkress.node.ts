@@ -5,9 +5,10 @@ import type {
 	INodeTypeDescription,
 } from 'n8n-workflow';
 
-import { listSearch } from './actions/pickers';
-import { properties } from './actions/properties';
-import { runItems } from './actions/runItems';
+import { OPERATIONS, RESOURCES } from './actions/resources';
+import { nodeForm } from './actions/runner/nodeForm';
+import { runItems } from './actions/runner/runItems';
+import { listSearchOf } from './actions/table/pickers';
 import { MAIN } from './host/mainConnection';
 
 export class Inkress implements INodeType {
@@ -30,12 +31,12 @@ export class Inkress implements INodeType {
 		inputs: [MAIN],
 		outputs: [MAIN],
 		credentials: [{ name: 'inkressOAuth2Api', required: true }],
-		properties,
+		properties: nodeForm(RESOURCES),
 	};
 
-	methods = { listSearch };
+	methods = { listSearch: listSearchOf(RESOURCES) };
 
 	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
-		return await runItems(this);
+		return await runItems(this, OPERATIONS);
 	}
 }

@@ -9,13 +9,13 @@ import type {
 	IWebhookResponseData,
 } from 'n8n-workflow';
 
-import { catchUp } from './triggers/catchUp';
-import { runEvents } from './triggers/execute';
-import { ensureSubscribed, withdraw } from './triggers/subscriptions/lifecycle';
-import { properties } from './triggers/properties';
-import { receive } from './triggers/webhook/receive';
 import { MAIN } from './host/mainConnection';
 import { reporting } from './host/nodeErrors';
+import { runEvents } from './triggers/webhookTrigger/execute';
+import { catchUp } from './triggers/webhookTrigger/poll';
+import { properties } from './triggers/webhookTrigger/properties';
+import { ensureSubscribed, withdraw } from './triggers/webhookTrigger/subscriptions/lifecycle';
+import { receive } from './triggers/webhookTrigger/webhook';
 
 export class InkressTrigger implements INodeType {
 	description: INodeTypeDescription = {

@@ -7,9 +7,9 @@ import type {
 } from 'n8n-workflow';
 
 import { MAIN } from '../Inkress/host/mainConnection';
-import { runChanges } from '../Inkress/triggers/changes/execute';
-import { pollChanges } from '../Inkress/triggers/changes/poll';
-import { properties, readWatch } from './properties';
+import { runChanges } from '../Inkress/triggers/pollTrigger/execute';
+import { pollChanges } from '../Inkress/triggers/pollTrigger/poll';
+import { properties, readWatch } from '../Inkress/triggers/pollTrigger/properties';
 
 export class InkressPollTrigger implements INodeType {
 	description: INodeTypeDescription = {

@@ -1,7 +1,7 @@
 // Opens every form with all its optional fields added. Set SCREENSHOTS to a folder to look at them.
 import { chain, node, PACK } from '../../dev/n8n/workflows.cts';
-import { properties } from '../../nodes/Inkress/actions/properties';
 import { OPERATIONS } from '../../nodes/Inkress/actions/resources';
+import { properties } from '../../nodes/Inkress/actions/runner/nodeForm';
 import { Editor } from '../support/Editor.cts';
 import { action, ORDER } from '../support/parameters.cts';
 import { RealN8n } from '../support/RealN8n.cts';

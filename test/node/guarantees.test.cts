@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 
 import { chain, node } from '../../dev/n8n/workflows.cts';
 import { processMemory } from '../../nodes/Inkress/host/processMemory';
-import { WATCHED_MS } from '../../nodes/Inkress/triggers/gate/interrupted';
+import { WATCHED_MS } from '../../nodes/Inkress/triggers/dedupe/interrupted';
 import { DAY, holdTimers, HOUR, letTimePass, MINUTE, skipPauses } from '../support/clock.cts';
 import { action, numbered, ORDER } from '../support/parameters.cts';
 import { POLL_MODES } from '../support/PublishedTrigger.cts';

@@ -53,7 +53,7 @@ export class PublishedTrigger {
 		return JSON.parse(this.saved.global[`inkress:${this.node.id}`]).state;
 	}
 
-	/** Without the one that only tells the gate what is history. */
+	/** Without the one that only reports old events. */
 	get executions() {
 		return this.inputs.filter((items) => !items[0].history).length;
 	}

@@ -12,7 +12,7 @@ import {
 import { readReply, unexpectedReply, type Reply } from './envelope';
 import { Pace, type Answer } from './Pace';
 import { notFound } from './refusals';
-import { isTransient, MAX_RETRY_AFTER_MS, MAX_RETRY_TIME_MS, retryDelay } from './retry';
+import { isWorthRepeating, MAX_RETRY_AFTER_MS, MAX_RETRY_TIME_MS, retryDelay } from './retry';
 import { Throttle } from './Throttle';
 import { causeOfThrown } from './thrown';
 import { transmit, type ApiRequest } from './transport';
@@ -85,8 +85,8 @@ export class InkressClient {
 	}
 
 	/** How many requests may be under way now. */
-	get width(): number {
-		return this.throttle.pace.width;
+	get concurrency(): number {
+		return this.throttle.pace.concurrency;
 	}
 
 	/** The time at Inkress, up to a second early. */
@@ -100,12 +100,12 @@ export class InkressClient {
 		for (;;) {
 			const outcome = await this.sendOnce(request);
 			if (!(outcome instanceof InkressError)) return outcome;
-			if (!isTransient(outcome) && !(outcome as InkressError).facts.lostTokenRace) throw outcome;
+			if (!isWorthRepeating(outcome)) throw outcome;
 			await backOff(outcome);
 		}
 	}
 
-	/** `beforeSending` is called when the request's turn has come, and may throw to withdraw it. */
+	/** `beforeSending` is called just before the request goes out, and may throw to withdraw it. */
 	async sendOnce(request: ApiRequest, beforeSending?: () => void): Promise<Reply | InkressError> {
 		if (request.scope) requireScope(this.connection, request.scope);
 		const route = `${request.method} ${request.path.split('/')[1]}`;

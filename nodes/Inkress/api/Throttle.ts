@@ -37,7 +37,7 @@ export class Throttle {
 
 	async run<T>(route: string, send: () => Promise<T>, judge: (outcome: T) => Answer): Promise<T> {
 		const { pace } = this;
-		if (this.active < pace.width && !this.waiting.length) this.active++;
+		if (this.active < pace.concurrency && !this.waiting.length) this.active++;
 		else await new Promise<void>((resolve) => this.waiting.push(resolve));
 		try {
 			const delay = (): number => Math.max(this.pausedUntil, pace.nextAt) - Date.now();
@@ -48,7 +48,7 @@ export class Throttle {
 			return outcome;
 		} finally {
 			// A waiting request has its place before it wakes, so that no new one takes it.
-			for (this.active--; this.active < pace.width && this.waiting.length; this.active++)
+			for (this.active--; this.active < pace.concurrency && this.waiting.length; this.active++)
 				this.waiting.shift()?.();
 		}
 	}

@@ -63,6 +63,11 @@ export function accountOf({ apiUrl, merchantId }: Connection): string {
 	return digest(apiUrl, merchantId).slice(0, 16);
 }
 
+/** Names the account and the app. Subscriptions and idempotency keys belong to both. */
+export function appAccountOf({ apiUrl, clientId, merchantId }: Connection): string {
+	return digest(apiUrl, clientId, merchantId).slice(0, 16);
+}
+
 export function hasScope(connection: Connection, scope: Scope): boolean {
 	return connection.grantedScopes.includes(scope);
 }

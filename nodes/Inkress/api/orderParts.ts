@@ -21,7 +21,7 @@ async function listByIds(
 		batches.map(async (batch) => {
 			const query = {
 				[`${column}_in`]: batch.join(','),
-				...(table === ORDERS && { include_test: true }),
+				...table.lookUpQuery,
 			};
 			const records = await listAll(client, table, query);
 			return records.filter((record) => batch.includes(Number(record[column])));

@@ -189,7 +189,7 @@ async function getPages(
 			firstIds.add(page.entries[0]?.id);
 		}
 	};
-	await Promise.all(Array.from({ length: client.width }, work));
+	await Promise.all(Array.from({ length: client.concurrency }, work));
 	return pages;
 }
 

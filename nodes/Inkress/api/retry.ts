@@ -10,6 +10,11 @@ export function isTransient(error: unknown): error is InkressError {
 	return isKind(error, 'unavailable', 'rate_limited', 'in_progress');
 }
 
+/** True when the request should be sent again after a pause. */
+export function isWorthRepeating(error: InkressError): boolean {
+	return error.facts.lostTokenRace === true || isTransient(error);
+}
+
 /** Doubles each time, half of it random so that items spread out. Never less than Inkress asks. */
 export function retryDelay(retriesSoFar: number, retryAfterMs = 0, random = Math.random()): number {
 	const ceiling = Math.min(FIRST_DELAY_MS * 2 ** retriesSoFar, MAX_DELAY_MS);

@@ -1,5 +1,5 @@
-import type { JsonObject } from '../records/json';
 import { PAYOUT_TYPE } from '../records/codes';
+import type { JsonObject } from '../records/json';
 import type { Scope } from '../records/scopes';
 import type { InkressClient } from './InkressClient';
 import type { ApiRequest, Query } from './transport';
@@ -14,6 +14,8 @@ export interface Table {
 	writeScope?: Scope;
 	/** Goes with every list request. */
 	query?: Query;
+	/** Goes with a look-up of particular records, so that it finds those that lists hide. */
+	lookUpQuery?: Query;
 }
 
 export const ORDER_SCOPES = { readScope: 'orders:read', writeScope: 'orders:write' } as const;
@@ -25,7 +27,13 @@ export const PRODUCT_SCOPES = { readScope: 'products:read', writeScope: 'product
 const WEBHOOK_SCOPES = { readScope: 'webhooks:manage', writeScope: 'webhooks:manage' } as const;
 
 // The tables that more than one node or resource reads. The others stand in their resource's file.
-export const ORDERS: Table = { path: '/orders', noun: 'order', plural: 'orders', ...ORDER_SCOPES };
+export const ORDERS: Table = {
+	path: '/orders',
+	noun: 'order',
+	plural: 'orders',
+	lookUpQuery: { include_test: true },
+	...ORDER_SCOPES,
+};
 export const ORDER_LINES: Table = {
 	path: '/order_lines',
 	noun: 'order line',
@@ -89,6 +97,23 @@ export const DELIVERIES: Table = {
 	plural: 'webhook deliveries',
 	...WEBHOOK_SCOPES,
 };
+
+/** The text columns that name a record, in any table. */
+const NAMING_COLUMNS = [
+	'title',
+	'name',
+	'email',
+	'street',
+	'url',
+	'event',
+	'sku',
+	'product_variant_name_frozen',
+];
+
+/** Whether a column says which record this is, as a title or the ID of its owner does. */
+export function isNamingColumn(column: string): boolean {
+	return NAMING_COLUMNS.includes(column) || column.endsWith('_id');
+}
 
 export async function getRecord(
 	client: InkressClient,

@@ -1,17 +1,20 @@
-// Where a trigger stopped reading. n8n loses static data, sets it back and copies it, and its durable
+// A bookmark is where a trigger stopped reading. n8n loses static data, sets it back and copies it, and its durable
 // scheduler forgets a quiet poll's changes. So there is a copy in memory too, and the newer one counts.
 import type { FunctionsBase, IDataObject } from 'n8n-workflow';
 
 import { InkressError } from '../records/InkressError';
 import { at, digest, isObject, parseJson } from '../records/json';
 import { remembered, type NodeContext } from './processMemory';
+import { fromStored, toStored, type StoredNames } from './storedNames';
 
 const FORMAT_VERSION = 2;
 
 type Context = NodeContext & Pick<FunctionsBase, 'getInstanceId' | 'getWorkflowStaticData'>;
 
-export type Emitted = 'nothing' | 'history' | 'events';
+/** What a poll hands to n8n: nothing, only keys for the duplicate list, or events. */
+export type Emitted = 'nothing' | 'keys' | 'events';
 
+/** STORED FORMAT. It is kept as JSON text in the workflow's static data. */
 interface Entry<T> {
 	version: typeof FORMAT_VERSION;
 	/** The n8n and the workflow that wrote it. A copy of the workflow has another. */
@@ -31,7 +34,7 @@ function newerFormat(): InkressError {
 }
 
 export class Bookmark<T> {
-	/** Under the node's ID in global static data: node static data goes by name, or is a row apart. */
+	/** Its name in global static data, from the node's ID. Node static data goes by name, or is a row apart. */
 	private readonly name: string;
 
 	private readonly holder: string;
@@ -43,14 +46,17 @@ export class Bookmark<T> {
 
 	private loaded: Entry<T> | undefined;
 
-	constructor(private readonly context: Context) {
+	constructor(
+		private readonly context: Context,
+		private readonly names: StoredNames,
+	) {
 		this.name = `inkress:${context.getNode().id}`;
 		this.holder = digest(context.getInstanceId(), context.getWorkflow().id).slice(0, 16);
 		this.staticData = context.getWorkflowStaticData('global');
 		this.inMemory = remembered(`bookmarks:${this.holder}`, () => new Map<string, string>());
 	}
 
-	/** A copy, so that a poll that fails half-way leaves the bookmark as it was. */
+	/** Returns a copy, so that a poll that fails half-way leaves the bookmark as it was. */
 	load(): T | undefined {
 		const kept = this.parse(this.inMemory.get(this.name));
 		const stored = this.parse(this.staticData[this.name]);
@@ -72,13 +78,20 @@ export class Bookmark<T> {
 	}
 
 	/**
-	 * n8n may yet discard what a poll emits, and so after an emit only static data moves on.
+	 * Saves the state. n8n may yet discard what a poll emits, so after an emit the copy in memory stays
+	 * behind, and only static data moves on.
 	 * `keep` adds to the state before the poll what could not be read a second time.
 	 */
 	save(state: T, emitted: Emitted = 'nothing', keep = (before: T): T => before): void {
 		const { holder, loaded, name, inMemory, staticData } = this;
 		const entry = (savedAt: number, saved: T | null, beforeEmit?: T | null): string =>
-			JSON.stringify({ version: FORMAT_VERSION, holder, savedAt, state: saved, beforeEmit });
+			JSON.stringify({
+				version: FORMAT_VERSION,
+				holder,
+				savedAt,
+				state: toStored(saved, this.names),
+				beforeEmit: toStored(beforeEmit, this.names),
+			});
 		const savedAt = loaded?.savedAt ?? 0;
 		const before = loaded?.state ? keep(loaded.state) : null;
 		const text = entry(
@@ -105,6 +118,9 @@ export class Bookmark<T> {
 		const entry = typeof text === 'string' ? parseJson(text) : undefined;
 		if (!isObject(entry) || entry.holder !== this.holder) return undefined;
 		if (entry.version !== FORMAT_VERSION) throw newerFormat();
-		return entry as unknown as Entry<T>;
+		return fromStored(entry, {
+			state: ['state', this.names],
+			beforeEmit: ['beforeEmit', this.names],
+		});
 	}
 }

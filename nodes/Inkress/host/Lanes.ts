@@ -1,4 +1,4 @@
-/** Work in one lane runs in the order it was added. Lanes do not wait for each other. */
+/** A lock for each name. Work in one lane runs in the order it was added. Lanes do not wait for each other. */
 export class Lanes {
 	private readonly tails = new Map<string, Promise<unknown>>();
 

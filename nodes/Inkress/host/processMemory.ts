@@ -27,7 +27,7 @@ export function remembered<T>(name: string, make: () => T): T {
 	return value;
 }
 
-/** n8n runs a trigger's subscription calls and polls side by side. They take turns here. */
-export async function inTurn<T>(context: NodeContext, work: () => Promise<T>): Promise<T> {
+/** Runs one piece of work at a time for a node. n8n runs its subscription calls and polls side by side. */
+export async function withNodeLock<T>(context: NodeContext, work: () => Promise<T>): Promise<T> {
 	return await lanes.run(nodeKey(context), work);
 }

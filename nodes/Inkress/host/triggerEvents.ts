@@ -3,6 +3,7 @@ import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
 import { digest } from '../records/json';
 
+/** STORED FORMAT. It is kept in the execution's context under `inkressEvents`. */
 interface TriggerEvents {
 	node: string;
 	/** One for each output item. */
@@ -11,7 +12,11 @@ interface TriggerEvents {
 	isRerun: boolean;
 }
 
-export function leaveEvents(context: IExecuteFunctions, names: string[], isRerun: boolean): void {
+export function storeEventNames(
+	context: IExecuteFunctions,
+	names: string[],
+	isRerun: boolean,
+): void {
 	const events: TriggerEvents = { node: context.getNode().name, names, isRerun };
 	context.getContext('flow').inkressEvents = events;
 }

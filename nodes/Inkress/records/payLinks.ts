@@ -1,7 +1,7 @@
 // Inkress gives an order's links only in the create reply, so the node keeps them in its metadata.
 import { at, firstOf, isObject, type JsonObject } from './json';
 
-/** Stored in users' orders, so it must never change. */
+/** STORED FORMAT. The key in an order's metadata that holds `order_id` and its `PayLinks`. */
 const KEPT_KEY = 'n8n_pay_link';
 
 export interface PayLinks {

@@ -5,11 +5,13 @@ import {
 	lockedFacts,
 	propertyFacts,
 } from '../../../dev/release/storedNames.cts';
-import { deliveryKeys } from '../../../nodes/Inkress/triggers/gate/keys';
-import { ownerOf as triggerOwner } from '../../../nodes/Inkress/triggers/state';
+import {
+	appAccountOf as triggerOwner,
+	readConnection,
+} from '../../../nodes/Inkress/api/connection';
 import { ORDERS } from '../../../nodes/Inkress/api/tables';
-import { version1Owner as pollOwner } from '../../../nodes/Inkress/triggers/changes/state';
-import { readConnection } from '../../../nodes/Inkress/api/connection';
+import { deliveryKeys } from '../../../nodes/Inkress/triggers/dedupe/storedKeys';
+import { version1Owner as pollOwner } from '../../../nodes/Inkress/triggers/pollTrigger/storedState';
 import { duplicateStore } from '../../support/engine.cts';
 import { PublishedTrigger } from '../../support/PublishedTrigger.cts';
 import { useStand } from '../../support/Stand.cts';

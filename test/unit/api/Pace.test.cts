@@ -29,7 +29,8 @@ function runBatch({
 			if (!isAllowed) [left, refused, pausedUntil] = [left + 1, refused + 1, now + 1000];
 		}
 		flying = flying.filter(({ end }) => end > now);
-		if (!left || flying.length >= pace.width || now < Math.max(pausedUntil, pace.nextAt)) continue;
+		if (!left || flying.length >= pace.concurrency || now < Math.max(pausedUntil, pace.nextAt))
+			continue;
 		const isAllowed = allows(now);
 		flying.push({
 			sent: pace.send(now, 'POST orders'),
@@ -38,7 +39,7 @@ function runBatch({
 		});
 		[left, peak] = [left - 1, Math.max(peak, flying.length)];
 	}
-	return { seconds: (now - start) / 1000, refused, peak, width: pace.width };
+	return { seconds: (now - start) / 1000, refused, peak, width: pace.concurrency };
 }
 
 test('it widens to 32 while replies stay quick, unless a width is set', () => {

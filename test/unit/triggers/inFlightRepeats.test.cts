@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 
-import { isRepeatInFlight } from '../../../nodes/Inkress/triggers/webhook/inFlightRepeats';
+import { isRepeatInFlight } from '../../../nodes/Inkress/triggers/sources/webhook/inFlightRepeats';
 
 test.each([
 	[{ writableFinished: true, statusCode: 200 }, true],

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 
-import { deliveryKeys } from '../../../nodes/Inkress/triggers/gate/keys';
-import { parsePayload, readEvent } from '../../../nodes/Inkress/triggers/webhook/payload';
 import { FAMILIES } from '../../../nodes/Inkress/records/events';
+import { deliveryKeys } from '../../../nodes/Inkress/triggers/dedupe/storedKeys';
+import { parsePayload, readEvent } from '../../../nodes/Inkress/triggers/sources/webhook/payload';
 
 const filter = { events: Object.keys(FAMILIES), merchantId: 183, includeTests: false };
 const read = (body, headers = { 'x-inkress-webhook-id': 'from-header' }) =>

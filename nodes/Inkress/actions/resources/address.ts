@@ -2,13 +2,13 @@ import { requireMerchantId } from '../../api/connection';
 import { CUSTOMER_SCOPES } from '../../api/tables';
 import { alongWith, code, degrees, text } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
-import { shownFor } from '../../parameters/output';
+import { shownFor } from '../../parameters/outputChoice';
 import { ADDRESS_OWNERS } from '../../records/codes';
 import * as columns from '../../records/columns';
 import type { JsonObject } from '../../records/json';
-import { getMany } from '../getMany';
-import type { Operation, Resource } from '../Operation';
-import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import type { Operation, Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { create, createForm, get, update, type TableResource } from '../table/operations';
 
 const resource: TableResource = {
 	value: 'address',

@@ -3,9 +3,9 @@ import { text } from '../../parameters/fields';
 import { search } from '../../parameters/filters';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
-import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
-import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { create, createForm, get, update, type TableResource } from '../table/operations';
 
 /** The kind that the dashboard gives product categories. */
 const PRODUCT_KIND = 1;

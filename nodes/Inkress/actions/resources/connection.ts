@@ -21,7 +21,7 @@ import * as columns from '../../records/columns';
 import { CONSENT_PATH, DISCOVERY_PATH, REVOKE_PATH, TOKEN_PATH } from '../../records/hosts';
 import { InkressError, orError } from '../../records/InkressError';
 import { firstOf, type JsonObject } from '../../records/json';
-import type { Resource } from '../Operation';
+import type { Resource } from '../runner/Operation';
 import { accountRequest } from './wallet';
 
 /** Products are not among these, because Inkress shows them without a token. */

@@ -7,8 +7,8 @@ import { createdBetween, search } from '../../parameters/filters';
 import { fullName } from '../../records/columns';
 import { differingPaths, type JsonObject } from '../../records/json';
 import { CUSTOMER } from '../../records/shapes';
-import { getMany } from '../getMany';
-import type { Operation, Resource } from '../Operation';
+import type { Operation, Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
 import {
 	create,
 	createForm,
@@ -16,14 +16,14 @@ import {
 	update,
 	writeOperation,
 	type TableResource,
-} from '../tableOperations';
+} from '../table/operations';
 import { createByValues } from '../writes/createByValues';
 
 const resource: TableResource = { value: 'customer', table: CUSTOMERS, shape: CUSTOMER };
 const details = [text('firstName'), text('lastName'), phone()];
 const form = createForm([email('email')], details);
 
-/** The exact filter may mind letter case, so the text search gets a turn too. */
+/** The exact filter may mind letter case, so the text search is tried too. */
 async function findByEmail(
 	client: InkressClient,
 	address: string,
@@ -53,7 +53,7 @@ const upsert: Operation = {
 			lane: String(address),
 			keepsOrder: true,
 			async perform(writer) {
-				const { state, sent } = writer.known;
+				const { state, sent } = writer.progress;
 				const isCreating = state === 'unsettled' && sent[0]?.method === 'POST';
 				const existing = await findByEmail(client, String(address));
 				if (!existing) return await createByValues(run, writer, CUSTOMERS, body);
@@ -64,7 +64,7 @@ const upsert: Operation = {
 				// The builder's key may be the one that created this customer.
 				const keys = {
 					...writer.keys,
-					at: (turn: number) => deriveKey(writer.keys.at(turn), 'update'),
+					at: (keyIndex: number) => deriveKey(writer.keys.at(keyIndex), 'update'),
 				};
 				return await writer.send(writeTo(CUSTOMERS, 'PUT', changes, Number(existing.id)), { keys });
 			},

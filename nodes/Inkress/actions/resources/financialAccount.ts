@@ -2,9 +2,9 @@ import { ACCOUNTS } from '../../api/tables';
 import { choice, flag } from '../../parameters/fields';
 import * as columns from '../../records/columns';
 import { firstOf, type JsonObject } from '../../records/json';
-import { getMany } from '../getMany';
-import type { Picker, Resource } from '../Operation';
-import { get, type TableResource } from '../tableOperations';
+import type { Picker, Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { get, type TableResource } from '../table/operations';
 
 export const BANK_ACCOUNT = 'bank_account';
 export const WALLET = 'inkress_wallet';

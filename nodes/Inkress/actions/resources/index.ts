@@ -1,5 +1,4 @@
-import { InkressError } from '../../records/InkressError';
-import type { Operation, Resource } from '../Operation';
+import type { Operation, Resource } from '../runner/Operation';
 import { address } from './address';
 import { category } from './category';
 import { connection } from './connection';
@@ -43,13 +42,3 @@ export const OPERATIONS = new Map<string, Operation>(
 		operations.map((operation) => [`${value}.${operation.value}`, operation] as const),
 	),
 );
-
-export function findOperation(name: string): Operation {
-	const operation = OPERATIONS.get(name);
-	if (operation) return operation;
-	throw new InkressError(
-		'invalid_value',
-		`The Inkress node has no operation "${name}"`,
-		"Choose a 'Resource' and an 'Operation' from the lists. For other calls, use the HTTP Request node with this credential.",
-	);
-}

@@ -2,8 +2,8 @@ import { requireMerchantId } from '../../api/connection';
 import { MERCHANTS } from '../../api/tables';
 import { email, phone, text } from '../../parameters/fields';
 import * as columns from '../../records/columns';
-import type { Resource } from '../Operation';
-import { byId, get, update, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { byId, get, update, type TableResource } from '../table/operations';
 
 const resource: TableResource = {
 	value: 'merchant',

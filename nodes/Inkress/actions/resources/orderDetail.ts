@@ -4,9 +4,9 @@ import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { isObject } from '../../records/json';
 import { isBlank, readObject, readText } from '../../records/values';
-import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
-import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { create, createForm, get, update, type TableResource } from '../table/operations';
 
 const resource: TableResource = {
 	value: 'orderDetail',

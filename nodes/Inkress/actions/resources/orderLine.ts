@@ -2,9 +2,9 @@ import { ORDER_LINES } from '../../api/tables';
 import { amount, count, json, text } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
-import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
-import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { create, createForm, get, update, type TableResource } from '../table/operations';
 
 const resource: TableResource = {
 	value: 'orderLine',

@@ -2,9 +2,9 @@ import { PRODUCT_SCOPES } from '../../api/tables';
 import { text } from '../../parameters/fields';
 import { search } from '../../parameters/filters';
 import * as columns from '../../records/columns';
-import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
-import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { create, createForm, get, update, type TableResource } from '../table/operations';
 
 const resource: TableResource = {
 	value: 'productTag',

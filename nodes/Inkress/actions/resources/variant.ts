@@ -3,9 +3,9 @@ import { amount, code, count, exact, flag, id, text, url } from '../../parameter
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import { digest } from '../../records/json';
-import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
-import { create, createForm, get, update, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
+import { create, createForm, get, update, type TableResource } from '../table/operations';
 
 const resource: TableResource = {
 	value: 'variant',

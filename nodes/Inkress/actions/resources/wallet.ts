@@ -3,7 +3,7 @@ import { currency } from '../../parameters/fields';
 import { Form } from '../../parameters/form';
 import * as columns from '../../records/columns';
 import { objectsIn, type JsonObject } from '../../records/json';
-import type { Plan, Resource, Run } from '../Operation';
+import type { Plan, Resource, Run } from '../runner/Operation';
 
 /** These reads use POST. They carry no idempotency key, since a replay would be stale. */
 export function accountRequest(name: string, body: JsonObject): ApiRequest {

@@ -3,8 +3,8 @@ import { eventOptions } from '../../parameters/eventOptions';
 import { alongWith, exact, text, url, type Field } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
-import { getMany } from '../getMany';
-import type { Resource } from '../Operation';
+import type { Resource } from '../runner/Operation';
+import { getMany } from '../table/getMany';
 import {
 	create,
 	createForm,
@@ -14,7 +14,7 @@ import {
 	update,
 	writeOperation,
 	type TableResource,
-} from '../tableOperations';
+} from '../table/operations';
 import { DELIVERY } from './webhookDelivery';
 
 const resource: TableResource = {

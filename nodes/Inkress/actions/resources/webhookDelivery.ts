@@ -8,9 +8,9 @@ import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
 import type { JsonObject } from '../../records/json';
 import { createdAt, toMillis } from '../../records/timestamps';
-import { getManyWith } from '../getMany';
-import type { Resource } from '../Operation';
-import { planOnRecord, targetOf, writeOperation, type TableResource } from '../tableOperations';
+import type { Resource } from '../runner/Operation';
+import { getManyWith } from '../table/getMany';
+import { planOnRecord, targetOf, writeOperation, type TableResource } from '../table/operations';
 
 export const DELIVERY: columns.Shape = {
 	columns: {

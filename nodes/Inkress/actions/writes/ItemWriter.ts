@@ -1,4 +1,4 @@
-// Carries out the steps that `decide` chooses for one item's write.
+// Sends one item's write, and makes the look-ups and pauses that `decide` in writeState.ts asks for.
 import { unexpectedReply } from '../../api/envelope';
 import type { InkressClient } from '../../api/InkressClient';
 import { keyReused } from '../../api/refusals';
@@ -6,22 +6,30 @@ import type { ApiRequest } from '../../api/transport';
 import { Lanes } from '../../host/Lanes';
 import { InkressError } from '../../records/InkressError';
 import { isObject, type JsonObject } from '../../records/json';
-import { decide, isSame, NOT_SENT, type Event, type Known, type Rules } from './fate';
-import type { Keys } from './keys';
+import type { IdempotencyKeys } from './keys';
 import { failedRequests, serverErrors } from './recentWrites';
+import {
+	decide,
+	isSame,
+	NOT_SENT,
+	type WriteEvent,
+	type WriteProgress,
+	type WriteRules,
+} from './writeState';
 
 export interface Write {
 	method: ApiRequest['method'];
-	/** Called once a try, and only if something has to be sent. */
+	/** Builds the request. Called once a try, and only if something has to be sent. */
 	request(): Promise<ApiRequest>;
-	/** In place of the item's own. */
-	keys?: Keys;
+	/** Keys to use in place of the item's own. */
+	keys?: IdempotencyKeys;
+	/** How to find the record when no reply says whether it was made. */
 	lookUp?: {
-		by: NonNullable<Rules['lookUp']>;
+		by: NonNullable<WriteRules['lookUp']>;
 		/** `after` is the refusal that led to the look-up. */
-		find(known: Known, after?: InkressError): Promise<JsonObject | undefined>;
+		find(progress: WriteProgress, after?: InkressError): Promise<JsonObject | undefined>;
 	};
-	isCautious?: boolean;
+	looksBeforeResend?: boolean;
 	/** Objects to a record that is not what was asked for. */
 	reject?(record: JsonObject, how: Written['how']): Promise<InkressError | undefined>;
 }
@@ -36,7 +44,7 @@ export interface Written {
 	isRepeat: boolean;
 }
 
-/** Executions of this process that share a key take turns, so that none meets a running request. */
+/** A lock for each shared key, so that no execution of this process meets another's running request. */
 const sharedKeys = new Lanes();
 
 export class ItemWriter {
@@ -44,27 +52,27 @@ export class ItemWriter {
 
 	constructor(
 		private readonly client: InkressClient,
-		private readonly memory: { known: Known },
-		readonly keys: Keys,
-		/** May throw, to withdraw an item whose first write has waited for its turn. */
+		private readonly memory: { progress: WriteProgress },
+		readonly keys: IdempotencyKeys,
+		/** May throw, to withdraw an item whose first write was still queued. */
 		private readonly beforeFirstWrite: () => void,
 	) {}
 
-	get known(): Known {
-		return this.memory.known;
+	get progress(): WriteProgress {
+		return this.memory.progress;
 	}
 
-	/** For an item's second write, once a record has shown what became of its first. */
+	/** Resets the progress for an item's second write, once a record has shown what became of its first. */
 	startAfresh(hasWritten = false): void {
-		this.memory.known = hasWritten ? { ...NOT_SENT, hasEarlierValues: true } : NOT_SENT;
+		this.memory.progress = hasWritten ? { ...NOT_SENT, hasEarlierValues: true } : NOT_SENT;
 	}
 
-	/** A record that the caller read shows that an unsettled write went through. */
+	/** Settles a write when a record that the caller read shows that it went through. */
 	markDone(): void {
-		this.memory.known = { ...this.known, state: 'done' };
+		this.memory.progress = { ...this.progress, state: 'done' };
 	}
 
-	/** A write that needs no look-up: an update, or an action such as a replay. */
+	/** Sends a write that needs no look-up: an update, or an action such as a replay. */
 	async send(request: ApiRequest, more: Partial<Write> = {}): Promise<JsonObject> {
 		const write = { method: request.method, request: async () => await Promise.resolve(request) };
 		return (await this.write({ ...write, ...more })).record;
@@ -74,59 +82,61 @@ export class ItemWriter {
 		const keys = write.keys ?? this.keys;
 		if (!keys.isShared) return await this.settle(write, keys);
 		return await sharedKeys.run(
-			this.nameOf(keys.at(0)),
+			this.scopedKey(keys.at(0)),
 			async () => await this.settle(write, keys),
 		);
 	}
 
-	private nameOf(key: string): string {
+	private scopedKey(key: string): string {
 		const { apiUrl, merchantId } = this.client.connection;
 		return `${apiUrl} ${merchantId} ${key}`;
 	}
 
 	/** What this try starts from. An unsettled write keeps its key, even if that would now differ. */
-	private recall(keys: Keys): Known {
-		const { known } = this;
-		// The write was done and a later step failed. Its key may not be held, so look first.
-		if (known.state === 'done') return { ...known, state: 'unsettled', serverError: 502 };
+	private progressAtStart(keys: IdempotencyKeys): WriteProgress {
+		const { progress } = this;
+		// The write was done and a later step failed. Its key may be gone, as after a 502, so look first.
+		if (progress.state === 'done') return { ...progress, state: 'unsettled', serverError: 502 };
 		const isStale =
-			known.state !== 'unsettled' &&
-			known.sent.some(({ idempotencyKey }) => idempotencyKey !== keys.at(known.turn));
-		const own = isStale ? NOT_SENT : { ...known, pauses: 0 };
+			progress.state !== 'unsettled' &&
+			progress.sent.some(({ idempotencyKey }) => idempotencyKey !== keys.at(progress.keyIndex));
+		const own = isStale ? NOT_SENT : { ...progress, pauses: 0 };
 
-		const elsewhere = keys.isShared && serverErrors.get(this.nameOf(keys.at(0)));
+		const elsewhere = keys.isShared && serverErrors.get(this.scopedKey(keys.at(0)));
 		if (!elsewhere) return own;
 		const sentAt = Math.min(own.sentAt ?? Infinity, elsewhere.sentAt ?? Date.now());
 		return { ...own, state: 'unsettled', sentAt, serverError: elsewhere.serverError };
 	}
 
-	private async settle(write: Write, keys: Keys): Promise<Written> {
+	/** Runs the state machine until the write is done or has to stop. */
+	private async settle(write: Write, keys: IdempotencyKeys): Promise<Written> {
 		const { client, memory } = this;
 		const backOff = client.backOff();
 		let current: ApiRequest | undefined;
 		let last: Omit<Written, 'record' | 'isRepeat'> = { how: 'found', isFromEarlierValues: false };
-		let event: Event = { is: 'start' };
+		let event: WriteEvent = { is: 'start' };
 		let now = Date.now();
-		const wasSent = memory.known.state === 'unsettled';
-		memory.known = this.recall(keys);
+		const wasSent = memory.progress.state === 'unsettled';
+		memory.progress = this.progressAtStart(keys);
 
 		for (;;) {
-			const [known, step] = decide(memory.known, event, {
-				isRepeatable: write.method !== 'POST',
+			const [progress, step] = decide(memory.progress, event, {
+				isIdempotent: write.method !== 'POST',
 				lookUp: write.lookUp?.by,
-				isCautious: write.isCautious ?? false,
+				looksBeforeResend: write.looksBeforeResend ?? false,
 				isShared: keys.isShared,
 				keyCount: keys.count,
 				isUnsettledElsewhere:
-					keys.isShared && failedRequests.get(this.nameOf(keys.at(memory.known.turn)))?.isUnsettled,
+					keys.isShared &&
+					failedRequests.get(this.scopedKey(keys.at(memory.progress.keyIndex)))?.isUnsettled,
 				now,
 			});
-			memory.known = known;
-			if (keys.isShared) this.share(keys, known);
+			memory.progress = progress;
+			if (keys.isShared) this.tellOtherExecutions(keys, progress);
 			event = { is: 'start' };
 
 			if (step.do === 'finish') {
-				const isRepeat = last.how !== 'made' && !wasSent && !known.sent.length;
+				const isRepeat = last.how !== 'made' && !wasSent && !progress.sent.length;
 				return { ...last, isRepeat, record: await this.accept(write, step.record, last.how) };
 			}
 			if (step.do === 'stop') throw step.error;
@@ -136,7 +146,7 @@ export class ItemWriter {
 			if (step.do === 'lookUp') {
 				event = {
 					is: 'looked',
-					record: await write.lookUp?.find(known, step.after),
+					record: await write.lookUp?.find(progress, step.after),
 					after: step.after,
 				};
 				last = { how: 'found', isFromEarlierValues: false };
@@ -144,18 +154,18 @@ export class ItemWriter {
 			if (step.do !== 'send') continue;
 
 			current ??= await write.request();
-			const idempotencyKey = known.sent[0]?.idempotencyKey ?? keys.at(known.turn);
+			const idempotencyKey = progress.sent[0]?.idempotencyKey ?? keys.at(progress.keyIndex);
 			const request = { ...(step.earlier ?? current), idempotencyKey };
 			const isCurrent = isSame(request, current);
 			const reply = await this.transmit(request);
 			// Another execution's request was sent for proof alone. If it made a record, look at that.
-			const isOwn = isCurrent || known.sent.some((other) => isSame(other, request));
+			const isOwn = isCurrent || progress.sent.some((other) => isSame(other, request));
 			const outcome =
 				isOwn || (reply instanceof InkressError && !reply.facts.uncertain) ? reply : keyReused();
 			if (outcome instanceof InkressError) {
 				const mayAsk = keys.isShared && keys.count > 1 && write.method === 'POST';
 				const sentElsewhere = mayAsk
-					? failedRequests.get(this.nameOf(idempotencyKey))?.request
+					? failedRequests.get(this.scopedKey(idempotencyKey))?.request
 					: undefined;
 				event = { is: 'failed', request, error: outcome, isCurrent, sentElsewhere };
 			} else {
@@ -165,23 +175,27 @@ export class ItemWriter {
 		}
 	}
 
-	private share(keys: Keys, { state, sent, sentAt, serverError }: Known): void {
+	private tellOtherExecutions(
+		keys: IdempotencyKeys,
+		{ state, sent, sentAt, serverError }: WriteProgress,
+	): void {
 		const isUnsettled = state === 'unsettled';
 		const request = (isUnsettled || state === 'refused') && sent.at(-1);
 		if (request)
-			failedRequests.set(this.nameOf(String(request.idempotencyKey)), { request, isUnsettled });
-		if (serverError) serverErrors.set(this.nameOf(keys.at(0)), { sentAt, serverError });
+			failedRequests.set(this.scopedKey(String(request.idempotencyKey)), { request, isUnsettled });
+		if (serverError) serverErrors.set(this.scopedKey(keys.at(0)), { sentAt, serverError });
 	}
 
+	/** Returns the record, unless the caller objects to it. */
 	private async accept(write: Write, record: JsonObject, how: Written['how']): Promise<JsonObject> {
-		const { turn } = this.known;
+		const { keyIndex } = this.progress;
 		const objection = await write.reject?.(record, how);
 		if (!objection) return record;
 		// An update's key now holds the reply that was objected to.
-		this.memory.known = {
+		this.memory.progress = {
 			...NOT_SENT,
 			state: 'refused',
-			turn: write.method === 'POST' ? turn : turn + 1,
+			keyIndex: write.method === 'POST' ? keyIndex : keyIndex + 1,
 			isPartlyWritten: objection.facts.isPartlyWritten,
 		};
 		throw objection;

@@ -1,22 +1,24 @@
-// Orders and payouts carry a reference, which outlives Inkress's 24-hour memory of keys.
+// Creates a record that has a `reference_id`. The reference outlives Inkress's 24-hour memory of
+// keys, so the record can be found again at any time.
 import { hasScope, requireMerchantId } from '../../api/connection';
 import { referenceFromKey } from '../../api/idempotency';
+import { findByReference, ReferenceLookUps } from '../../api/references';
 import { writeTo, type Table } from '../../api/tables';
 import { checkExact, valuesOf, type Parameters } from '../../parameters/form';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { isBlank, readCode } from '../../records/values';
-import type { Run } from '../Operation';
-import type { Known } from './fate';
 import type { ItemWriter, Write } from './ItemWriter';
-import { referenceKeys, type Keys } from './keys';
-import { findByReference, ReferenceBatches } from './references';
+import { keysFromReference, type IdempotencyKeys } from './keys';
+import type { WriteContext } from './WriteContext';
+import type { WriteProgress } from './writeState';
 
+/** What a resource says about the record to create. */
 export interface Creation {
 	table: Table;
 	/** The item's checked values. */
 	values: JsonObject;
-	/** The builder's own. Without one, a reference comes from the key. */
+	/** The builder's own reference. Without one, a reference comes from the key. */
 	reference?: string;
 	/** The reference as typed, which release 0.1.0 sent without cleaning it. */
 	typedReference?: string;
@@ -26,11 +28,12 @@ export interface Creation {
 	differences(body: JsonObject, other: JsonObject): string[];
 	/** Adds what a listed record lacks for that comparison. */
 	expand?(listed: JsonObject): Promise<JsonObject>;
-	isCautious?: boolean;
-	/** Gets each record last. It must not throw. */
+	looksBeforeResend?: boolean;
+	/** The last step for each record, new or found. It must not throw. */
 	finish(record: JsonObject, origin: Origin): Promise<JsonObject>;
 }
 
+/** How the node came by a record. */
 export interface Origin {
 	/** The record existed before this item. */
 	isRepeat: boolean;
@@ -38,7 +41,7 @@ export interface Origin {
 	isFresh?: boolean;
 	hasOwnReference: boolean;
 	/** For a record from a look-up: the keys and bodies that Inkress may have its create reply under. */
-	replay?: { keys: Keys; bodies: JsonObject[] };
+	replay?: { keys: IdempotencyKeys; bodies: JsonObject[] };
 }
 
 export const REFERENCE_HINT = {
@@ -46,7 +49,7 @@ export const REFERENCE_HINT = {
 		'Set it whenever the source has an ID of its own, such as a cart, an invoice or a week: a second run then returns the first record. Never build it from $now or a random value. It is not needed after an Inkress trigger.',
 };
 
-/** Custom Fields may hold the reference too. */
+/** Reads the builder's reference, from Reference ID or from Custom Fields. */
 export function readReferences(
 	parameters: Parameters,
 	values: JsonObject,
@@ -67,7 +70,7 @@ export function readReferences(
 	};
 }
 
-function taken(
+function referenceTaken(
 	table: Table,
 	record: JsonObject,
 	differences: string[],
@@ -90,8 +93,8 @@ function taken(
 }
 
 /** Throws if an earlier item has this reference with other values. Returns whether one has it at all. */
-function meetSiblings(
-	{ once }: Run,
+function checkSiblings(
+	{ once }: WriteContext,
 	{ values, differences, table }: Creation,
 	reference: string,
 ): boolean {
@@ -107,21 +110,21 @@ function meetSiblings(
 	);
 }
 
-export interface Steps {
+export interface CreateSteps {
 	check(writer: ItemWriter): Promise<void>;
 	/** After `check`: the reference of the record that would be made, unless it exists. */
 	newReference(writer: ItemWriter): string | undefined;
 	perform(writer: ItemWriter): Promise<JsonObject>;
 }
 
-export function createByReference(run: Run, creation: Creation): Steps {
+export function createByReference(run: WriteContext, creation: Creation): CreateSteps {
 	const { client } = run;
 	const { table, values, reference: own, typedReference, differences, expand } = creation;
 	const canRead = hasScope(client.connection, table.readScope);
 	const hasOwnReference = own !== undefined;
-	const hasSibling = own !== undefined && meetSiblings(run, creation, own);
-	const batches = run.once('references', () => new ReferenceBatches(client, table));
-	const lookAhead = own !== undefined && canRead ? batches.add(own) : undefined;
+	const hasSibling = own !== undefined && checkSiblings(run, creation, own);
+	const lookUps = run.once('references', () => new ReferenceLookUps(client, table));
+	const lookAhead = own !== undefined && canRead ? lookUps.add(own) : undefined;
 
 	const referenceOf = (writer: ItemWriter): string => own ?? referenceFromKey(writer.keys.at(0));
 	const findAny = async (references: unknown[]): Promise<JsonObject | undefined> => {
@@ -135,13 +138,13 @@ export function createByReference(run: Run, creation: Creation): Steps {
 	const objectTo = (record: JsonObject, bodies: JsonObject[]): InkressError | undefined => {
 		const found = [values, ...bodies].map((body) => differences(body, record));
 		return found.every(({ length }) => length)
-			? taken(table, record, found[0], own !== undefined)
+			? referenceTaken(table, record, found[0], own !== undefined)
 			: undefined;
 	};
 
 	let existing: JsonObject | undefined;
 	const check = async (writer: ItemWriter): Promise<void> => {
-		if (writer.known.state === 'unsettled') return;
+		if (writer.progress.state === 'unsettled') return;
 		const listed = await lookAhead?.();
 		const others = [
 			typedReference !== own && typedReference,
@@ -156,33 +159,35 @@ export function createByReference(run: Run, creation: Creation): Steps {
 	const perform = async (writer: ItemWriter): Promise<JsonObject> => {
 		const reference = referenceOf(writer);
 		const keys = own
-			? referenceKeys(requireMerchantId(client.connection), table.path, own)
+			? keysFromReference(requireMerchantId(client.connection), table.path, own)
 			: writer.keys;
 		const body = async (): Promise<JsonObject> => ({
 			...(await creation.body()),
 			reference_id: reference,
 		});
-		const bodiesIn = ({ sent }: Pick<Known, 'sent'>): JsonObject[] =>
+		const bodiesIn = ({ sent }: Pick<WriteProgress, 'sent'>): JsonObject[] =>
 			sent.map((request) => request.body ?? {});
 		const replay = (): Origin['replay'] => ({
 			keys,
-			bodies: [...bodiesIn(writer.known), { ...values, reference_id: reference }],
+			bodies: [...bodiesIn(writer.progress), { ...values, reference_id: reference }],
 		});
 		if (existing)
 			return await creation.finish(existing, { isRepeat: true, hasOwnReference, replay: replay() });
 
-		const find: NonNullable<Write['lookUp']>['find'] = async (known) =>
-			await findAny([...bodiesIn(known).map((sent) => sent.reference_id), reference]);
+		const find: NonNullable<Write['lookUp']>['find'] = async (progress) =>
+			await findAny([...bodiesIn(progress).map((sent) => sent.reference_id), reference]);
 		const { record, how, isFromEarlierValues, isRepeat } = await writer.write({
 			method: 'POST',
 			request: async () => writeTo(table, 'POST', await body()),
 			keys,
 			lookUp: canRead ? { by: 'reference', find } : undefined,
-			isCautious: creation.isCautious,
+			looksBeforeResend: creation.looksBeforeResend,
 			// What a look-up finds under a shared key may be another execution's.
 			reject: async (written, way) =>
 				await Promise.resolve(
-					way === 'found' && keys.isShared ? objectTo(written, bodiesIn(writer.known)) : undefined,
+					way === 'found' && keys.isShared
+						? objectTo(written, bodiesIn(writer.progress))
+						: undefined,
 				),
 		});
 		if (isFromEarlierValues || (how === 'found' && differences(values, record).length)) {

@@ -1,33 +1,19 @@
-// Most records have no reference. After a 5xx, the node can only look for a new one with our values.
+// Creates a record that has no reference. After a 5xx, the node can only look for a new record with
+// the values that it sent.
 import { hasScope } from '../../api/connection';
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import { readPages } from '../../api/paging';
-import { writeTo, type Table } from '../../api/tables';
+import { isNamingColumn, writeTo, type Table } from '../../api/tables';
 import { InkressError } from '../../records/InkressError';
 import { differingPaths, digest, isObject, type JsonObject } from '../../records/json';
 import { createdAt } from '../../records/timestamps';
-import type { Run } from '../Operation';
-import type { Known } from './fate';
 import type { ItemWriter } from './ItemWriter';
 import { recordMakers } from './recentWrites';
+import type { WriteContext } from './WriteContext';
+import type { WriteProgress } from './writeState';
 
-/** Text that names a record. */
-const NAMING_COLUMNS = [
-	'title',
-	'name',
-	'email',
-	'street',
-	'url',
-	'event',
-	'sku',
-	'product_variant_name_frozen',
-];
 /** Inkress's times, and its clock as the node knows it, are exact to the second. */
 const CLOCK_SLACK_MS = 2000;
-
-function isNaming(column: string): boolean {
-	return NAMING_COLUMNS.includes(column) || column.endsWith('_id');
-}
 
 function part(body: JsonObject, keeps: (column: string, value: unknown) => boolean): JsonObject {
 	return Object.fromEntries(Object.entries(body).filter(([column, value]) => keeps(column, value)));
@@ -35,7 +21,7 @@ function part(body: JsonObject, keeps: (column: string, value: unknown) => boole
 
 /** Items that a look-up could mistake for each other go one after another. */
 export function laneOf(body: JsonObject): string {
-	return digest(JSON.stringify(part(body, isNaming)).toLowerCase());
+	return digest(JSON.stringify(part(body, isNamingColumn)).toLowerCase());
 }
 
 /** Inkress drops columns that it does not know, and fetches an image in the background. */
@@ -52,7 +38,7 @@ function hasValues(record: JsonObject, values: JsonObject): boolean {
 }
 
 export async function createByValues(
-	{ client, hint }: Run,
+	{ client, hint }: WriteContext,
 	writer: ItemWriter,
 	table: Table,
 	body: JsonObject,
@@ -74,7 +60,7 @@ export async function createByValues(
 	};
 
 	const find = async (
-		{ sent, sentAt = 0, serverError }: Known,
+		{ sent, sentAt = 0, serverError }: WriteProgress,
 		after?: InkressError,
 	): Promise<JsonObject | undefined> => {
 		const isEarlierRuns = after?.kind === 'key_reused';
@@ -84,10 +70,12 @@ export async function createByValues(
 			records.filter((record) => bodies.some((one) => hasValues(record, part(one, keeps))));
 		if (isEarlierRuns) {
 			// The key holds other values, so only a lone record with our names and numbers can be ours.
-			const alike = matching((column, value) => isNaming(column) || typeof value === 'number');
+			const alike = matching(
+				(column, value) => isNamingColumn(column) || typeof value === 'number',
+			);
 			return alike.length === 1 ? alike[0] : undefined;
 		}
-		const [[same], [namesake]] = [matching(() => true), matching(isNaming)];
+		const [[same], [namesake]] = [matching(() => true), matching(isNamingColumn)];
 		if (same || !namesake || serverError !== 500) return same;
 		throw new InkressError(
 			'key_reused',

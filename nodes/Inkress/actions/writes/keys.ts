@@ -1,36 +1,47 @@
-// Which idempotency keys a write uses. Every execution tries them in the same order.
+// Where a write's idempotency keys come from. Inkress stores a refusal under its key too, so a write
+// has a series of keys, and every execution goes through them in the same order. Keys outlive
+// upgrades of this pack: how they are derived is a stored format.
 import { deriveKey } from '../../api/idempotency';
 
 /** How many stored refusals one write can get past within a day. */
 const KEYS_PER_WRITE = 20;
 
-export interface Keys {
-	at(turn: number): string;
+export interface IdempotencyKeys {
+	at(keyIndex: number): string;
 	count: number;
 	/** Other executions can arrive at the same keys. */
 	isShared: boolean;
-	/** This run repeats one that was cut short. */
+	/** Another run may have used these keys already, so a create looks for its record first. */
 	isRerun?: boolean;
 }
 
-export function referenceKeys(merchantId: number, path: string, reference: string): Keys {
-	const at = (turn: number): string => deriveKey('reference', merchantId, path, reference, turn);
+/** For a record with a name of its own, such as a Reference ID or a SKU. */
+export function keysFromReference(
+	merchantId: number,
+	path: string,
+	reference: string,
+): IdempotencyKeys {
+	const at = (keyIndex: number): string =>
+		deriveKey('reference', merchantId, path, reference, keyIndex);
 	return { at, count: KEYS_PER_WRITE, isShared: true };
 }
 
-export function ownKey(key: string): Keys {
+/** For the Idempotency Key option. */
+export function keysFromBuilder(key: string): IdempotencyKeys {
 	return { at: () => key, count: 1, isShared: true };
 }
 
-export function eventKeys(source: string, isRerun: boolean): Keys {
+/** For a run that one of our triggers started. `source` names the event, the node and the item. */
+export function keysFromEvent(source: string, isRerun: boolean): IdempotencyKeys {
 	return {
-		at: (turn) => deriveKey('event', source, turn),
+		at: (keyIndex) => deriveKey('event', source, keyIndex),
 		count: KEYS_PER_WRITE,
 		isShared: true,
 		isRerun,
 	};
 }
 
-export function randomKeys(source: string): Keys {
-	return { at: (turn) => deriveKey(source, turn), count: Infinity, isShared: false };
+/** For any other run. `source` holds a random seed, which only that execution and its retries have. */
+export function keysFromSeed(source: string): IdempotencyKeys {
+	return { at: (keyIndex) => deriveKey(source, keyIndex), count: Infinity, isShared: false };
 }

@@ -1,8 +1,8 @@
 // What executions in this process can tell each other about keys that they share.
-import type { ApiRequest } from '../../api/transport';
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
+import type { ApiRequest } from '../../api/transport';
 import { remembered } from '../../host/processMemory';
-import type { Known } from './fate';
+import type { WriteProgress } from './writeState';
 
 const MAX_ENTRIES = 5000;
 
@@ -32,7 +32,9 @@ export const failedRequests = new Recent<{ request: ApiRequest; isUnsettled: boo
 );
 
 /** By first key: a 5xx, after which Inkress may hold the record and not the key. */
-export const serverErrors = new Recent<Pick<Known, 'sentAt' | 'serverError'>>('serverErrors');
+export const serverErrors = new Recent<Pick<WriteProgress, 'sentAt' | 'serverError'>>(
+	'serverErrors',
+);
 
 /** By table and ID: the first key of the write that made a record. */
 export const recordMakers = new Recent<string>('recordMakers');

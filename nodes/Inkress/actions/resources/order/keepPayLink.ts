@@ -1,0 +1,43 @@
+// Saves a new order's links in its metadata. The order exists by then, so nothing here may fail it.
+import { randomUUID } from 'node:crypto';
+
+import { deriveKey } from '../../../api/idempotency';
+import { isWorthRepeating } from '../../../api/retry';
+import { getRecord, ORDERS, writeTo } from '../../../api/tables';
+import { InkressError, orError } from '../../../records/InkressError';
+import type { JsonObject } from '../../../records/json';
+import { keptLinks, linksOf, withKeptLinks } from '../../../records/payLinks';
+import type { Run } from '../../runner/Operation';
+import type { Origin } from '../../writes/createByReference';
+
+/** Inkress replaces metadata whole, so any but a fresh copy is read again before it is sent. */
+async function save({ client }: Run, order: JsonObject, isFresh: boolean): Promise<JsonObject> {
+	const id = Number(order.id);
+	const backOff = client.backOff();
+	for (let mustRead = !isFresh; ; mustRead = true) {
+		const stored = mustRead ? await getRecord(client, ORDERS, id) : order;
+		if (keptLinks(stored).payment_url) return { ...order, meta_data: stored.meta_data };
+
+		const changes = { meta_data: withKeptLinks(stored.meta_data, order) };
+		const request = writeTo(ORDERS, 'PUT', changes, id);
+		const reply = await client.sendOnce({ ...request, idempotencyKey: deriveKey(randomUUID()) });
+		if (!(reply instanceof InkressError)) return { ...order, ...changes };
+		if (!isWorthRepeating(reply)) throw reply;
+		await backOff(reply);
+	}
+}
+
+export async function keepPayLink(
+	run: Run,
+	order: JsonObject,
+	{ isFresh = false, hasOwnReference }: Origin,
+): Promise<JsonObject> {
+	if (keptLinks(order).payment_url || !linksOf(order).payment_url) return order;
+	const saved = await orError(save(run, order, isFresh));
+	if (!(saved instanceof InkressError)) return saved;
+	const advice = hasOwnReference
+		? "Repeat its 'Reference ID' within a day to keep it."
+		: 'Take it from this output.';
+	run.hint(`Order ${String(order.id)} was made, but its pay link was not kept. ${advice}`);
+	return order;
+}

@@ -1,0 +1,173 @@
+// Order: Wait for Payment. The node reads its orders once. If any is still open, it parks its execution
+// behind two helper executions (helpers.ts):
+//
+//   builder's execution ── parked on ──► supervisor ── parked on ──► watcher
+//
+// The watcher goes between two states. Sleeping ends at the time of the next check (schedule.ts).
+// Checking reads the orders, and leads back to sleeping while any is open or Inkress cannot be read.
+// The wait is over when every order is paid, closed or past its deadline (waitResults.ts). The watcher
+// then hands the results to the supervisor, which hands them to the builder's execution.
+//
+// The supervisor is there because n8n passes a crashed sub-workflow's last output on as if it were a
+// result. If the watcher ends without results, the supervisor checks by itself and starts another.
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+
+import { accountOf } from '../../../../api/connection';
+import { isTransient } from '../../../../api/retry';
+import { ORDERS } from '../../../../api/tables';
+import { tagOrders } from '../../../../host/executionTags';
+import type { Parameters } from '../../../../parameters/form';
+import { InkressError, orError } from '../../../../records/InkressError';
+import { readChoice, readCount } from '../../../../records/values';
+import { hasErrorOutput } from '../../../runner/nodeOutput';
+import type { Operation, Outcomes, Run } from '../../../runner/Operation';
+import { orderLocator, readOrderName } from '../target';
+import { runHelperStep, startHelper } from './helpers';
+import { restoreError, storeError, SUPERVISOR, type Wait } from './storedJob';
+import { DETAILED_ORDER, isOver, ordersIn, readOrders, waitResults } from './waitResults';
+
+const UNIT_MINUTES: Record<string, number> = { minutes: 1, hours: 60, days: 24 * 60 };
+const MAX_MINUTES = 365 * UNIT_MINUTES.days;
+
+const properties: INodeProperties[] = [
+	orderLocator,
+	{
+		displayName: 'Wait Up To',
+		name: 'waitAmount',
+		type: 'number',
+		typeOptions: { minValue: 0 },
+		default: 24,
+		description: 'How long the customer has to pay. The workflow goes on as soon as they do.',
+	},
+	{
+		displayName: 'Wait Unit',
+		name: 'waitUnit',
+		type: 'options',
+		options: [
+			{ name: 'Minutes', value: 'minutes' },
+			{ name: 'Hours', value: 'hours' },
+			{ name: 'Days', value: 'days' },
+		],
+		default: 'hours',
+	},
+	{
+		displayName: 'When Unpaid',
+		name: 'whenUnpaid',
+		type: 'options',
+		options: [
+			{
+				name: 'Stop',
+				value: 'fail',
+				description: 'The node fails, which its error output can catch',
+			},
+			{
+				name: 'Continue',
+				value: 'continue',
+				description: "The order goes on with 'paid' set to false",
+			},
+		],
+		default: 'fail',
+		description: 'What to do if the time runs out, or the order is cancelled or refunded',
+	},
+	{
+		displayName:
+			"Unpaid orders go on too. Check 'paid' with an If node before you deliver anything.",
+		name: 'unpaidNotice',
+		type: 'notice',
+		default: '',
+		displayOptions: { show: { whenUnpaid: ['continue'] } },
+	},
+];
+
+function readMinutes(parameters: Parameters): number {
+	const unit =
+		UNIT_MINUTES[readChoice(parameters.get('waitUnit'), 'Wait Unit', Object.keys(UNIT_MINUTES))];
+	const amount = parameters.get('waitAmount');
+	const most = MAX_MINUTES / unit;
+	const isFraction = /^\d*\.\d{1,2}$/.test(String(amount)) || typeof amount === 'number';
+	const isInRange = Number(amount) >= 0 && Number(amount) <= most;
+	return (
+		unit * (isFraction && isInRange ? Number(amount) : readCount(amount, 'Wait Up To', 0, most))
+	);
+}
+
+function readWait(parameters: Parameters, now: number): Wait {
+	try {
+		return {
+			...readOrderName(parameters),
+			deadline: now + readMinutes(parameters) * 60_000,
+			failsUnpaid:
+				readChoice(parameters.get('whenUnpaid'), 'When Unpaid', ['fail', 'continue']) === 'fail',
+		};
+	} catch (error) {
+		return { deadline: now, failsUnpaid: true, fault: storeError(error as Error) };
+	}
+}
+
+/** Whether a failure may pass by itself. A gateway in trouble answers with any status. */
+function isOutage(error: InkressError): boolean {
+	return (
+		error.facts.uncertain === true || error.facts.isFromInkress === false || isTransient(error)
+	);
+}
+
+async function runAll(
+	context: IExecuteFunctions,
+	{ client, isTool }: Run,
+	items: Parameters[],
+): Promise<Outcomes> {
+	if (isTool) {
+		const advice = "Give the agent 'Order: Get', and wait in the workflow itself.";
+		throw new InkressError('setup', 'An agent cannot wait for a payment', advice);
+	}
+	const startedAt = Date.now();
+	const waits = items.map((parameters) => readWait(parameters, startedAt));
+	const continuesOnFail = context.continueOnFail();
+	if (!continuesOnFail && waits.some(({ fault }) => fault))
+		return waits.map(({ fault }) => fault && restoreError(fault));
+
+	tagOrders(
+		context,
+		waits.map(({ id, reference }) => ({ id, reference_id: reference })),
+	);
+	const firstCheck = async (): Promise<Outcomes | undefined> => {
+		const readings = await readOrders(client, waits);
+		tagOrders(context, ordersIn(readings));
+		const faults = readings.map((order) => (order instanceof InkressError ? order : undefined));
+		if (!continuesOnFail && faults.some(Boolean)) return faults;
+		return isOver(waits, readings, startedAt)
+			? await waitResults(client, waits, readings)
+			: undefined;
+	};
+	const found = await orError(firstCheck());
+	if (Array.isArray(found)) return found;
+	// In an outage the wait begins all the same. Only the builder can mend anything else.
+	if (found && !isOutage(found)) throw found;
+
+	const account = accountOf(client.connection);
+	const executionId = context.getExecutionId();
+	await startHelper(context, {
+		role: SUPERVISOR,
+		waits,
+		startedAt,
+		account,
+		executionId,
+		continuesOnFail,
+		hasErrorOutput: hasErrorOutput(context),
+	});
+	return [];
+}
+
+export const waitForPayment: Operation = {
+	value: 'waitForPayment',
+	label: 'Wait for Payment',
+	action: 'Wait for order payment',
+	description: 'Pause the workflow until the order is paid or the time runs out',
+	scopes: [ORDERS.readScope],
+	shape: DETAILED_ORDER,
+	fixedOutput: true,
+	isNotForAgents: true,
+	properties,
+	runAll,
+	runCopy: runHelperStep,
+};

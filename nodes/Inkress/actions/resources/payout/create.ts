@@ -1,0 +1,154 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import { requireScope } from '../../../api/connection';
+import { listAll } from '../../../api/paging';
+import { ACCOUNTS, PAYOUTS } from '../../../api/tables';
+import {
+	alongWith,
+	code,
+	coded,
+	currency,
+	exact,
+	positiveAmount,
+} from '../../../parameters/fields';
+import { locator } from '../../../parameters/locator';
+import { PAYOUT_SPEEDS, PAYOUT_TYPE } from '../../../records/codes';
+import * as columns from '../../../records/columns';
+import { InkressError } from '../../../records/InkressError';
+import type { JsonObject } from '../../../records/json';
+import { simplify } from '../../../records/present';
+import { PAYOUT } from '../../../records/shapes';
+import { refuse } from '../../../records/values';
+import type { Operation, Run } from '../../runner/Operation';
+import { createForm, writeOperation, type TableResource } from '../../table/operations';
+import { createByReference, readReferences, REFERENCE_HINT } from '../../writes/createByReference';
+import { BANK_ACCOUNT, WALLET } from '../financialAccount';
+import { limitOptions, readLimits, withinDailyLimit } from './limits';
+
+const approvalNotice: INodeProperties = {
+	displayName:
+		"This asks for a payout. Inkress still reviews and approves each one. Add a 'Reference ID' so that another run cannot ask twice.",
+	name: 'approvalNotice',
+	type: 'notice',
+	default: '',
+};
+
+const form = createForm(
+	[
+		positiveAmount('total', { description: 'How much to pay out, in dollars and not cents' }),
+		alongWith({ type: PAYOUT_TYPE }, currency()),
+		locator('destinationId', 'bankAccount', {
+			displayName: 'Bank Account',
+			description: 'Where the money goes',
+		}),
+	],
+	[
+		exact(
+			code('referenceId', {
+				placeholder: 'e.g. payout-2026-W10',
+				builderHint: REFERENCE_HINT,
+				description:
+					'Your own unique name for this payout. Using it again returns the same payout and makes no second one.',
+			}),
+		),
+		locator('sourceId', 'wallet', {
+			displayName: 'Source Wallet',
+			description: "Needed only if there are several wallets in the payout's currency",
+		}),
+		coded('speed', PAYOUT_SPEEDS, {
+			to: 'sub_type',
+			description: 'Inkress charges a fee for a faster payout',
+		}),
+	],
+);
+
+function checkDestination(accounts: JsonObject[], id: unknown): void {
+	const account = accounts.find((candidate) => candidate.id === id);
+	if (account?.type === BANK_ACCOUNT && account.active === true) return;
+	const advice = 'Choose an active bank account from the list.';
+	refuse('Bank Account', id, "is not one of this merchant's active bank accounts", advice);
+}
+
+function chooseSource(
+	accounts: JsonObject[],
+	{ source_id: chosen, currency_code: code }: JsonObject,
+): unknown {
+	const wallets = accounts.filter(({ type, active }) => type === WALLET && active !== false);
+	if (chosen !== undefined) {
+		const wallet = wallets.find(({ id }) => id === chosen);
+		if (wallet && (columns.currency.read(wallet) ?? code) === code) return chosen;
+		const advice = "Choose another wallet, or change 'Currency'.";
+		refuse('Source Wallet', chosen, `is not an active ${String(code)} wallet`, advice);
+	}
+	const fitting = wallets.filter((wallet) => columns.currency.read(wallet) === code);
+	if (fitting.length === 1) return fitting[0].id;
+	throw new InkressError(
+		'invalid_value',
+		`This merchant has ${fitting.length || 'no'} ${String(code)} wallets to pay out from`,
+		`${fitting.length ? 'Choose' : "Check 'Currency', or choose"} a 'Source Wallet' under 'Additional Fields'.`,
+	);
+}
+
+function differences(body: JsonObject, existing: JsonObject): string[] {
+	const found = simplify(PAYOUT, existing);
+	return [
+		found.total !== body.total && `a total of ${String(found.total)}`,
+		(found.currency ?? body.currency_code) !== body.currency_code &&
+			`the currency ${String(found.currency)}`,
+		(found.destination_id ?? body.destination_id) !== body.destination_id && 'another bank account',
+	].filter((difference) => typeof difference === 'string');
+}
+
+function withHints({ hint }: Run, payout: JsonObject, isRepeat: boolean): JsonObject {
+	const { id, status } = simplify(PAYOUT, payout);
+	if (status === 'rejected' || status === 'failed') {
+		hint(
+			`Payout ${String(id)} has this reference and its status is ${status}. Use a new 'Reference ID' to ask again.`,
+		);
+	} else if (isRepeat) {
+		hint(`Payout ${String(id)} exists already, and was returned in place of a new one`);
+	}
+	return payout;
+}
+
+export function createPayout(resource: TableResource): Operation {
+	const description =
+		"Ask Inkress to move money from the merchant's wallet to a bank account. Inkress still approves it.";
+	return {
+		...writeOperation(resource, 'create', 'Create', description),
+		scopes: ['payouts:create', 'financial_accounts:read'],
+		properties: [approvalNotice, ...form.properties],
+		options: limitOptions,
+		plan(parameters, run) {
+			const { client, once } = run;
+			const values = form.read(parameters);
+			const dailyLimit = readLimits(parameters, run, values);
+			const references = readReferences(parameters, values);
+			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.
+			if (references.reference) requireScope(client.connection, PAYOUTS.readScope);
+			else
+				run.hint(
+					"This payout has no 'Reference ID', so running the workflow again can ask for a second one",
+				);
+			const steps = createByReference(run, {
+				table: PAYOUTS,
+				values,
+				...references,
+				differences,
+				looksBeforeResend: true,
+				async body() {
+					const accounts = await once('accounts', async () => await listAll(client, ACCOUNTS, {}));
+					checkDestination(accounts, values.destination_id);
+					return { ...values, source_id: chooseSource(accounts, values) };
+				},
+				finish: async (payout, { isRepeat }) =>
+					await Promise.resolve(withHints(run, payout, isRepeat)),
+			});
+			// They all draw on one balance.
+			return {
+				lane: 'payouts',
+				...withinDailyLimit(run, steps, values, dailyLimit),
+			};
+		},
+	};
+}

@@ -1,0 +1,131 @@
+// The form of Product: Create or Update, and what one row says through it.
+import type { INodeProperties } from 'n8n-workflow';
+
+import { optionsFor, type Field } from '../../../parameters/fields';
+import type { Parameters } from '../../../parameters/form';
+import { located } from '../../../parameters/locator';
+import { checkHeading, missingColumn, noSuchColumn } from '../../../parameters/sheetRows';
+import { CURRENCIES } from '../../../records/codes';
+import * as columns from '../../../records/columns';
+import { InkressError } from '../../../records/InkressError';
+import { at, type JsonObject } from '../../../records/json';
+import {
+	isBlank,
+	readChoice,
+	readCode,
+	readText,
+	refuse,
+	REFUSE_DOUBTS,
+} from '../../../records/values';
+import type { Run } from '../../runner/Operation';
+import { createForm } from '../../table/operations';
+import * as fields from './fields';
+import type { Row } from './PriceList';
+
+/** Inkress's own bounds, checked here so that a dry run meets them too. */
+const MAX_LENGTHS = { Title: 96, Teaser: 512 };
+const MAX_PRICE = 300_000_000;
+
+export const matchOn: INodeProperties = {
+	displayName: 'Match On',
+	name: 'matchOn',
+	type: 'options',
+	noDataExpression: true,
+	options: [
+		{
+			name: 'SKU',
+			value: 'sku',
+			description: 'A product that has no SKU yet is found by its title, and gets this one',
+		},
+		{ name: 'Title', value: 'title' },
+	],
+	default: 'sku',
+	description:
+		'How to find the product. Letter case and outer spaces do not count. An empty field leaves its value as it is.',
+};
+
+const currency: Field = {
+	...fields.currency,
+	property: {
+		...fields.currency.property,
+		options: [{ name: 'Unchanged (JMD When New)', value: '' }, ...optionsFor(CURRENCIES.names)],
+		default: '',
+	},
+};
+
+const main = [fields.sku, fields.title, fields.price, currency];
+export const form = createForm(
+	main.map((field) => ({ ...field, mayBeBlank: true })),
+	fields.details,
+);
+const PATHS = [
+	...main.map(({ property }) => property.name),
+	...fields.details.map(({ property }) => `additionalFields.${property.name}`),
+];
+
+/** n8n leaves empty cells out of a row, so a column is missing only if no row has it. */
+function checkColumns(parameters: Parameters, { once, hint }: Run, needed: string): void {
+	for (const path of PATHS) {
+		const column = missingColumn(parameters, path);
+		const [name] = path.split('.');
+		if (column === undefined || !isBlank(located(at({ [name]: parameters.get(name) }, path))))
+			continue;
+		const isAbsent = once(
+			`column:${column}`,
+			() => !parameters.rows.some(({ json }) => column in json),
+		);
+		if (isAbsent) checkHeading(parameters, column);
+		if (path === needed) throw noSuchColumn(parameters, column);
+		if (isAbsent) hint(`No row has a value under "${column}", so that field was left as it is`);
+	}
+}
+
+export function readRowName(parameters: Parameters, run: Run): Omit<Row, 'values'> {
+	const by = readChoice(parameters.get('matchOn'), 'Match On', ['sku', 'title']);
+	checkColumns(parameters, run, by);
+	const read = (name: string, label: string, reader: typeof readText): string | undefined =>
+		name !== by && isBlank(parameters.get(name)) ? undefined : reader(parameters.get(name), label);
+	const sku = read('sku', 'SKU', readCode);
+	// With a SKU to name the row by, a fault in its title is reported with the other values.
+	const title = read('title', 'Title', (value, label) =>
+		readText(value, label, by === 'sku' ? () => {} : REFUSE_DOUBTS),
+	);
+	const name = by === 'sku' ? { sku: String(sku) } : { title: String(title) };
+	return { index: parameters.index, sku, title, name };
+}
+
+/** A number that stays as it is under a new currency would change what the product costs. */
+function checkNewCurrency(product: JsonObject, values: JsonObject): void {
+	const hasSale = Number(at(product, 'data.discounted_price')) > 0;
+	const lacking =
+		values.price === undefined
+			? 'Price'
+			: hasSale && at(values, 'data.discounted_price') === undefined && 'Discounted Price';
+	if (!lacking) return;
+	throw new InkressError(
+		'invalid_value',
+		`The product is in ${String(columns.currency.read(product))}, and the row has another currency but no '${lacking}'`,
+		'Give both prices in the new currency. A discounted price of 0 ends a sale.',
+	);
+}
+
+/** A price may name its currency, which must then be the product's. */
+export function readValues(parameters: Parameters, product: JsonObject | undefined): JsonObject {
+	const isGiven = !isBlank(parameters.get('currency'));
+	const present = String((product && columns.currency.read(product)) ?? 'JMD');
+	const get: Parameters['get'] = (name) =>
+		name === 'currency' && !isGiven ? present : parameters.get(name);
+	const { currency_id, ...values } = form.read({ ...parameters, get, doubt: REFUSE_DOUBTS });
+	for (const [label, most] of Object.entries(MAX_LENGTHS)) {
+		const text = String(values[label.toLowerCase()] ?? '');
+		if ([...text].length > most)
+			refuse(label, text, `is longer than ${most} characters`, 'Shorten it.');
+	}
+	if (Number(values.price) >= MAX_PRICE)
+		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');
+
+	const hasPrice = (values.price ?? at(values, 'data.discounted_price')) !== undefined;
+	if (!isGiven || (product && !hasPrice)) return values;
+	if (product && currency_id !== CURRENCIES.codeOf(present)) checkNewCurrency(product, values);
+	return { ...values, currency_id };
+}

@@ -1,0 +1,119 @@
+// Runs the chosen operation on the node's items: parameters, checked values, request, record, output.
+import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
+
+import { requireScope } from '../../api/connection';
+import { InkressClient } from '../../api/InkressClient';
+import { hinter, itemParameters } from '../../parameters/itemParameters';
+import { readOutput } from '../../parameters/outputChoice';
+import { InkressError } from '../../records/InkressError';
+import { ItemWriter } from '../writes/ItemWriter';
+import { keysFromBuilder, keysFromSeed } from '../writes/keys';
+import { RunMemory } from '../writes/RunMemory';
+import { ItemMemory } from '../writes/storedRun';
+import { Batch, type Task } from './Batch';
+import { hasErrorOutput, isAgentsTool, presentOutcomes, toOutput } from './nodeOutput';
+import type { Operation, Outcome, Outcomes, Run } from './Operation';
+import { readOwnKey, readSettings } from './options';
+
+function startRun(client: InkressClient, hint: Run['hint'], isTool: boolean): Run {
+	const made = new Map<string, unknown>();
+	return {
+		client,
+		hint,
+		isTool,
+		once<T>(name: string, make: () => T): T {
+			if (!made.has(name)) made.set(name, make());
+			const value = made.get(name);
+			// A look-up that failed is made again by the next item.
+			if (value instanceof Promise)
+				value.catch(() => made.get(name) === value && made.delete(name));
+			return value as T;
+		},
+	};
+}
+
+async function runAll(
+	context: IExecuteFunctions,
+	operation: Operation,
+	memory: RunMemory | undefined,
+): Promise<Outcomes> {
+	const hint = hinter(context);
+	const parametersOf = itemParameters(context, hint);
+	const first = parametersOf(0);
+	const choice = operation.fixedOutput
+		? { mode: 'simplified' as const, fields: [] }
+		: readOutput(first, operation.shape);
+	const cancelled = context.getExecutionCancelSignal();
+	const client = await InkressClient.open(context, { ...readSettings(first), cancelled });
+	for (const scope of operation.scopes) requireScope(client.connection, scope);
+	memory?.requireSameAccount(client.connection);
+
+	const run = startRun(client, hint, isAgentsTool(context));
+	if ('runAll' in operation)
+		return await operation.runAll(
+			context,
+			run,
+			context.getInputData().map((_, index) => parametersOf(index)),
+		);
+
+	const batch = new Batch(context, client, memory);
+	const plan = (index: number): Task => {
+		const parameters = parametersOf(index);
+		const key = operation.writes && readOwnKey(parameters);
+		const keys = key ? keysFromBuilder(key) : (memory?.keysOf(index) ?? keysFromSeed(''));
+		// Since the last try, another execution may have written under a shared key that Inkress dropped.
+		if (keys.isShared && memory?.isSecondTry) keys.isRerun = true;
+		const item = memory?.item(index) ?? new ItemMemory();
+		return {
+			...operation.plan(parameters, run),
+			index,
+			memory: item,
+			writer: new ItemWriter(client, item, keys, () => batch.requireRunning()),
+		};
+	};
+	await batch.run(plan);
+	if (batch.isComplete) memory?.release();
+	const finished = await operation.finish?.(context, run, batch.outcomes, choice);
+	return presentOutcomes(operation, finished ?? batch.outcomes, choice);
+}
+
+function noSuchOperation(name: string): InkressError {
+	return new InkressError(
+		'invalid_value',
+		`The Inkress node has no operation "${name}"`,
+		"Choose a 'Resource' and an 'Operation' from the lists. For other calls, use the HTTP Request node with this credential.",
+	);
+}
+
+/** `operations` are by `resource.operation`. */
+export async function runItems(
+	context: IExecuteFunctions,
+	operations: Map<string, Operation>,
+): Promise<INodeExecutionData[][]> {
+	const name = ['resource', 'operation']
+		.map((parameter) =>
+			String(context.getNodeParameter(parameter, 0, '', { skipValidation: true })),
+		)
+		.join('.');
+	const operation = operations.get(name);
+	const asCopy = operation && 'runAll' in operation ? operation.runCopy?.(context) : undefined;
+	if (asCopy) return await asCopy;
+
+	const count = context.getInputData().length;
+	let memory: RunMemory | undefined;
+	const start = async (): Promise<Outcomes> => {
+		if (!operation) throw noSuchOperation(name);
+		memory = operation.writes && new RunMemory(context, name);
+		return await runAll(context, operation, memory);
+	};
+	// With continue-on-fail, n8n would pass the input on as a success if the node itself threw.
+	const outcomes = await start().catch((error: Error) => new Array<Outcome>(count).fill(error));
+
+	// Agents before version 3 show the model an empty answer when a tool throws.
+	const mayThrow = !context.continueOnFail() && !context.isToolExecution();
+	return toOutput(context, outcomes, {
+		mayThrow,
+		memory,
+		errorOutput: hasErrorOutput(context) ? 'own' : undefined,
+	});
+}

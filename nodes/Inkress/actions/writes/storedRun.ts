@@ -1,0 +1,78 @@
+// STORED FORMAT. What a node that writes keeps in its context, which n8n saves with the execution.
+// Retryable executions hold these fields, so their names must never change.
+import type { ApiRequest } from '../../api/transport';
+import type { JsonObject } from '../../records/json';
+import { NOT_SENT, type WriteProgress } from './writeState';
+
+interface StoredItem {
+	/** The write's progress, with `turn` for its key index. */
+	known?: Omit<WriteProgress, 'keyIndex'> & { turn: number };
+	/** The item's output, once it has finished. */
+	result?: JsonObject[];
+	/** What format 1 kept in place of `known`. */
+	refusals?: number;
+	pending?: { request: ApiRequest; sentAt: number };
+}
+
+/** One run of the node. In a loop, each pass is a run. */
+export interface StoredRun {
+	tries: number;
+	/** The app and merchant that the run wrote for. */
+	account?: string;
+	/** After one of our triggers: what each item's keys are derived from. */
+	sources?: string[];
+	/** The trigger's event may have run before. */
+	isRerun?: boolean;
+}
+
+export interface StoredContext {
+	seed?: string;
+	/** The operation and run index that `run` and `items` belong to. */
+	turn?: string;
+	run?: StoredRun;
+	items?: Record<number, StoredItem>;
+	/** How many items of each event this node has had. */
+	counts?: Record<string, number>;
+	/** How many items the node wrote in earlier passes of a loop. */
+	writtenEarlier?: number;
+}
+
+function fromFormat1({ refusals: keyIndex = 0, pending, result }: StoredItem): WriteProgress {
+	if (result) return { ...NOT_SENT, state: 'done' };
+	if (!pending) return { ...NOT_SENT, keyIndex };
+	const { request, sentAt } = pending;
+	return { state: 'unsettled', keyIndex, sent: [request], sentAt, serverError: 502 };
+}
+
+/** One item's stored write, under the names that the code uses. */
+export class ItemMemory {
+	constructor(private readonly stored: StoredItem = {}) {}
+
+	get progress(): WriteProgress {
+		if (!this.stored.known) return fromFormat1(this.stored);
+		const { turn: keyIndex, ...rest } = this.stored.known;
+		return { ...rest, keyIndex };
+	}
+
+	set progress({ keyIndex: turn, ...rest }: WriteProgress) {
+		this.stored.known = { ...rest, turn };
+	}
+
+	get result(): JsonObject[] | undefined {
+		return this.stored.result;
+	}
+
+	set result(records: JsonObject[]) {
+		// Without `known`, a result would be read as format 1's sign of a finished write.
+		this.progress = { ...this.progress };
+		this.stored.result = records;
+	}
+}
+
+export function isStoredRun(stored: StoredContext, runName: string): boolean {
+	return stored.turn === runName && stored.items !== undefined;
+}
+
+export function beginRun(stored: StoredContext, runName: string, run: StoredRun): void {
+	Object.assign(stored, { turn: runName, run, items: {} });
+}

@@ -1,0 +1,176 @@
+import type { INodeProperties } from 'n8n-workflow';
+
+import { CUSTOMERS, ORDERS, PAYOUTS, PRODUCTS, type Table } from '../../api/tables';
+import type { Query } from '../../api/transport';
+import { date, optionsFor } from '../../parameters/fields';
+import {
+	createdByThisApp,
+	includeTestOrders,
+	readStatuses,
+	statusFilter,
+} from '../../parameters/filters';
+import { collection, Form, valuesOf, type Parameters } from '../../parameters/form';
+import {
+	fieldsProperty,
+	outputProperty,
+	readOutput,
+	shownFor,
+} from '../../parameters/outputChoice';
+import {
+	ORDER_STATUSES,
+	PAYOUT_STATUSES,
+	PRODUCT_STATUSES,
+	UNPAID_STATUSES,
+	type CodeTable,
+} from '../../records/codes';
+import type { Shape } from '../../records/columns';
+import { labelOf } from '../../records/labels';
+import { CUSTOMER, ORDER, PAYOUT, PRODUCT } from '../../records/shapes';
+import {
+	isBlank,
+	readChoice,
+	readDate,
+	readHours,
+	refuse,
+	REFUSE_DOUBTS,
+} from '../../records/values';
+import type { PollEvent, Watch } from '../sources/changes/Watch';
+
+interface Watchable {
+	table: Table;
+	shape: Shape;
+	statuses?: CodeTable;
+	events: PollEvent[];
+}
+
+export const WATCHABLE: Record<string, Watchable> = {
+	order: {
+		table: ORDERS,
+		shape: ORDER,
+		statuses: ORDER_STATUSES,
+		events: ['paid', 'unpaid', 'created', 'updated'],
+	},
+	customer: { table: CUSTOMERS, shape: CUSTOMER, events: ['created', 'updated'] },
+	product: {
+		table: PRODUCTS,
+		shape: PRODUCT,
+		statuses: PRODUCT_STATUSES,
+		events: ['created', 'updated'],
+	},
+	payout: {
+		table: PAYOUTS,
+		shape: PAYOUT,
+		statuses: PAYOUT_STATUSES,
+		events: ['created', 'updated'],
+	},
+};
+
+const EVENT_HELP: Record<PollEvent, string> = {
+	paid: 'Once for each order that becomes paid, even if it has shipped since',
+	unpaid: 'Once at each age that you choose, while the order is still waiting for payment',
+	created: 'Once for each new record',
+	updated: 'Each time a record is created or changed',
+};
+
+const startDate = date('startDate', {
+	description:
+		'Also emit what happened since this time, in batches. Without it, the trigger starts when you publish.',
+});
+
+const afterHours: INodeProperties = {
+	displayName: 'After Hours',
+	name: 'afterHours',
+	type: 'string',
+	default: '24',
+	required: true,
+	placeholder: 'e.g. 24, 72',
+	description:
+		'How many hours after an order was made to run the workflow. Separate several reminders with commas.',
+	displayOptions: { show: { event: ['unpaid'] } },
+};
+
+function propertiesOf({ table, shape, statuses, events }: Watchable): INodeProperties[] {
+	const filters = [
+		createdByThisApp,
+		startDate,
+		...(table === ORDERS ? [includeTestOrders] : []),
+		...(statuses ? [statusFilter(statuses)] : []),
+	];
+	const wordsFor = (event: PollEvent): string => (event === 'unpaid' ? 'still_unpaid' : event);
+	const options = events.map((value) => ({
+		name: labelOf(wordsFor(value)),
+		value,
+		action: `On ${table.noun} ${wordsFor(value).replace('_', ' ')}`,
+		description: EVENT_HELP[value],
+	}));
+	return [
+		{
+			displayName: 'Event',
+			name: 'event',
+			type: 'options',
+			noDataExpression: true,
+			options,
+			default: `${events[0]}`,
+		},
+		...(events.includes('unpaid') ? [afterHours] : []),
+		collection(
+			'filters',
+			filters.map(({ property }) => property),
+		),
+		outputProperty(shape),
+		fieldsProperty(shape),
+	];
+}
+
+export const properties: INodeProperties[] = [
+	{
+		displayName: 'Resource',
+		name: 'resource',
+		type: 'options',
+		noDataExpression: true,
+		options: optionsFor(Object.keys(WATCHABLE)),
+		default: 'order',
+	},
+	...Object.entries(WATCHABLE).flatMap(([resource, watchable]) =>
+		propertiesOf(watchable).map((property) => shownFor({ resource: [resource] }, property)),
+	),
+];
+
+const serverFilters = new Form([], 'filters', [createdByThisApp, includeTestOrders]);
+
+export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
+	// A trigger has no input item for an expression to miss.
+	const parameters: Parameters = {
+		...given,
+		version: 1,
+		row: {},
+		index: 0,
+		rows: [],
+		expressionOf: () => '',
+		sourceOf: () => 'fixed',
+		hasGap: () => false,
+		doubt: REFUSE_DOUBTS,
+	};
+	const resource = readChoice(parameters.get('resource'), 'Resource', Object.keys(WATCHABLE));
+	const { table, shape, statuses, events } = WATCHABLE[resource];
+	const filters = valuesOf(parameters, 'filters');
+	const event = readChoice(parameters.get('event'), 'Event', events) as PollEvent;
+	const chosen = statuses ? readStatuses(filters.status, statuses) : [];
+	const paid = event === 'unpaid' && chosen.find((name) => !UNPAID_STATUSES.includes(name));
+	if (paid)
+		refuse('Status', paid, 'is not a status of an unpaid order', 'Take it out of the filter.');
+	return {
+		table,
+		shape,
+		event,
+		query: serverFilters.read(parameters) as Query,
+		statuses: chosen,
+		afterHours:
+			event === 'unpaid' ? readHours(parameters.get('afterHours'), afterHours.displayName) : [],
+		statusTable: statuses,
+		startDate: isBlank(filters.startDate)
+			? undefined
+			: readDate(filters.startDate, 'Start Date', parameters.timezone),
+		output: readOutput(parameters, shape),
+	};
+}

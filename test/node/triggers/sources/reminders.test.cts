@@ -1,0 +1,167 @@
+import { DAY, HOUR, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
+import { numbered, ORDER } from '../../../support/parameters.cts';
+import { salesOn } from '../../../support/sales.cts';
+import { useStand } from '../../../support/Stand.cts';
+
+const stand = useStand();
+const add = (values) => stand.sim.orders.add(values);
+const publish = (more = {}) =>
+	salesOn(stand).publish('inkressPollTrigger', { event: 'unpaid', afterHours: '72, 24', ...more });
+
+async function after(trigger, hours) {
+	letTimePass(hours * HOUR + 5000);
+	return (await trigger.poll()).map(({ id, reminder }) => [id, reminder]);
+}
+beforeEach(() => skipPauses());
+
+test('it fires once at each age, with the pay link and which reminder it is', async () => {
+	const trigger = await publish();
+	const { id, payment_url } = await stand.one('order.create', {
+		...ORDER,
+		options: { keepPayLink: true },
+	});
+	const fired = [];
+	for (const hours of [23.9, 0.1, 0.1, 47, 1, 100]) fired.push(await after(trigger, hours));
+	expect(fired).toEqual([[], [[id, 1]], [], [], [[id, 2]], []]);
+	expect(trigger.ran).toMatchObject([
+		{ payment_url, after_hours: 24 },
+		{ payment_url, after_hours: 72 },
+	]);
+});
+
+test('only orders that wait for the customer get one, unless statuses are chosen', async () => {
+	const [usual, chosen] = [await publish(), await publish({ filters: { status: ['verifying'] } })];
+	const orders = Object.fromEntries(
+		[1, 2, 13, 3, 5, 11, 12, 14, 32].map((status) => [status, add({ status }).id]),
+	);
+	expect(await after(usual, 24)).toEqual([1, 2, 13].map((status) => [orders[status], 1]));
+	expect(await after(chosen, 0)).toEqual([[orders[12], 1]]);
+});
+
+test('ages that had passed before publishing are ignored, even after the bookmark is lost', async () => {
+	const { id } = add();
+	letTimePass(30 * HOUR);
+	const trigger = await publish();
+	trigger.saved = {};
+	await trigger.restart();
+	expect([await after(trigger, 1), await after(trigger, 42), trigger.ran.length]).toEqual([
+		[],
+		[[id, 2]],
+		1,
+	]);
+});
+
+test('after an outage only the latest reminder is sent', async () => {
+	const trigger = await publish();
+	const { id } = add();
+	expect([await after(trigger, 80), await after(trigger, 1)]).toEqual([[[id, 2]], []]);
+});
+
+test('an order that is paid between the poll and its run gets none', async () => {
+	const trigger = await publish();
+	const [paid, open] = [add(), add()];
+	letTimePass(25 * HOUR);
+	const items = await trigger.poll(() => !stand.sim.orders.pay(paid));
+	expect(items).toMatchObject([{ id: open.id }]);
+});
+
+test('a new age starts when it is published, and the others go on', async () => {
+	const trigger = await publish();
+	const old = add();
+	await after(trigger, 26);
+	const young = add();
+	letTimePass(24 * HOUR + MINUTE);
+	await trigger.edit(({ parameters }) => (parameters.afterHours = '24, 48, 72'));
+	await after(trigger, 1);
+	expect(trigger.ran).toMatchObject([
+		{ id: old.id, after_hours: 24 },
+		{ id: young.id, after_hours: 24 },
+	]);
+});
+
+test('1,200 orders that fall due together each get one, and then a poll costs a request an age', async () => {
+	const trigger = await publish();
+	const ids = numbered(1200).map(() => add().id);
+	letTimePass(25 * HOUR);
+	expect((await trigger.pollUntilIdle()).map(({ id }) => id)).toEqual(ids);
+	stand.traffic.reset();
+	await trigger.poll();
+	expect(stand.traffic.log).toHaveLength(2);
+});
+
+test('a Start Date sends what fell due since then', async () => {
+	add();
+	letTimePass(10 * HOUR);
+	const { id } = add();
+	letTimePass(30 * HOUR);
+	const { ran } = await publish({
+		filters: { startDate: new Date(Date.now() - 10 * HOUR).toISOString() },
+	});
+	expect(ran).toMatchObject([{ id, reminder: 1 }]);
+});
+
+test('a run from the editor gives a recent unpaid order', async () => {
+	const [{ id }] = [add(), add({ status: 3 })];
+	expect(await (await publish()).pollInEditor()).toMatchObject([
+		{ id, reminder: 1, after_hours: 24 },
+	]);
+});
+
+test.each([24, '24h', '[24, 72]', '24 hours; 72 hours', '24,72'])(
+	'%j is read',
+	async (afterHours) => {
+		const trigger = await publish({ afterHours });
+		const { id } = add();
+		expect(await after(trigger, 24)).toEqual([[id, 1]]);
+	},
+);
+
+test.each(['0', '-1', '1 day', '1,5', '24 72', '9000'])('%j is refused', async (afterHours) => {
+	await expect(publish({ afterHours })).rejects.toThrow(`'After Hours' is "${afterHours}"`);
+});
+
+describe('when the settings or Inkress change', () => {
+	test('a paid order gets none when the last check fails', async () => {
+		const trigger = await publish();
+		const order = add();
+		letTimePass(25 * HOUR);
+		const whileQueued = () => {
+			letTimePass(20 * MINUTE);
+			stand.sim.orders.pay(order);
+			stand.traffic.fail('GET /orders', 'html-502', 3);
+			return true;
+		};
+		await expect(trigger.poll(whileQueued)).rejects.toMatchObject({
+			message: expect.stringContaining('not available'),
+		});
+		expect(trigger.ran).toEqual([]);
+	});
+
+	test('one that was due is sent when a later age is added before the next poll', async () => {
+		const trigger = await publish({ afterHours: '24' });
+		const { id } = add();
+		letTimePass(31 * HOUR);
+		await trigger.edit(({ parameters }) => (parameters.afterHours = '24, 30'));
+		await trigger.pollUntilIdle();
+		expect(trigger.ran).toMatchObject([{ id }]);
+	});
+
+	test('with a Start Date, switching off and on sends none for an age that was added later', async () => {
+		const trigger = await publish({
+			afterHours: '24',
+			filters: { startDate: new Date(Date.now() - HOUR).toISOString() },
+		});
+		add();
+		letTimePass(25 * HOUR);
+		await trigger.poll();
+		letTimePass(20 * DAY);
+		await trigger.poll();
+		letTimePass(20 * DAY);
+		await trigger.edit(({ parameters }) => (parameters.afterHours = '24, 72'));
+		await trigger.poll();
+		expect(trigger.ran).toHaveLength(1);
+		await trigger.unpublish();
+		await trigger.publish();
+		expect(trigger.ran).toHaveLength(1);
+	});
+});
