@@ -16,7 +16,7 @@ export function schemaFiles(): Array<[string, string]> {
 	return [...OPERATIONS].flatMap(([name, { shape }]) => {
 		const text = JSON.stringify({ ...schemaOf(shape.columns), version: 1 });
 		// The editor looks under the node's exact version.
-		return ['1.0.0', '1.1.0'].map((version): [string, string] => [
+		return ['1.0.0', '1.1.0', '1.2.0'].map((version): [string, string] => [
 			`nodes/Inkress/__schema__/v${version}/${name.replace('.', '/')}.json`,
 			text,
 		]);

@@ -17,9 +17,9 @@ export class Inkress implements INodeType {
 		name: 'inkress',
 		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
 		group: ['transform'],
-		// Version 1 shows a hint where 1.1 refuses a doubtful value.
-		version: [1, 1.1],
-		defaultVersion: 1.1,
+		// An older version shows a hint where a newer one refuses a doubtful value.
+		version: [1, 1.1, 1.2],
+		defaultVersion: 1.2,
 		subtitle: '={{$parameter["operation"] + ": " + $parameter["resource"]}}',
 		description: 'Create orders and pay links, manage customers and products, and request payouts',
 		defaults: { name: 'Inkress' },

@@ -1,18 +1,17 @@
 // n8n-core's real engine and contexts. Only what n8n keeps in its database is stood in for.
-import 'reflect-metadata';
-
 import { Logger } from '@n8n/backend-common';
 import { Container } from '@n8n/di';
 import {
 	BinaryDataConfig,
 	BinaryDataService,
-	ErrorReporter,
 	DataDeduplicationService,
+	ErrorReporter,
 	ExecutionLifecycleHooks,
 	InstanceSettings,
 	WorkflowExecute,
 } from 'n8n-core';
 import { createRunExecutionData, Workflow } from 'n8n-workflow';
+import 'reflect-metadata';
 
 import { Inkress } from '../../nodes/Inkress/Inkress.node';
 import { InkressTrigger } from '../../nodes/Inkress/InkressTrigger.node';
@@ -65,7 +64,7 @@ export const duplicateStore = {
 };
 void DataDeduplicationService.init(duplicateStore);
 
-const plainNode = (execute, outputs = ['main']) => ({
+export const plainNode = (execute, outputs = ['main']) => ({
 	description: {
 		name: 'plain',
 		version: 1,
@@ -77,7 +76,7 @@ const plainNode = (execute, outputs = ['main']) => ({
 	execute,
 });
 
-const TYPES = {
+export const TYPES = {
 	'n8n-nodes-inkress.inkress': new Inkress(),
 	'n8n-nodes-inkress.inkressTool': new Inkress(),
 	'n8n-nodes-inkress.inkressTrigger': new InkressTrigger(),

@@ -22,7 +22,10 @@ export interface Parameters {
 	sourceOf(path: string): 'fixed' | 'expression' | 'model';
 	/** Whether a part such as the number in `pay-{{ $json.n }}` came out missing. */
 	hasGap(path: string): boolean;
+	/** Refuses from version 1.1 on, and shows a hint before. */
 	doubt: Doubt;
+	/** The same for what is refused only from a later version on. */
+	doubtFrom(version: number): Doubt;
 }
 
 const COLLECTIONS = {

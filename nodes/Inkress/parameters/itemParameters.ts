@@ -2,7 +2,7 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { at } from '../records/json';
-import { isBlank } from '../records/values';
+import { isBlank, type Doubt } from '../records/values';
 import type { Parameters } from './form';
 import { located } from './locator';
 
@@ -70,6 +70,13 @@ export function itemParameters(
 		};
 	};
 
+	const doubtFrom =
+		(version: number): Doubt =>
+		(error) => {
+			if (typeVersion >= version) throw error;
+			hint(`${error.message}. Version ${version} of this node refuses that.`);
+		};
+
 	return (index) => ({
 		get: reader(index),
 		row: items[index]?.json ?? {},
@@ -90,9 +97,7 @@ export function itemParameters(
 			const values = expressions.map((expression) => evaluate(expression, index));
 			return values.every(isBlank) || values.some((value) => value === undefined || value === null);
 		},
-		doubt(error) {
-			if (typeVersion >= 1.1) throw error;
-			hint(`${error.message}. Version 1.1 of this node refuses that.`);
-		},
+		doubt: doubtFrom(1.1),
+		doubtFrom,
 	});
 }

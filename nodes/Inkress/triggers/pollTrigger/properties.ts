@@ -150,6 +150,7 @@ export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
 		sourceOf: () => 'fixed',
 		hasGap: () => false,
 		doubt: REFUSE_DOUBTS,
+		doubtFrom: () => REFUSE_DOUBTS,
 	};
 	const resource = readChoice(parameters.get('resource'), 'Resource', Object.keys(WATCHABLE));
 	const { table, shape, statuses, events } = WATCHABLE[resource];
