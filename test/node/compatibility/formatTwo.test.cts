@@ -1,4 +1,5 @@
 // Opens what commit 5df72f6 stored. That code made saved-format-2.json, which must never be edited.
+import * as keys from '../../../nodes/Inkress/triggers/dedupe/storedKeys';
 import { DAY, holdTimers, MINUTE } from '../../support/clock.cts';
 import { buildWorkflow, duplicateStore } from '../../support/engine.cts';
 import { byId } from '../../support/parameters.cts';
@@ -28,6 +29,29 @@ test.each(Object.entries(saved.triggers))('%s goes on where it stopped', async (
 	const trigger = await restoreTrigger(sample).publish(sample.activation);
 	expect(sample.due).not.toEqual([]);
 	expect((await pollThrice(trigger)).sort()).toEqual([...sample.due].sort());
+});
+
+test('every kind of key on the duplicate list is spelled as it was', () => {
+	const event = { keys: ['name'], batch: 'batch' };
+	expect([
+		keys.paymentKey('scope', 1),
+		keys.probablyOldKey('scope', 1),
+		keys.changeKey('scope', [1, 2, 'rev']),
+		keys.reminderKey('scope', 1, 24),
+		keys.baselineKeyOf('scope', 'filters'),
+		keys.passedKey(event, 'all'),
+		...[keys.polledKey, keys.startedKey, keys.finishedKey].map((keyOf) => keyOf(event)),
+	]).toEqual([
+		'paid:scope:1',
+		'unsure:scope:1',
+		'change:scope:1,2,rev',
+		'unpaid:scope:1:24',
+		'watch:scope:filters',
+		'passed:batch:all',
+		'polled:name',
+		'started:name',
+		'finished:name',
+	]);
 });
 
 test.each(Object.entries(saved.queued))('%s writes under the same key', async (_name, sample) => {

@@ -4,8 +4,8 @@ import { DAY, holdTimers, HOUR, letTimePass, MINUTE } from '../../support/clock.
 import { duplicateStore } from '../../support/engine.cts';
 import { numbered } from '../../support/parameters.cts';
 import { PublishedTrigger } from '../../support/PublishedTrigger.cts';
-import { useStand } from '../../support/Stand.cts';
 import { ids, pollThrice, salesOn } from '../../support/sales.cts';
+import { useStand } from '../../support/Stand.cts';
 
 /** The triggers of each release, by its commit and their type. */
 const released = {};
@@ -173,3 +173,16 @@ test.each([7000, 8200])(
 		expect(await pollThrice(trigger)).toEqual([]);
 	},
 );
+
+test('orders from before publishing stay old through both upgrades and a lost bookmark', async () => {
+	numbered(3).forEach(() => paySilently());
+	release = RELEASES[1];
+	const trigger = await publish('inkressTrigger');
+	release = RELEASES[2];
+	await trigger.restart();
+	await pollThrice(trigger);
+	await trigger.upgrade();
+	trigger.saved = {};
+	await trigger.restart();
+	expect(await pollThrice(trigger)).toEqual([]);
+});

@@ -13,7 +13,7 @@ export function paymentKey(scope: string, orderId: number): string {
 
 /** Marks an order as probably paid before publishing. A look-back skips it, but its webhook still runs. */
 export function probablyOldKey(scope: string, orderId: number): string {
-	return `probablyOld:${scope}:${orderId}`;
+	return `unsure:${scope}:${orderId}`;
 }
 
 export function changeKey(scope: string, change: Array<number | string>): string {
