@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 
 import { LoadOptionsContext } from 'n8n-core';
 
-import { chain, node, withCredential } from '../../dev/n8n/workflows.cts';
+import { chain, node, PACK, withCredential } from '../../dev/n8n/workflows.cts';
 import { Simulator } from '../../dev/simulator/Simulator.cts';
 import { processMemory } from '../../nodes/Inkress/host/processMemory';
 import { resetClock } from './clock.cts';
@@ -10,7 +10,9 @@ import {
 	additionalData,
 	buildWorkflow,
 	duplicateStore,
+	filteredOut,
 	logLines,
+	servicesDown,
 	startEngine,
 	startingWith,
 	storedForRetry,
@@ -24,6 +26,8 @@ export class Stand {
 	async start(behaviour = {}) {
 		logLines.length = 0;
 		duplicateStore.rows.clear();
+		servicesDown.clear();
+		filteredOut.clear();
 		processMemory.clear();
 		this.triggers = [];
 		this.sim = await Simulator.start(behaviour);
@@ -98,6 +102,17 @@ export class Stand {
 				return await this.execute(workflow, stored, 'retry');
 			},
 		};
+	}
+
+	/**
+	 * Runs `steps` after our trigger, which gets an event for each item. The same call in the mode
+	 * `retry` is what n8n does with a crashed run.
+	 */
+	async runEvents(steps, events, { mode, arrange = (draft) => draft } = {}) {
+		const trigger = node('Start', `${PACK}.inkressTrigger`);
+		const workflow = this.build(arrange(chain('test', trigger, ...steps)));
+		const toItem = (json) => ({ json, ticket: { keys: [`event-${json.n}`] } });
+		return await this.execute(workflow, startingWith(workflow, events, toItem), mode);
 	}
 
 	async runDraft(draft, items = [{}]) {

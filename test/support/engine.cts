@@ -76,6 +76,9 @@ export const plainNode = (execute, outputs = ['main']) => ({
 	execute,
 });
 
+export const servicesDown = new Set();
+export const filteredOut = new Set();
+
 export const TYPES = {
 	'n8n-nodes-inkress.inkress': new Inkress(),
 	'n8n-nodes-inkress.inkressTool': new Inkress(),
@@ -96,6 +99,30 @@ export const TYPES = {
 			})),
 		];
 	}),
+	/** Fails while its name is in `servicesDown`. */
+	flaky: plainNode(async function () {
+		const { name } = this.getNode();
+		if (servicesDown.has(name)) throw new Error(`${name} is down`);
+		return [this.getInputData()];
+	}),
+	/** As Filter: drops the items whose `n` is in `filteredOut`. */
+	filter: plainNode(async function () {
+		return [this.getInputData().filter(({ json }) => !filteredOut.has(json.n))];
+	}),
+	/** As Aggregate: one item with `rows`, paired with all the input. */
+	aggregate: plainNode(async function () {
+		const items = this.getInputData();
+		const pairedItem = items.map((_, item) => ({ item }));
+		return [[{ json: { rows: items.map(({ json }) => json) }, pairedItem }]];
+	}),
+	/** As Split Out on `rows`. */
+	splitOut: plainNode(async function () {
+		return [
+			this.getInputData().flatMap(({ json }, item) =>
+				json.rows.map((row) => ({ json: row, pairedItem: { item } })),
+			),
+		];
+	}),
 	/** Sends its input round again until it has run `value` times. */
 	loop: plainNode(async function () {
 		return this.getWorkflowDataProxy(0).$runIndex < this.getNodeParameter('value', 0) - 1
@@ -110,7 +137,7 @@ export function buildWorkflow(draft, { id = 'workflow', staticData = {}, engineT
 		getByName: (type) => TYPES[type],
 		getKnownTypes: () => ({}),
 	};
-	const settings = { executionOrder: 'v1', timezone: 'America/Jamaica', engineType };
+	const settings = { ...draft.settings, executionOrder: 'v1', timezone: 'America/Jamaica', engineType };
 	return new Workflow({
 		...structuredClone(draft),
 		id,

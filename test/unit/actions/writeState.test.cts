@@ -15,6 +15,7 @@ const RULES = {
 	isIdempotent: false,
 	lookUp: 'reference',
 	looksBeforeResend: false,
+	isCorrected: true,
 	isShared: false,
 	keyCount: 20,
 	now: 1000,
@@ -119,6 +120,20 @@ test.each([
 		{ is: 'written', record: {} },
 		{ isIdempotent: true },
 		'not_sent 1 send',
+	],
+	[
+		'the same, when the builder has corrected nothing',
+		UNSETTLED,
+		{ is: 'written', record: {} },
+		{ isIdempotent: true, isCorrected: false },
+		'done 0 finish',
+	],
+	[
+		"the key holds another run's update",
+		NOT_SENT,
+		failed('key_reused'),
+		{ isIdempotent: true, isShared: true, lookUp: 'id' },
+		'not_sent 0 lookUp',
 	],
 	[
 		'a create with earlier values went through',

@@ -1,7 +1,7 @@
 import { deriveKey } from '../../api/idempotency';
 import type { InkressClient } from '../../api/InkressClient';
 import { listAll } from '../../api/paging';
-import { CUSTOMERS, writeTo } from '../../api/tables';
+import { CUSTOMERS } from '../../api/tables';
 import { email, exact, phone, text } from '../../parameters/fields';
 import { createdBetween, search } from '../../parameters/filters';
 import { fullName } from '../../records/columns';
@@ -18,6 +18,7 @@ import {
 	type TableResource,
 } from '../table/operations';
 import { createByValues } from '../writes/createByValues';
+import { updateRecord } from '../writes/updateRecord';
 
 const resource: TableResource = { value: 'customer', table: CUSTOMERS, shape: CUSTOMER };
 const details = [text('firstName'), text('lastName'), phone()];
@@ -52,12 +53,15 @@ const upsert: Operation = {
 		return {
 			lane: String(address),
 			keepsOrder: true,
+			record: { name: String(address) },
 			async perform(writer) {
 				const { state, sent } = writer.progress;
 				const isCreating = state === 'unsettled' && sent[0]?.method === 'POST';
 				const existing = await findByEmail(client, String(address));
 				if (!existing) return await createByValues(run, writer, CUSTOMERS, body);
 				const isDone = isCreating && differingPaths(existing, changes).length === 0;
+				if (isDone && writer.item.memory.isTakenOver)
+ run.hint(`An earlier try had already made customer ${String(existing.id)}`);
 				if (isDone) writer.markDone();
 				else if (isCreating) writer.startAfresh(true);
 				if (isDone || Object.keys(changes).length === 0) return existing;
@@ -66,7 +70,8 @@ const upsert: Operation = {
 					...writer.keys,
 					at: (keyIndex: number) => deriveKey(writer.keys.at(keyIndex), 'update'),
 				};
-				return await writer.send(writeTo(CUSTOMERS, 'PUT', changes, Number(existing.id)), { keys });
+				const id = Number(existing.id);
+return await updateRecord(run, writer, { table: CUSTOMERS, id, body: changes, keys });
 			},
 		};
 	},

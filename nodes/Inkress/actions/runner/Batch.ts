@@ -7,7 +7,6 @@ import { Lanes } from '../../host/Lanes';
 import { InkressError } from '../../records/InkressError';
 import type { ItemWriter } from '../writes/ItemWriter';
 import type { RunMemory } from '../writes/RunMemory';
-import type { ItemMemory } from '../writes/storedRun';
 import type { Outcomes, Plan } from './Operation';
 
 /** The delay between the starts of workers. In step, each would wait for n8n's work on the others' requests. */
@@ -17,7 +16,6 @@ const STAGGER_MS = 8;
 export interface Task extends Plan {
 	index: number;
 	writer: ItemWriter;
-	memory: ItemMemory;
 }
 
 /** Ends an item that had not begun when the batch stopped. It has no outcome. */
@@ -43,7 +41,7 @@ export class Batch {
 		this.outcomes = context.getInputData().map(() => undefined);
 	}
 
-	get isComplete(): boolean {
+	private get isComplete(): boolean {
 		return !this.hasFailed && !this.isStopped;
 	}
 
@@ -73,6 +71,10 @@ export class Batch {
 			);
 		}
 		await this.runConcurrently(unfailed(), async (task) => await this.inLane(task));
+		for (const { index, writer, record } of planned)
+			if (!Array.isArray(this.outcomes[index]))
+				this.memory?.noteFailure(index, writer.item.intent, record);
+		this.memory?.endTry(this.isComplete);
 	}
 
 	requireRunning(): void {
@@ -121,7 +123,7 @@ export class Batch {
 		const perform = async (): Promise<void> =>
 			await this.attempt(task, async () => {
 				if (task.keepsOrder) await this.requireEarlierSettled(task);
-				this.outcomes[task.index] = task.memory.result = [await task.perform(task.writer)].flat();
+				this.outcomes[task.index] = task.writer.item.memory.result = [await task.perform(task.writer)].flat();
 			});
 		const performing = task.lane ? this.lanes.run(task.lane, perform) : perform();
 		if (task.index === 0) this.firstItem = performing;

@@ -8,6 +8,7 @@ import type { JsonObject } from '../../records/json';
 import type { OutputChoice } from '../../records/present';
 import type { Scope } from '../../records/scopes';
 import type { ItemWriter } from '../writes/ItemWriter';
+import type { ChangedRecord } from '../writes/RunMemory';
 import type { WriteContext } from '../writes/WriteContext';
 
 /** What all the items of one run share. */
@@ -28,6 +29,8 @@ export interface Plan {
 	lane?: string;
 	/** The item is not sent if an earlier one of its lane failed and may yet go through. */
 	keepsOrder?: true;
+	/** The record that the item changes, if it may exist already. */
+	record?: ChangedRecord;
 	/** Checks that need Inkress. All items' come before the first write. */
 	check?(writer: ItemWriter): Promise<void>;
 	/** Checks against the other items, once all of them have been through `check`. */

@@ -37,7 +37,7 @@ function aboutBatch(error: Error, index: number, memory: RunMemory, count: numbe
 	if (done + others.length + writtenEarlier === 0) {
 		if (!(error instanceof InkressError) || error.facts.uncertain || isPartlyWritten) return error;
 		const told = memory.isRerun
-			? 'Only an earlier run of this event can have written.'
+			? 'Only an earlier run of this event or execution can have written.'
 			: 'Nothing was written.';
 		return reworded(error, error.message, told, false);
 	}

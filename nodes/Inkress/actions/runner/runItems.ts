@@ -6,6 +6,7 @@ import { InkressClient } from '../../api/InkressClient';
 import { hinter, itemParameters } from '../../parameters/itemParameters';
 import { readOutput } from '../../parameters/outputChoice';
 import { InkressError } from '../../records/InkressError';
+import { Intent } from '../writes/Intent';
 import { ItemWriter } from '../writes/ItemWriter';
 import { keysFromBuilder, keysFromSeed } from '../writes/keys';
 import { RunMemory } from '../writes/RunMemory';
@@ -60,19 +61,22 @@ async function runAll(
 	const plan = (index: number): Task => {
 		const parameters = parametersOf(index);
 		const key = operation.writes && readOwnKey(parameters);
-		const keys = key ? keysFromBuilder(key) : (memory?.keysOf(index) ?? keysFromSeed(''));
+		const planned = operation.plan(parameters, run);
+		const intent = new Intent(context, parameters);
+		const derived = memory?.keysOf(index, intent, planned.record) ?? keysFromSeed('');
+		const keys = key ? keysFromBuilder(key) : derived;
 		// Since the last try, another execution may have written under a shared key that Inkress dropped.
 		if (keys.isShared && memory?.isSecondTry) keys.isRerun = true;
-		const item = memory?.item(index) ?? new ItemMemory();
-		return {
-			...operation.plan(parameters, run),
-			index,
-			memory: item,
-			writer: new ItemWriter(client, item, keys, () => batch.requireRunning()),
+		const item = {
+			memory: memory?.item(index) ?? new ItemMemory(),
+			intent,
+			isEdited: memory?.isEdited ?? false,
+			isRerun: memory?.isRerun ?? false,
 		};
+		const writer = new ItemWriter(client, item, keys, () => batch.requireRunning());
+		return { ...planned, index, writer };
 	};
 	await batch.run(plan);
-	if (batch.isComplete) memory?.release();
 	const finished = await operation.finish?.(context, run, batch.outcomes, choice);
 	return presentOutcomes(operation, finished ?? batch.outcomes, choice);
 }

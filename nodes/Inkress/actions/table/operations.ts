@@ -14,6 +14,7 @@ import { labelOf } from '../../records/labels';
 import { readId, readObject } from '../../records/values';
 import type { ItemOperation, Plan, Run } from '../runner/Operation';
 import { createByValues, laneOf } from '../writes/createByValues';
+import { updateRecord } from '../writes/updateRecord';
 
 /** What the operations of one resource have in common. */
 export interface TableResource {
@@ -173,6 +174,7 @@ export function update(
 			const merged = changes[mergedColumn];
 			if (isObject(merged)) requireScope(run.client.connection, table.readScope);
 
+			const isFixed = target.properties.every(({ name }) => parameters.sourceOf(name) === 'fixed');
 			let id = 0;
 			const body = async (): Promise<JsonObject> => {
 				if (!isObject(merged)) return changes;
@@ -182,9 +184,14 @@ export function update(
 			return {
 				lane: record.lane,
 				keepsOrder: true,
+				record: {
+name: record.lane,
+isOnlyOne: (eventId) => isFixed || record.lane === byId(table, Number(eventId), run).lane,
+},
 				check: async () => void (id = await record.id()),
 				perform: async (writer) =>
-					await writer.send(writeTo(table, 'PUT', await body(), id), {
+					await updateRecord(run, writer, {
+ table, id, body: await body(),
 						reject: async (reply) => await reject?.({ id, ...reply }, changes, run),
 					}),
 			};

@@ -6,8 +6,10 @@ import type { ApiRequest } from '../../api/transport';
 import { Lanes } from '../../host/Lanes';
 import { InkressError } from '../../records/InkressError';
 import { isObject, type JsonObject } from '../../records/json';
+import type { Intent } from './Intent';
 import type { IdempotencyKeys } from './keys';
 import { failedRequests, serverErrors } from './recentWrites';
+import type { ItemMemory } from './storedRun';
 import {
 	decide,
 	isSame,
@@ -40,8 +42,18 @@ export interface Written {
 	how: 'made' | 'replayed' | 'found';
 	/** The record holds an earlier try's values. */
 	isFromEarlierValues: boolean;
-	/** Another execution made the record. */
+	/** Another execution made the record, or an earlier run of this one. */
 	isRepeat: boolean;
+}
+
+/** What is known of the item that writes. */
+export interface WritingItem {
+	memory: ItemMemory;
+	intent: Intent;
+	/** The builder has changed the node since the item's first try. */
+	isEdited: boolean;
+	/** The run repeats one of which nothing is known. */
+	isRerun: boolean;
 }
 
 /** A lock for each shared key, so that no execution of this process meets another's running request. */
@@ -50,13 +62,17 @@ const sharedKeys = new Lanes();
 export class ItemWriter {
 	private hasBegun = false;
 
+	private readonly memory: ItemMemory;
+
 	constructor(
 		private readonly client: InkressClient,
-		private readonly memory: { progress: WriteProgress },
+		readonly item: WritingItem,
 		readonly keys: IdempotencyKeys,
 		/** May throw, to withdraw an item whose first write was still queued. */
 		private readonly beforeFirstWrite: () => void,
-	) {}
+	) {
+		this.memory = item.memory;
+	}
 
 	get progress(): WriteProgress {
 		return this.memory.progress;
@@ -72,8 +88,8 @@ export class ItemWriter {
 		this.memory.progress = { ...this.progress, state: 'done' };
 	}
 
-	/** Sends a write that needs no look-up: an update, or an action such as a replay. */
-	async send(request: ApiRequest, more: Partial<Write> = {}): Promise<JsonObject> {
+	/** Sends a delete, or an action such as a replay. Updates go through updateRecord.ts. */
+	async send(request: ApiRequest, more: Pick<Write, 'lookUp'> = {}): Promise<JsonObject> {
 		const write = { method: request.method, request: async () => await Promise.resolve(request) };
 		return (await this.write({ ...write, ...more })).record;
 	}
@@ -108,6 +124,14 @@ export class ItemWriter {
 		return { ...own, state: 'unsettled', sentAt, serverError: elsewhere.serverError };
 	}
 
+	/** Another execution's update that met a 500. It may have been made though its key is free, so it goes in place of ours. */
+	private unprovenUpdate(keys: IdempotencyKeys): ApiRequest | undefined {
+		const { sent, serverError, keyIndex } = this.progress;
+		if (!keys.event || sent.length || serverError !== 500) return undefined;
+		const failed = failedRequests.get(this.scopedKey(keys.at(keyIndex)));
+		return failed?.isUnsettled ? failed.request : undefined;
+	}
+
 	/** Runs the state machine until the write is done or has to stop. */
 	private async settle(write: Write, keys: IdempotencyKeys): Promise<Written> {
 		const { client, memory } = this;
@@ -118,11 +142,13 @@ export class ItemWriter {
 		let now = Date.now();
 		const wasSent = memory.progress.state === 'unsettled';
 		memory.progress = this.progressAtStart(keys);
+		let unproven = write.lookUp?.by === 'id' ? this.unprovenUpdate(keys) : undefined;
 
 		for (;;) {
 			const [progress, step] = decide(memory.progress, event, {
 				isIdempotent: write.method !== 'POST',
 				lookUp: write.lookUp?.by,
+				isCorrected: this.item.isEdited || write.lookUp?.by !== 'id',
 				looksBeforeResend: write.looksBeforeResend ?? false,
 				isShared: keys.isShared,
 				keyCount: keys.count,
@@ -136,7 +162,8 @@ export class ItemWriter {
 			event = { is: 'start' };
 
 			if (step.do === 'finish') {
-				const isRepeat = last.how !== 'made' && !wasSent && !progress.sent.length;
+				const isOwn = (wasSent || progress.sent.length > 0) && !memory.isTakenOver;
+				const isRepeat = last.how !== 'made' && !isOwn;
 				return { ...last, isRepeat, record: await this.accept(write, step.record, last.how) };
 			}
 			if (step.do === 'stop') throw step.error;
@@ -155,15 +182,17 @@ export class ItemWriter {
 
 			current ??= await write.request();
 			const idempotencyKey = progress.sent[0]?.idempotencyKey ?? keys.at(progress.keyIndex);
-			const request = { ...(step.earlier ?? current), idempotencyKey };
+			const request = { ...(step.earlier ?? unproven ?? current), idempotencyKey };
 			const isCurrent = isSame(request, current);
 			const reply = await this.transmit(request);
 			// Another execution's request was sent for proof alone. If it made a record, look at that.
 			const isOwn = isCurrent || progress.sent.some((other) => isSame(other, request));
 			const outcome =
 				isOwn || (reply instanceof InkressError && !reply.facts.uncertain) ? reply : keyReused();
+			if (reply instanceof InkressError && reply.facts.isFromInkress && !reply.facts.uncertain)
+				unproven = undefined;
 			if (outcome instanceof InkressError) {
-				const mayAsk = keys.isShared && keys.count > 1 && write.method === 'POST';
+				const mayAsk = keys.isShared && keys.count > 1;
 				const sentElsewhere = mayAsk
 					? failedRequests.get(this.scopedKey(idempotencyKey))?.request
 					: undefined;

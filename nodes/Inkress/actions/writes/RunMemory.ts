@@ -1,16 +1,33 @@
-// What one run of a node remembers of its writes. Retry On Fail and "Retry execution" run the whole
-// node again, and this tells the second try what the first one did.
+// What a node remembers of its writes within one execution. Retry On Fail and "Retry execution" run
+// the whole node again, and this tells the second try what the first one did. A loop or an agent
+// starts a new run, and this hands a failed write on to the item that asks for it again.
 import { randomUUID } from 'node:crypto';
 
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { appAccountOf, type Connection } from '../../api/connection';
-import { traceEvents } from '../../host/triggerEvents';
+import { traceEvents, type Events } from '../../host/triggerEvents';
 import { InkressError } from '../../records/InkressError';
 import { digest } from '../../records/json';
+import { FailedWrites } from './FailedWrites';
+import type { Intent } from './Intent';
 import { keysFromEvent, keysFromSeed, type IdempotencyKeys } from './keys';
-import { beginRun, isStoredRun, ItemMemory, type StoredContext, type StoredRun } from './storedRun';
+import {
+	beginRun,
+	isStoredRun,
+	ItemMemory,
+	type KeySource,
+	type StoredContext,
+	type StoredRun,
+} from './storedRun';
 import { mayHaveGoneThrough } from './writeState';
+
+/** The existing record that an item changes. */
+export interface ChangedRecord {
+	name: string;
+	/** Whether no list can put another record in its place, given the ID of the event's own record. */
+	isOnlyOne?(eventRecordId: unknown): boolean;
+}
 
 function countWritten(items: StoredContext['items'] = {}): number {
 	return Object.values(items).filter((item) => {
@@ -19,14 +36,11 @@ function countWritten(items: StoredContext['items'] = {}): number {
 	}).length;
 }
 
-/** Keeps only the count of what the stored run wrote. */
-function endRun(stored: StoredContext): void {
-	stored.writtenEarlier = (stored.writtenEarlier ?? 0) + countWritten(stored.items);
-	delete stored.items;
-	delete stored.run;
-}
-
 export class RunMemory {
+	/** What all the node's runs share. */
+	private readonly node: StoredContext;
+
+	/** Where this run is kept. */
 	private readonly stored: StoredContext;
 
 	private readonly runName: string;
@@ -35,25 +49,37 @@ export class RunMemory {
 
 	private readonly items: NonNullable<StoredContext['items']>;
 
+	private readonly events: Events | undefined;
+
+	private readonly failedWrites: FailedWrites;
+
+	/** The builder has changed the node since this run's first try. */
+	readonly isEdited: boolean;
+
 	constructor(
 		private readonly context: IExecuteFunctions,
-		operation: string,
+		private readonly operation: string,
 	) {
+		this.node = context.getContext('node');
+		this.failedWrites = new FailedWrites(this.node);
 		// Agents before version 3 can give two calls the same run index, and never try a call again.
-		const stored: StoredContext = context.isToolExecution() ? {} : context.getContext('node');
+		const stored = (this.stored = context.isToolExecution() ? {} : this.node) as StoredContext;
 		this.runName = `${operation}:${Number(context.getWorkflowDataProxy(0).$runIndex)}`;
+		const events = (this.events = traceEvents(context));
+		const parameters = digest(context.getNode().parameters).slice(0, 16);
 		if (!isStoredRun(stored, this.runName)) {
-			endRun(stored);
+			this.release();
 			beginRun(stored, this.runName, {
 				tries: 0,
-				...(!context.isToolExecution() && this.keySourcesFromEvents(stored, operation)),
+				parameters,
+				...(events && { sources: [], isRerun: events.isRerun }),
 			});
 		}
 		stored.seed ??= randomUUID();
-		this.stored = stored;
 		this.items = stored.items ??= {};
 		this.run = stored.run ??= { tries: 0 };
 		this.run.tries++;
+		this.isEdited = this.run.parameters !== parameters;
 	}
 
 	/** Whether Retry On Fail has a try left. n8n allows two to five. */
@@ -66,15 +92,40 @@ export class RunMemory {
 		return this.run.tries > 1;
 	}
 
-	/** An item's keys. They are the same on every try of this item, and different for every other item. */
-	keysOf(index: number): IdempotencyKeys {
-		const { sources, isRerun = false } = this.run;
-		if (sources) return keysFromEvent(sources[index], isRerun);
-		return keysFromSeed(`${this.stored.seed}:${this.runName}:${index}`);
+	/**
+	 * An item's keys. They are the same on every try of this item, and different for every other item,
+	 * unless it asks again for a write that failed in an earlier run. Call it in the items' order.
+	 */
+	keysOf(index: number, intent: Intent, record?: ChangedRecord): IdempotencyKeys {
+		const item = (this.items[index] ??= {});
+		const event = this.events?.of(index);
+		if (!this.isSecondTry && !item.takenOver)
+			Object.assign(item, this.failedWrites.takeOver(intent, event, record?.name));
+
+		const { sources } = this.run;
+		// An item that had a bad value keeps its number, so that mending it moves no other item's.
+		while (sources && sources.length < index) sources.push(this.nextSource(sources.length));
+		if (sources) sources[index] ??= item.takenOver?.source ?? this.nextSource(index, record);
+
+		const { source, isShared } = this.sourceOf(index);
+		if (!isShared) return keysFromSeed(source);
+		const isPerRecord = record !== undefined && this.run.parameters !== undefined;
+		return { ...keysFromEvent(source, this.isRerun), event: event?.name, isPerRecord };
 	}
 
 	item(index: number): ItemMemory {
 		return new ItemMemory((this.items[index] ??= {}));
+	}
+
+	/** Notes what a failed item asked for, in case a later run asks for it again. */
+	noteFailure(index: number, intent: Intent, record?: ChangedRecord): void {
+		const event = this.events?.of(index);
+		(this.items[index] ??= {}).failure = {
+			...this.sourceOf(index),
+			fingerprint: intent.fingerprint,
+			event: event?.isBatch ? undefined : event?.name,
+			record: record?.name,
+		};
 	}
 
 	get doneCount(): number {
@@ -113,22 +164,37 @@ export class RunMemory {
 		this.run.account = account;
 	}
 
-	/** Forgets the run once no retry can follow, so that a finished execution does not store its output twice. */
-	release(): void {
-		endRun(this.stored);
+	/** Ends a try. The run is kept only while a retry can follow, so that its output is not stored twice. */
+	endTry(isComplete: boolean): void {
+		if (isComplete || this.stored !== this.node) this.release();
 	}
 
-	/** Numbers the items within their events. The run index would not do: a crashed run's retry shifts it. */
-	private keySourcesFromEvents(stored: StoredContext, operation: string): Partial<StoredRun> {
-		const { context } = this;
-		const events = traceEvents(context);
-		if (!events) return {};
-		const counts = (stored.counts ??= {});
+	/** Keeps only the stored run's failed writes, and the count of what it wrote. */
+	private release(): void {
+		const { stored } = this;
+		for (const item of Object.values(stored.items ?? {})) this.failedWrites.keep(item);
+		stored.writtenEarlier = (stored.writtenEarlier ?? 0) + countWritten(stored.items);
+		delete stored.items;
+		delete stored.run;
+	}
+
+	private sourceOf(index: number): KeySource {
+		const source = this.run.sources?.[index];
+		const own = source ?? `${this.stored.seed}:${this.runName}:${index}`;
+		return this.items[index].takenOver ?? { source: own, isShared: source !== undefined };
+	}
+
+	/**
+	 * Numbers an item within its event. The run index would not do: a crashed run's retry shifts it.
+	 * Changes are numbered for each record, so that a rerun with a shorter list meets the right keys.
+	 */
+	private nextSource(index: number, record?: ChangedRecord): string {
+		const { context, operation } = this;
+		const { name: event = '', recordId } = this.events?.of(index) ?? {};
+		const name = !record || record.isOnlyOne?.(recordId) ? event : `${event} ${record.name}`;
+		const counts = (this.node.counts ??= {});
+		counts[name] = (counts[name] ?? 0) + 1;
 		const place = [context.getWorkflow().id, context.getNode().id, operation];
-		const sources = events.names.map((name) => {
-			counts[name] = (counts[name] ?? 0) + 1;
-			return digest(place, name, counts[name]).slice(0, 32);
-		});
-		return { sources, isRerun: events.isRerun };
+		return digest(place, name, counts[name]).slice(0, 32);
 	}
 }

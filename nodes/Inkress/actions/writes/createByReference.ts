@@ -8,6 +8,7 @@ import { checkExact, valuesOf, type Parameters } from '../../parameters/form';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { isBlank, readCode } from '../../records/values';
+import { noteChangedList, otherValues, requireSameList } from './earlierRuns';
 import type { ItemWriter, Write } from './ItemWriter';
 import { keysFromReference, type IdempotencyKeys } from './keys';
 import type { WriteContext } from './WriteContext';
@@ -26,6 +27,8 @@ export interface Creation {
 	body(): Promise<JsonObject>;
 	/** How a record or another item's body differs from `body`, such as "a total of 200". */
 	differences(body: JsonObject, other: JsonObject): string[];
+	/** A record's title and data under the names that they are sent by, where those differ. */
+	asSent?(record: JsonObject): JsonObject;
 	/** Adds what a listed record lacks for that comparison. */
 	expand?(listed: JsonObject): Promise<JsonObject>;
 	looksBeforeResend?: boolean;
@@ -110,6 +113,10 @@ function checkSiblings(
 	);
 }
 
+function bodiesIn({ sent }: WriteProgress): JsonObject[] {
+	return sent.map((request) => request.body ?? {});
+}
+
 export interface CreateSteps {
 	check(writer: ItemWriter): Promise<void>;
 	/** After `check`: the reference of the record that would be made, unless it exists. */
@@ -135,11 +142,22 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		return undefined;
 	};
 	/** A record is ours if it has the values of this try or of an earlier one. */
-	const objectTo = (record: JsonObject, bodies: JsonObject[]): InkressError | undefined => {
-		const found = [values, ...bodies].map((body) => differences(body, record));
-		return found.every(({ length }) => length)
-			? referenceTaken(table, record, found[0], own !== undefined)
-			: undefined;
+	const objectTo = (
+		writer: ItemWriter,
+		record: JsonObject,
+		bodies: JsonObject[],
+	): InkressError | undefined => {
+		// Only the item's place in a list links it to the record, so its words must agree too.
+		const isByPlace = !own && writer.keys.event !== undefined;
+		const stored = { ...record, ...creation.asSent?.(record) };
+		const found = [values, ...bodies].map((body) => {
+			const { title, meta_data, data } = body;
+			const main = differences(body, record);
+			return main.length || !isByPlace ? main : otherValues(writer, { title, meta_data, data }, stored);
+		});
+		if (found.some(({ length }) => length === 0)) return undefined;
+		if (isByPlace) noteChangedList(run, writer);
+		return referenceTaken(table, record, found[0], own !== undefined);
 	};
 
 	let existing: JsonObject | undefined;
@@ -151,7 +169,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 			!own && writer.keys.isRerun && referenceOf(writer),
 		];
 		existing = listed ? ((await expand?.(listed)) ?? listed) : await findAny(canRead ? others : []);
-		const objection = existing && objectTo(existing, []);
+		const objection = existing && objectTo(writer, existing, own ? [] : bodiesIn(writer.progress));
 		if (objection) throw objection;
 		if (!existing) await creation.body();
 	};
@@ -165,8 +183,6 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 			...(await creation.body()),
 			reference_id: reference,
 		});
-		const bodiesIn = ({ sent }: Pick<WriteProgress, 'sent'>): JsonObject[] =>
-			sent.map((request) => request.body ?? {});
 		const replay = (): Origin['replay'] => ({
 			keys,
 			bodies: [...bodiesIn(writer.progress), { ...values, reference_id: reference }],
@@ -174,6 +190,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		if (existing)
 			return await creation.finish(existing, { isRepeat: true, hasOwnReference, replay: replay() });
 
+		if (!own) requireSameList(run, writer, table);
 		const find: NonNullable<Write['lookUp']>['find'] = async (progress) =>
 			await findAny([...bodiesIn(progress).map((sent) => sent.reference_id), reference]);
 		const { record, how, isFromEarlierValues, isRepeat } = await writer.write({
@@ -186,7 +203,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 			reject: async (written, way) =>
 				await Promise.resolve(
 					way === 'found' && keys.isShared
-						? objectTo(written, bodiesIn(writer.progress))
+						? objectTo(writer, written, bodiesIn(writer.progress))
 						: undefined,
 				),
 		});

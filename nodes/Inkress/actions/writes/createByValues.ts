@@ -4,9 +4,11 @@ import { hasScope } from '../../api/connection';
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import { readPages } from '../../api/paging';
 import { isNamingColumn, writeTo, type Table } from '../../api/tables';
-import { InkressError } from '../../records/InkressError';
+import { Lanes } from '../../host/Lanes';
+import { InkressError, isKind, orError } from '../../records/InkressError';
 import { differingPaths, digest, isObject, type JsonObject } from '../../records/json';
 import { createdAt } from '../../records/timestamps';
+import { noteChangedList, otherValues, requireSameList } from './earlierRuns';
 import type { ItemWriter } from './ItemWriter';
 import { recordMakers } from './recentWrites';
 import type { WriteContext } from './WriteContext';
@@ -37,7 +39,7 @@ function hasValues(record: JsonObject, values: JsonObject): boolean {
 	});
 }
 
-export async function createByValues(
+async function create(
 	{ client, hint }: WriteContext,
 	writer: ItemWriter,
 	table: Table,
@@ -69,9 +71,10 @@ export async function createByValues(
 		const matching = (keeps: Parameters<typeof part>[1]): JsonObject[] =>
 			records.filter((record) => bodies.some((one) => hasValues(record, part(one, keeps))));
 		if (isEarlierRuns) {
-			// The key holds other values, so only a lone record with our names and numbers can be ours.
-			const alike = matching(
-				(column, value) => isNamingColumn(column) || typeof value === 'number',
+			// The key holds other values, so a record is ours only if $now or the like explains them.
+			const comparable = part(body, (column) => column !== 'image');
+			const alike = matching(isNamingColumn).filter(
+				(record) => otherValues(writer, comparable, record).length === 0,
 			);
 			return alike.length === 1 ? alike[0] : undefined;
 		}
@@ -95,4 +98,24 @@ export async function createByValues(
 		);
 	recordMakers.set(nameOf(record), maker);
 	return record;
+}
+
+export async function createByValues(
+	run: WriteContext,
+	writer: ItemWriter,
+	table: Table,
+	body: JsonObject,
+): Promise<JsonObject> {
+	const { event, isPerRecord } = writer.keys;
+	if (!event || isPerRecord || !writer.item.isRerun) return await create(run, writer, table, body);
+	// Only sending shows whose record a key holds, so a rerun sends an event's items one at a time.
+	return await run
+		.once('events', () => new Lanes())
+		.run(event, async () => {
+			requireSameList(run, writer, table);
+			const record = await orError(create(run, writer, table, body));
+			if (!(record instanceof InkressError)) return record;
+			if (isKind(record, 'key_reused')) noteChangedList(run, writer);
+			throw record;
+		});
 }

@@ -13,6 +13,10 @@ export interface IdempotencyKeys {
 	isShared: boolean;
 	/** Another run may have used these keys already, so a create looks for its record first. */
 	isRerun?: boolean;
+	/** The event within which the item is numbered. */
+	event?: string;
+	/** The item is numbered among that event's changes to one record. */
+	isPerRecord?: boolean;
 }
 
 /** For a record with a name of its own, such as a Reference ID or a SKU. */
@@ -31,7 +35,7 @@ export function keysFromBuilder(key: string): IdempotencyKeys {
 	return { at: () => key, count: 1, isShared: true };
 }
 
-/** For a run that one of our triggers started. `source` names the event, the node and the item. */
+/** For a production run. `source` names the trigger's event or the execution, the node and the item. */
 export function keysFromEvent(source: string, isRerun: boolean): IdempotencyKeys {
 	return {
 		at: (keyIndex) => deriveKey('event', source, keyIndex),
@@ -41,7 +45,7 @@ export function keysFromEvent(source: string, isRerun: boolean): IdempotencyKeys
 	};
 }
 
-/** For any other run. `source` holds a random seed, which only that execution and its retries have. */
+/** For a run in the editor. `source` holds a random seed, which only that execution and its retries have. */
 export function keysFromSeed(source: string): IdempotencyKeys {
 	return { at: (keyIndex) => deriveKey(source, keyIndex), count: Infinity, isShared: false };
 }

@@ -4,11 +4,29 @@ import type { ApiRequest } from '../../api/transport';
 import type { JsonObject } from '../../records/json';
 import { NOT_SENT, type WriteProgress } from './writeState';
 
-interface StoredItem {
+/** What a write's keys are derived from. */
+export interface KeySource {
+	source: string;
+	/** It comes from an event, and not from the seed. */
+	isShared: boolean;
+}
+
+/** A write that failed, and what a later item must have in common with it to take it over. */
+interface Failure extends KeySource {
+	fingerprint: string;
+	event?: string;
+	/** The record that it changes. */
+	record?: string;
+}
+
+export interface StoredItem {
 	/** The write's progress, with `turn` for its key index. */
 	known?: Omit<WriteProgress, 'keyIndex'> & { turn: number };
 	/** The item's output, once it has finished. */
 	result?: JsonObject[];
+	failure?: Failure;
+	/** The item goes on with a write that failed in an earlier run. */
+	takenOver?: KeySource;
 	/** What format 1 kept in place of `known`. */
 	refusals?: number;
 	pending?: { request: ApiRequest; sentAt: number };
@@ -19,9 +37,11 @@ export interface StoredRun {
 	tries: number;
 	/** The app and merchant that the run wrote for. */
 	account?: string;
-	/** After one of our triggers: what each item's keys are derived from. */
+	/** A hash of the node's parameters at the first try. */
+	parameters?: string;
+	/** Outside the editor: what each item's keys are derived from. */
 	sources?: string[];
-	/** The trigger's event may have run before. */
+	/** The event may have run before. */
 	isRerun?: boolean;
 }
 
@@ -33,6 +53,8 @@ export interface StoredContext {
 	items?: Record<number, StoredItem>;
 	/** How many items of each event this node has had. */
 	counts?: Record<string, number>;
+	/** The failed writes of earlier runs, by the record that they change or else by fingerprint. */
+	failed?: Record<string, Array<Failure & Pick<StoredItem, 'known'>>>;
 	/** How many items the node wrote in earlier passes of a loop. */
 	writtenEarlier?: number;
 }
@@ -56,6 +78,10 @@ export class ItemMemory {
 
 	set progress({ keyIndex: turn, ...rest }: WriteProgress) {
 		this.stored.known = { ...rest, turn };
+	}
+
+	get isTakenOver(): boolean {
+		return this.stored.takenOver !== undefined;
 	}
 
 	get result(): JsonObject[] | undefined {

@@ -3,6 +3,7 @@
 //
 //   not_sent ── a record comes back ─────────────────────────────────► done
 //   not_sent ── Inkress refuses ─────────────────────────────────────► refused
+//   not_sent ── another run's update holds the key ──────────────────► done
 //   not_sent ── a lost reply, a time-out or a 5xx ───────────────────► unsettled
 //   unsettled ─ a resend under the same key gives the record, whether
 //               replayed or made now, or a look-up finds it ─────────► done
@@ -11,8 +12,9 @@
 //   unsettled ─ no proof comes before the retries run out ───────────► stays unsettled
 //
 // An unsettled write is reported as "may have gone through". A later try goes on from there, under
-// the same key. Two rules run through it all. A key is given up only on proof that it holds no
-// record. And once a reply has been lost, a refusal is no such proof, since gateways send those too.
+// the same key, and so does a later run that asks for the same thing. Two rules run through it all.
+// A key is given up only on proof that it holds no record, or for an update that the builder has
+// corrected. And once a reply has been lost, a refusal is no such proof, since gateways send those too.
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import { keyReused } from '../../api/refusals';
 import type { ApiRequest } from '../../api/transport';
@@ -50,8 +52,13 @@ export const NOT_SENT: WriteProgress = { state: 'not_sent', keyIndex: 0, sent: [
 export interface WriteRules {
 	/** An update or delete: sending it again makes no second record. */
 	isIdempotent: boolean;
-	/** A look-up by `reference` is exact. One by `values` finds only what is unchanged. */
-	lookUp?: 'reference' | 'values';
+	/**
+	 * A look-up by `reference` is exact. One by `values` finds only what is unchanged. One by `id` reads
+	 * the record of an update, and cannot tell whether the update was made.
+	 */
+	lookUp?: 'reference' | 'values' | 'id';
+	/** Values that differ from an earlier try's are a correction, and not the same update again. */
+	isCorrected: boolean;
 	/** Looks before every resend, and not only after a 5xx. */
 	looksBeforeResend: boolean;
 	/** Other executions may use the same keys. */
@@ -110,7 +117,8 @@ const KEY_FORGOTTEN = 'Inkress no longer remembers the idempotency key of an ear
 
 /** The first step of a try. An unsettled create is sent again only while its key still protects it. */
 function begin(progress: WriteProgress, rules: WriteRules): NextStep {
-	if (progress.state !== 'unsettled' || rules.isIdempotent) return { do: 'send' };
+	const isHarmless = rules.isIdempotent && !rules.looksBeforeResend;
+	if (progress.state !== 'unsettled' || isHarmless) return { do: 'send' };
 	const expired = isExpired(progress, rules);
 	if (rules.lookUp)
 		return expired || progress.serverError || rules.looksBeforeResend
@@ -189,7 +197,9 @@ function afterKeyReused(
 		];
 
 	const next = { ...progress, ruledOut: undefined };
-	if (rules.lookUp === 'reference' && rules.keyCount > 1)
+	// The key is this very item's, so the update that it holds is this one, as an earlier run made it.
+	const isEarlierUpdate = rules.lookUp === 'id' && rules.isShared;
+	if ((rules.lookUp === 'reference' || isEarlierUpdate) && rules.keyCount > 1)
 		return [next, { do: 'lookUp', after: error }];
 	if (progress.state === 'unsettled') return [next, { do: 'retry', error }];
 	if (rules.isShared && rules.keyCount > 1 && !rules.isIdempotent) {
@@ -222,7 +232,7 @@ function afterFailure(
 	const tried = isCurrent ? withSent(progress, request) : progress;
 	if (!isCurrent) return [tried, { do: 'retry', error }];
 	if (!isUnsettled) return refuse(tried, error);
-	if (rules.lookUp) return [tried, { do: 'lookUp', after: error }];
+	if (rules.lookUp && rules.lookUp !== 'id') return [tried, { do: 'lookUp', after: error }];
 	if (!rules.isIdempotent || !isFinalRefusal(tried, error)) return [tried, { do: 'stop', error }];
 	// After a 5xx or a day, a free key does not show that the first attempt changed nothing.
 	const [refused, step] = refuse(tried, error);
@@ -266,9 +276,9 @@ function choose(progress: WriteProgress, event: WriteEvent, rules: WriteRules): 
 	if (!event.record)
 		return afterFindingNothing(progress, event.is === 'looked' ? event.after : undefined, rules);
 
-	// An earlier try's update went through, and the values have changed since.
+	// An earlier try's update went through, and the builder has changed the values since.
 	const isOutdated = event.is === 'written' && !event.isCurrent && rules.isIdempotent;
-	if (isOutdated) {
+	if (isOutdated && rules.isCorrected) {
 		const [next, step] = nextKey(progress, rules, keyReused());
 		return [{ ...next, hasEarlierValues: true }, step];
 	}

@@ -116,6 +116,10 @@ const OTHERS = {
 		},
 		{ paid: true, lines: [{ product_id: 4, unit_price: 500 }] },
 	],
+	'product.adjustStock': ({ product }) => [
+		{ productId: byId(product), change: 3 },
+		{ id: product, units_before: 0, units_remaining: 3, shortfall: 0 },
+	],
 	'product.upsert': () => [
 		{ sku: '007', title: 'Bowl', price: 900 },
 		{ change: 'created', sku: '007', price: 900, currency: 'JMD' },

@@ -160,9 +160,10 @@ test('retried updates of one order end in the last value, with all the metadata'
 	expect(Object.keys(order.meta_data)).toEqual(['kept', 'step1', 'step2', 'step3']);
 });
 
-test('a finished execution stores only its seed and a count', async () => {
+test('a finished execution stores only its seed and counts', async () => {
 	const { data } = await stand.run('order.create', ORDER);
 	expect(Object.keys(data.executionData.contextData['node:Inkress']).sort()).toEqual([
+		'counts',
 		'seed',
 		'turn',
 		'writtenEarlier',

@@ -128,6 +128,10 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 			...references,
 			body: async () => await Promise.resolve(values),
 			differences,
+			asSent: (order) => ({
+				title: ORDER.columns.title.read(order),
+				data: at(order, 'order_detail.data'),
+			}),
 			expand: async (listed) =>
 				lacksParts(listed) ? await getRecord(run.client, ORDERS, Number(listed.id)) : listed,
 			// A create reply may leave out the metadata that it was sent.

@@ -6,6 +6,7 @@ import { PRODUCT } from '../../../records/shapes';
 import type { Resource } from '../../runner/Operation';
 import { getMany } from '../../table/getMany';
 import { create, createForm, get, update, type TableResource } from '../../table/operations';
+import { adjustStock } from './adjustStock';
 import { category, currency, details, newProductDefaults, price, sku, title } from './fields';
 import { notingImageSource } from './imageSource';
 import { upsertProduct } from './upsert';
@@ -24,6 +25,7 @@ export const product: Resource = {
 			newProductDefaults,
 		),
 		upsertProduct(resource),
+		adjustStock(resource),
 		get(resource, 'Retrieve one product with its price and stock'),
 		getMany(
 			resource,

@@ -89,6 +89,7 @@ function planRow(parameters: Parameters, run: Run): Plan {
 	let group: Group;
 	return {
 		lane: keyOf(named.name),
+		record: { name: keyOf(named.name) },
 		async check() {
 			const catalogue = await readCatalogue(run);
 			try {

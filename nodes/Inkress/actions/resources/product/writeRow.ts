@@ -13,6 +13,7 @@ import type { ProductName } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
 import type { ItemWriter } from '../../writes/ItemWriter';
 import { keysFromReference } from '../../writes/keys';
+import { updateRecord } from '../../writes/updateRecord';
 import { newProductDefaults } from './fields';
 import { withImageSource } from './imageSource';
 import { fieldName, withoutName, type Group, type Row } from './PriceList';
@@ -130,11 +131,12 @@ export async function writeRow(
 		writer.startAfresh(isCreated || writer.progress.hasEarlierValues);
 	if (paths.length) {
 		const changes = withImageSource(changesAt(row, paths));
-		const request = writeTo(PRODUCTS, 'PUT', changes, Number(group.product.id));
 		// One key of the builder's may serve the whole list, and a product that has changed since.
 		const state = `${keyOf(row.name)} ${digest({ ...group.product, merchant: null })}`;
 		const keyAt = (keyIndex: number): string => deriveKey(writer.keys.at(keyIndex), state);
-		group.product = await writer.send(request, { keys: { ...writer.keys, at: keyAt } });
+		const keys = writer.keys.isPerRecord ? writer.keys : { ...writer.keys, at: keyAt };
+		const id = Number(group.product.id);
+		group.product = await updateRecord(run, writer, { table: PRODUCTS, id, body: changes, keys });
 	}
 	if (isCreated) return report(group.product, 'created');
 	return report(group.product, paths.length || earlier ? 'updated' : 'unchanged', paths);

@@ -1,0 +1,47 @@
+// Checks that the record which an earlier run made under an item's key is that item's. Items are
+// numbered within their event, so a rerun whose list has changed meets the keys of other items.
+import type { Table } from '../../api/tables';
+import { InkressError } from '../../records/InkressError';
+import type { JsonObject } from '../../records/json';
+import { isBlank } from '../../records/values';
+import { leavesOf } from './Intent';
+import type { ItemWriter } from './ItemWriter';
+import type { WriteContext } from './WriteContext';
+
+function isSameValue(asked: unknown, stored: unknown): boolean {
+	return (
+		String(stored).toLowerCase() === String(asked).toLowerCase() ||
+		(typeof asked === 'number' && Number(stored) === asked)
+	);
+}
+
+/** The fields in which the record has another value. Inkress drops what it does not know, so gaps do not count. */
+export function otherValues(writer: ItemWriter, values: JsonObject, record: JsonObject): string[] {
+	const stored = new Map(leavesOf(record));
+	return leavesOf(values)
+		.filter(([path, asked]) => {
+			const value = stored.get(path);
+			if (isBlank(value) || isBlank(asked) || isSameValue(asked, value)) return false;
+			return !writer.item.intent.explains(asked, value);
+		})
+		.map(([path]) => `another value for "${path.slice(1).replaceAll('/', '.')}"`);
+}
+
+/** The events whose list is no longer what it was in an earlier run. */
+function changedLists({ once }: WriteContext): Set<string | undefined> {
+	return once('changedLists', () => new Set());
+}
+
+export function noteChangedList(run: WriteContext, { keys }: ItemWriter): void {
+	if (keys.event) changedLists(run).add(keys.event);
+}
+
+/** Refuses a new record for an event whose list has changed, since another key may hold it already. */
+export function requireSameList(run: WriteContext, { keys }: ItemWriter, table: Table): void {
+	if (!changedLists(run).has(keys.event)) return;
+	throw new InkressError(
+		'reference_taken',
+		`This ${table.noun} was not sent, because an earlier run of this step had other items and may have made it`,
+		`Look in Inkress for the ${table.noun}. If it is not there, start a new execution for it.`,
+	);
+}

@@ -1,0 +1,99 @@
+// A failed write that the same execution asks for again, through a loop or an agent.
+import { chain, node, PACK } from '../../../../dev/n8n/workflows.cts';
+import { skipPauses } from '../../../support/clock.cts';
+import { withErrorLoop } from '../../../support/loops.cts';
+import { action, byId, numbered, ORDER } from '../../../support/parameters.cts';
+import { runAgent } from '../../../support/ScriptedAgent.cts';
+import { useStand } from '../../../support/Stand.cts';
+import { startingWith } from '../../../support/engine.cts';
+
+const stand = useStand({ duplicateOrderReference: 'accept' });
+beforeEach(() => skipPauses());
+const options = { maxRetries: 0 };
+const totals = (table) => stand.rows(table).map(({ total }) => total);
+
+describe('an error output that loops back', () => {
+	const looping = (step) => withErrorLoop(chain('loop', node('Start', 'pass'), step));
+
+	test.each([
+		['lose-reply', 'webhook'],
+		['crash-after-commit', 'webhook'],
+		['lose-reply', 'manual'],
+	])('makes one payout after %s in a %s run, and says so', async (fault, mode) => {
+		stand.traffic.fail('POST /financial_requests', fault);
+		const workflow = stand.build(looping(action('payout.create', stand.payout({ options }))));
+		const { items, hints, json } = await stand.execute(workflow, startingWith(workflow, [{}]), mode);
+
+		expect(json('Again')).toMatchObject([{ details: { may_have_gone_through: true } }]);
+		expect(items.map(({ id }) => id)).toEqual(stand.rows('financial_requests').map(({ id }) => id));
+		expect(items).toHaveLength(1);
+		expect(hints).toContainEqual(expect.stringContaining('exists already'));
+	});
+
+	test('gives each failed item its own order back, though $now is in the title', async () => {
+		stand.traffic.fail('POST /orders', 'lose-reply', 2, ({ body }) => body.total > 1000);
+		const step = action('order.create', {
+			...ORDER,
+			total: '={{ $json.n * 1000 }}',
+			additionalFields: { title: '=Sold {{ $now.toISO() }} {{ Math.random() }}' },
+			options,
+		});
+		const { items } = await stand.runDraft(looping(step), numbered(3));
+		expect(items.map(({ total }) => total)).toEqual([1000, 2000, 3000]);
+		expect(totals('orders').sort()).toEqual([1000, 2000, 3000]);
+	});
+
+	test('sends a different write under a key of its own', async () => {
+		stand.traffic.fail('POST /orders', 'lose-reply');
+		const total = '={{ 500 + $runIndex }}';
+		await stand.runDraft(looping(action('order.create', { ...ORDER, total, options })));
+		expect(totals('orders')).toEqual([500, 501]);
+	});
+
+	test('does not undo what happened to an order between the passes', async () => {
+		const order = stand.sim.orders.add({ status: 3 });
+		stand.traffic.fail(`PUT /orders/${order.id}`, 'lose-reply');
+		stand.traffic.rules.push(() => {
+			if (order.status === 4) Object.assign(order, { status: 7, meta_data: { tracking: 'KN-1' } });
+		});
+		const updateFields = { status: 'confirmed', metadata: '{"seen": true}' };
+		const step = action('order.update', { orderId: byId(order.id), updateFields, options });
+		const { items, hints } = await stand.runDraft(looping(step));
+		expect(items).toMatchObject([{ status: 'shipped' }]);
+		expect(hints).toEqual([expect.stringContaining('not made again')]);
+	});
+
+	test("leaves a refused write its number, so that the event's rerun finds it", async () => {
+		stand.traffic.fail('POST /orders', 'refuse');
+		const steps = [action('order.create', { ...ORDER, options })];
+		await stand.runEvents(steps, numbered(1), { arrange: withErrorLoop });
+		await stand.runEvents(steps, numbered(1), { mode: 'retry' });
+		expect(totals('orders')).toEqual([500]);
+	});
+});
+
+describe('an agent', () => {
+	const TOOL = { type: `${PACK}.inkressTool` };
+	const saying = (calls) => (_item, answers) => calls[answers.length];
+
+	test('that repeats a failed call makes one order, and its other calls make their own', async () => {
+		stand.traffic.fail('POST /orders', 'lose-reply');
+		const tool = action('order.create', { ...ORDER, total: "={{ $fromAI('total') }}", options }, TOOL);
+		const calls = [1500, 900, 'J$1,500.00', 1500].map((total) => ({ total }));
+		const [answers] = await runAgent(stand, { tool, model: saying(calls) });
+
+		expect(answers[0][0].error).toContain('may have gone through');
+		expect(totals('orders')).toEqual([1500, 900, 1500]);
+		const [first, second, third] = stand.rows('orders').map(({ id }) => id);
+		expect(answers.slice(1).map(([{ id }]) => id)).toEqual([second, first, third]);
+	});
+
+	test('that sets a price, another, and the first again ends on the first', async () => {
+		const mug = stand.sim.world.insert('products', { title: 'Mug', price: 5, currency_id: 1 });
+		stand.traffic.fail(`PUT /products/${mug.id}`, 'lose-reply');
+		const updateFields = { price: "={{ $fromAI('price') }}" };
+		const tool = action('product.update', { productId: byId(mug.id), updateFields, options }, TOOL);
+		await runAgent(stand, { tool, model: saying([10, 20, 10].map((price) => ({ price }))) });
+		expect(mug.price).toBe(10);
+	});
+});

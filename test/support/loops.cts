@@ -1,0 +1,14 @@
+import { node } from '../../dev/n8n/workflows.cts';
+
+/**
+ * Leads the error output of the node called "Inkress" back to its input, through a node called
+ * "Again" that lets `times` passes through.
+ */
+export function withErrorLoop(draft, times = 3, again = node('Again', 'loop', { value: times + 1 })) {
+	const to = (name) => [{ node: name, type: 'main', index: 0 }];
+	draft.nodes.find(({ name }) => name === 'Inkress').onError = 'continueErrorOutput';
+	draft.nodes.push(again);
+	draft.connections.Inkress = { main: [draft.connections.Inkress?.main[0] ?? [], to(again.name)] };
+	draft.connections[again.name] = { main: [to('Inkress')] };
+	return draft;
+}
