@@ -1,5 +1,6 @@
 import { outputOf } from '../../dev/n8n/EditorApi.cts';
-import { chain, node, PACK } from '../../dev/n8n/workflows.cts';
+import { chain, itemsFromWebhook, node, PACK } from '../../dev/n8n/workflows.cts';
+import { withErrorLoop } from '../support/loops.cts';
 import { action, numbered, ORDER, payoutParameters } from '../support/parameters.cts';
 import { triggerWorkflow, useRealN8n } from '../support/RealN8n.cts';
 
@@ -145,6 +146,47 @@ describe('writes', () => {
 
 		expect(outputOf(await real.api.retry(failed.id), 'Inkress')).toHaveLength(5);
 		expect(real.rows('orders')).toHaveLength(5);
+	});
+
+	test('an error output that loops back makes one order, and says so', async () => {
+		const draft = chain(
+			'loop',
+			...itemsFromWebhook('loop'),
+			action('order.create', byItem),
+			node('Next', 'n8n-nodes-base.noOp'),
+		);
+		const { id } = await real.publish(withErrorLoop(draft, node('Again', 'n8n-nodes-base.noOp')));
+		failThird();
+		await real.call('loop', numbered(3));
+
+		const [run] = await real.api.executions(id);
+		expect(outputOf(run, 'Again')).toMatchObject([{ details: { may_have_gone_through: true } }]);
+		expect(outputOf(run, 'Next').map(({ total }) => total)).toEqual([1000, 2000, 3000]);
+		expect(run.data.resultData.runData.Inkress[1].hints[0].message).toContain('exists already');
+		expect(real.rows('orders')).toHaveLength(3);
+	});
+
+	test('"Retry execution" twice on a run that failed before its payout pays out once', async () => {
+		const read = (name) => action('merchant.get', { options: { maxRetries: 0 } }, { name });
+		const job = await real.job(
+			read('Before'),
+			action('payout.create', payoutParameters(real.sim)),
+			read('After'),
+		);
+		const answers = ['reset', undefined, 'reset'];
+		real.sim.traffic.rules.push(({ path }) =>
+			path.startsWith('/merchants') ? answers.shift() : undefined,
+		);
+		const before = real.rows('financial_requests').length;
+		const failed = await job.run();
+		const retries = [await real.api.retry(failed.id), await real.api.retry(failed.id)];
+
+		expect([failed, ...retries].map(({ status }) => status)).toEqual(['error', 'error', 'success']);
+		const [made, ...others] = real.rows('financial_requests').slice(before);
+		expect(others).toEqual([]);
+		expect(retries.map((run) => outputOf(run, 'Inkress')[0].id)).toEqual([made.id, made.id]);
+		await job.call();
+		expect(real.rows('financial_requests')).toHaveLength(before + 2);
 	});
 
 	test('two runs from the editor make two orders', async () => {

@@ -130,6 +130,15 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 		expect(real.rows('orders')).toHaveLength(1);
 	});
 
+	test('a model that repeats a call which may have gone through makes one order', async () => {
+		real.sim.traffic.fail('POST /orders', 'lose-reply');
+		const told = await converse(version, [[call('900')], [call('700')], [call('900')]]);
+
+		expect(told[0]).toContain('may have gone through');
+		expect(real.rows('orders')).toMatchObject([{ total: 900 }, { total: 700 }]);
+		expect(told[2]).toContain(real.rows('orders')[0].reference_id);
+	});
+
 	test('a model cannot pass a payout limit by size, by splitting or through Custom Fields', async () => {
 		const turns = [
 			[ask('5000')],

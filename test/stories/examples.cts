@@ -271,6 +271,43 @@ export const exampleStories = {
 		yield;
 	},
 
+	async *'example: paid orders lower the stock once each, and a low or short stock gives a warning'(
+		shop,
+	) {
+		const [mug, bowl, card] = [
+			{ title: 'Mug', units_remaining: 8 },
+			{ title: 'Bowl', units_remaining: 1 },
+			{ title: 'Card', units_remaining: 0, unlimited: true },
+		].map((values) =>
+			shop.sim.world.insert('products', { price: 500, currency_id: 1, data: {}, ...values }),
+		);
+		const example = await open(shop, 'paid-order-stock');
+		await waitFor('the subscription', () => shop.rows('webhook_urls').length);
+		shop.sim.world.clockOffsetMs += 5000;
+		shop.sim.traffic.fail(`PUT /products/${mug.id}`, 'lose-reply');
+		const line = ({ id }, quantity) => ({
+			variant_id: id,
+			quantity,
+			product_variant_total_frozen: 500,
+		});
+		for (const lines of [
+			[],
+			[line(mug, 2), line(card, 1), line({ id: null }, 1)],
+			[line(mug, 2), line(bowl, 3)],
+		])
+			shop.sim.orders.pay(shop.sim.orders.add({ lines }));
+
+		const warnings = await example.reached('Send the warning', 2);
+		expect(warnings.map(({ text }) => text).sort()).toEqual([
+			'Bowl is down to 0. Units sold that were not in stock: 2.',
+			'Mug is down to 4. Units sold that were not in stock: 0.',
+		]);
+		expect([mug, bowl, card].map((product) => product.units_remaining)).toEqual([4, 0, 0]);
+		const runs = await shop.api.executions(example.id);
+		expect(runs.filter(({ status }) => status === 'error')).toEqual([]);
+		yield;
+	},
+
 	async *'example: after an outage fulfilment skips what has moved on, and one refusal stops no other order'(
 		shop,
 	) {

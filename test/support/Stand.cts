@@ -98,7 +98,8 @@ export class Stand {
 			retry: async (changes = {}) => {
 				const stored = storedForRetry(run.data);
 				Object.assign(workflow.nodes.Inkress.parameters, changes);
-				stored.executionData.nodeExecutionStack[0].node = workflow.nodes.Inkress;
+				const [next] = stored.executionData.nodeExecutionStack;
+				next.node = workflow.nodes[next.node.name];
 				return await this.execute(workflow, stored, 'retry');
 			},
 		};
@@ -115,15 +116,16 @@ export class Stand {
 		return await this.execute(workflow, startingWith(workflow, events, toItem), mode);
 	}
 
-	async runDraft(draft, items = [{}]) {
+	async runDraft(draft, items = [{}], mode = undefined) {
 		const workflow = this.build(draft);
-		return await this.execute(workflow, startingWith(workflow, items));
+		return await this.execute(workflow, startingWith(workflow, items), mode);
 	}
 
-	async run(name, parameters = {}, { items, ...settings } = {}) {
+	async run(name, parameters = {}, { items, mode, ...settings } = {}) {
 		return await this.runDraft(
 			chain('test', node('Earlier', 'pass'), action(name, parameters, settings)),
 			items,
+			mode,
 		);
 	}
 

@@ -137,7 +137,12 @@ export function buildWorkflow(draft, { id = 'workflow', staticData = {}, engineT
 		getByName: (type) => TYPES[type],
 		getKnownTypes: () => ({}),
 	};
-	const settings = { ...draft.settings, executionOrder: 'v1', timezone: 'America/Jamaica', engineType };
+	const settings = {
+		...draft.settings,
+		executionOrder: 'v1',
+		timezone: 'America/Jamaica',
+		engineType,
+	};
 	return new Workflow({
 		...structuredClone(draft),
 		id,

@@ -6,7 +6,16 @@ import { useStand } from '../../support/Stand.cts';
 const stand = useStand();
 const NAMES = ['a', '_b', 'length', 'json', 'toString', 'name', 'first'];
 const VALUES = [
-	...['', ' x ', '007', '={{ 1 + 1 }}', '{{ $json.a }}', '\\n\\"', '2026-12-25T00:00:00Z', 'ü😀\ud800'],
+	...[
+		'',
+		' x ',
+		'007',
+		'={{ 1 + 1 }}',
+		'{{ $json.a }}',
+		'\\n\\"',
+		'2026-12-25T00:00:00Z',
+		'ü😀\ud800',
+	],
 	...[0, -0, NaN, 1e21, -1.5, true, null, undefined, [1], { a: 1 }, new Date(0)],
 ];
 
@@ -26,15 +35,30 @@ test.each([{}, { executeOnce: true }])(
 			const parametersOf = itemParameters(this, () => {});
 			for (const index of this.getInputData().keys()) {
 				ours.push(orMessage(() => parametersOf(index).get('value')));
-				theirs.push(orMessage(() => this.getNodeParameter('value', index, null, { skipValidation: true })));
+				theirs.push(
+					orMessage(() => this.getNodeParameter('value', index, null, { skipValidation: true })),
+				);
 			}
 			return [[]];
 		});
 		for (const name of NAMES) {
 			const plain = `={{ $json.${name} }}`;
-			for (const value of [plain, `={{$json.${name}}}`, `${plain} `, `${plain}\n`, `${plain}-{{ $json.a }}`]) {
-				const draft = chain('test', node('Start', 'pass'), node('Compare', 'compare', { value }, settings));
-				const { error } = await stand.runDraft(draft, VALUES.map((one) => ({ [name]: one })));
+			for (const value of [
+				plain,
+				`={{$json.${name}}}`,
+				`${plain} `,
+				`${plain}\n`,
+				`${plain}-{{ $json.a }}`,
+			]) {
+				const draft = chain(
+					'test',
+					node('Start', 'pass'),
+					node('Compare', 'compare', { value }, settings),
+				);
+				const { error } = await stand.runDraft(
+					draft,
+					VALUES.map((one) => ({ [name]: one })),
+				);
 				expect(error).toBeUndefined();
 			}
 		}

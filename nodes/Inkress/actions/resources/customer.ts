@@ -61,7 +61,7 @@ const upsert: Operation = {
 				if (!existing) return await createByValues(run, writer, CUSTOMERS, body);
 				const isDone = isCreating && differingPaths(existing, changes).length === 0;
 				if (isDone && writer.item.memory.isTakenOver)
- run.hint(`An earlier try had already made customer ${String(existing.id)}`);
+					run.hint(`An earlier try had already made customer ${String(existing.id)}`);
 				if (isDone) writer.markDone();
 				else if (isCreating) writer.startAfresh(true);
 				if (isDone || Object.keys(changes).length === 0) return existing;
@@ -71,7 +71,7 @@ const upsert: Operation = {
 					at: (keyIndex: number) => deriveKey(writer.keys.at(keyIndex), 'update'),
 				};
 				const id = Number(existing.id);
-return await updateRecord(run, writer, { table: CUSTOMERS, id, body: changes, keys });
+				return await updateRecord(run, writer, { table: CUSTOMERS, id, body: changes, keys });
 			},
 		};
 	},

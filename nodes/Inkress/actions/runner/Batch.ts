@@ -123,7 +123,9 @@ export class Batch {
 		const perform = async (): Promise<void> =>
 			await this.attempt(task, async () => {
 				if (task.keepsOrder) await this.requireEarlierSettled(task);
-				this.outcomes[task.index] = task.writer.item.memory.result = [await task.perform(task.writer)].flat();
+				this.outcomes[task.index] = task.writer.item.memory.result = [
+					await task.perform(task.writer),
+				].flat();
 			});
 		const performing = task.lane ? this.lanes.run(task.lane, perform) : perform();
 		if (task.index === 0) this.firstItem = performing;

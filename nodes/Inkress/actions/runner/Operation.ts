@@ -7,8 +7,8 @@ import type { Shape } from '../../records/columns';
 import type { JsonObject } from '../../records/json';
 import type { OutputChoice } from '../../records/present';
 import type { Scope } from '../../records/scopes';
+import type { ChangedRecord } from '../writes/ChangedRecord';
 import type { ItemWriter } from '../writes/ItemWriter';
-import type { ChangedRecord } from '../writes/RunMemory';
 import type { WriteContext } from '../writes/WriteContext';
 
 /** What all the items of one run share. */

@@ -66,7 +66,7 @@ async function runAll(
 		const derived = memory?.keysOf(index, intent, planned.record) ?? keysFromSeed('');
 		const keys = key ? keysFromBuilder(key) : derived;
 		// Since the last try, another execution may have written under a shared key that Inkress dropped.
-		if (keys.isShared && memory?.isSecondTry) keys.isRerun = true;
+		if (keys.isShared && (memory?.isSecondTry || memory?.isRerun)) keys.isRerun = true;
 		const item = {
 			memory: memory?.item(index) ?? new ItemMemory(),
 			intent,

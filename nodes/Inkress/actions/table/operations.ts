@@ -185,13 +185,15 @@ export function update(
 				lane: record.lane,
 				keepsOrder: true,
 				record: {
-name: record.lane,
-isOnlyOne: (eventId) => isFixed || record.lane === byId(table, Number(eventId), run).lane,
-},
+					name: record.lane,
+					isOnlyOne: (eventId) => isFixed || record.lane === byId(table, Number(eventId), run).lane,
+				},
 				check: async () => void (id = await record.id()),
 				perform: async (writer) =>
 					await updateRecord(run, writer, {
- table, id, body: await body(),
+						table,
+						id,
+						body: await body(),
 						reject: async (reply) => await reject?.({ id, ...reply }, changes, run),
 					}),
 			};

@@ -2,6 +2,7 @@
 // or an agent that repeats its call, asks for one of them again, and must do so under the same key.
 // That holds for a refused write too, or a rerun that is not refused would number its items otherwise.
 import type { ItemEvent } from '../../host/triggerEvents';
+import type { ChangedRecord } from './ChangedRecord';
 import type { Intent } from './Intent';
 import type { StoredContext, StoredItem } from './storedRun';
 
@@ -17,10 +18,10 @@ export class FailedWrites {
 	}
 
 	/** What an item starts from if it asks for a failed write. Each is handed on once. */
-	takeOver(intent: Intent, event?: ItemEvent, record?: string): StoredItem | undefined {
+	takeOver(intent: Intent, event?: ItemEvent, record?: ChangedRecord): StoredItem | undefined {
 		const { failed } = this.stored;
 		if (!failed) return undefined;
-		const writes = failed[record ?? intent.fingerprint] ?? [];
+		const writes = failed[record?.name ?? intent.fingerprint] ?? [];
 		const position = writes.findIndex(
 			(write) =>
 				write.fingerprint === intent.fingerprint &&
@@ -28,7 +29,8 @@ export class FailedWrites {
 		);
 		if (position === -1) {
 			// Another change to the record comes between, so asking for the first again is a new write.
-			if (record) failed[record] = writes.filter((write) => write.event !== event?.name);
+			if (record && !record.isAdditive && writes.length)
+				failed[record.name] = writes.filter((write) => write.event !== event?.name);
 			return undefined;
 		}
 		const [{ known, source, isShared }] = writes.splice(position, 1);

@@ -9,6 +9,7 @@ import { appAccountOf, type Connection } from '../../api/connection';
 import { traceEvents, type Events } from '../../host/triggerEvents';
 import { InkressError } from '../../records/InkressError';
 import { digest } from '../../records/json';
+import type { ChangedRecord } from './ChangedRecord';
 import { FailedWrites } from './FailedWrites';
 import type { Intent } from './Intent';
 import { keysFromEvent, keysFromSeed, type IdempotencyKeys } from './keys';
@@ -21,13 +22,6 @@ import {
 	type StoredRun,
 } from './storedRun';
 import { mayHaveGoneThrough } from './writeState';
-
-/** The existing record that an item changes. */
-export interface ChangedRecord {
-	name: string;
-	/** Whether no list can put another record in its place, given the ID of the event's own record. */
-	isOnlyOne?(eventRecordId: unknown): boolean;
-}
 
 function countWritten(items: StoredContext['items'] = {}): number {
 	return Object.values(items).filter((item) => {
@@ -99,8 +93,8 @@ export class RunMemory {
 	keysOf(index: number, intent: Intent, record?: ChangedRecord): IdempotencyKeys {
 		const item = (this.items[index] ??= {});
 		const event = this.events?.of(index);
-		if (!this.isSecondTry && !item.takenOver)
-			Object.assign(item, this.failedWrites.takeOver(intent, event, record?.name));
+		if (!item.known && !item.failure && !item.takenOver)
+			Object.assign(item, this.failedWrites.takeOver(intent, event, record));
 
 		const { sources } = this.run;
 		// An item that had a bad value keeps its number, so that mending it moves no other item's.

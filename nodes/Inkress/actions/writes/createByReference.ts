@@ -8,7 +8,7 @@ import { checkExact, valuesOf, type Parameters } from '../../parameters/form';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { isBlank, readCode } from '../../records/values';
-import { noteChangedList, otherValues, requireSameList } from './earlierRuns';
+import { doubtList, otherValues, requireSameList } from './earlierRuns';
 import type { ItemWriter, Write } from './ItemWriter';
 import { keysFromReference, type IdempotencyKeys } from './keys';
 import type { WriteContext } from './WriteContext';
@@ -153,10 +153,12 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		const found = [values, ...bodies].map((body) => {
 			const { title, meta_data, data } = body;
 			const main = differences(body, record);
-			return main.length || !isByPlace ? main : otherValues(writer, { title, meta_data, data }, stored);
+			return main.length || !isByPlace
+				? main
+				: otherValues(writer, { title, meta_data, data }, stored);
 		});
 		if (found.some(({ length }) => length === 0)) return undefined;
-		if (isByPlace) noteChangedList(run, writer);
+		if (isByPlace) doubtList(run, writer);
 		return referenceTaken(table, record, found[0], own !== undefined);
 	};
 
@@ -168,7 +170,12 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 			typedReference !== own && typedReference,
 			!own && writer.keys.isRerun && referenceOf(writer),
 		];
-		existing = listed ? ((await expand?.(listed)) ?? listed) : await findAny(canRead ? others : []);
+		existing = listed
+			? ((await expand?.(listed)) ?? listed)
+			: await findAny(canRead ? others : []).catch((error: unknown) => {
+					doubtList(run, writer);
+					throw error;
+				});
 		const objection = existing && objectTo(writer, existing, own ? [] : bodiesIn(writer.progress));
 		if (objection) throw objection;
 		if (!existing) await creation.body();

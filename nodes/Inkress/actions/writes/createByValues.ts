@@ -8,7 +8,7 @@ import { Lanes } from '../../host/Lanes';
 import { InkressError, isKind, orError } from '../../records/InkressError';
 import { differingPaths, digest, isObject, type JsonObject } from '../../records/json';
 import { createdAt } from '../../records/timestamps';
-import { noteChangedList, otherValues, requireSameList } from './earlierRuns';
+import { doubtList, otherValues, requireSameList } from './earlierRuns';
 import type { ItemWriter } from './ItemWriter';
 import { recordMakers } from './recentWrites';
 import type { WriteContext } from './WriteContext';
@@ -115,7 +115,9 @@ export async function createByValues(
 			requireSameList(run, writer, table);
 			const record = await orError(create(run, writer, table, body));
 			if (!(record instanceof InkressError)) return record;
-			if (isKind(record, 'key_reused')) noteChangedList(run, writer);
+			// Only Inkress's verdict on these values shows that the key was free.
+			const isVerdict = record.facts.isFromInkress && isKind(record, 'invalid_fields', 'refused');
+			if (!isVerdict || writer.progress.state !== 'refused') doubtList(run, writer);
 			throw record;
 		});
 }

@@ -27,21 +27,21 @@ export function otherValues(writer: ItemWriter, values: JsonObject, record: Json
 		.map(([path]) => `another value for "${path.slice(1).replaceAll('/', '.')}"`);
 }
 
-/** The events whose list is no longer what it was in an earlier run. */
-function changedLists({ once }: WriteContext): Set<string | undefined> {
-	return once('changedLists', () => new Set());
+/** The events whose list is not what it was in an earlier run, or could not be compared with it. */
+function doubtedLists({ once }: WriteContext): Set<string | undefined> {
+	return once('doubtedLists', () => new Set());
 }
 
-export function noteChangedList(run: WriteContext, { keys }: ItemWriter): void {
-	if (keys.event) changedLists(run).add(keys.event);
+export function doubtList(run: WriteContext, { keys, item }: ItemWriter): void {
+	if (keys.event && item.isRerun) doubtedLists(run).add(keys.event);
 }
 
-/** Refuses a new record for an event whose list has changed, since another key may hold it already. */
+/** Refuses a new record for an event whose list is in doubt, since another key may hold it already. */
 export function requireSameList(run: WriteContext, { keys }: ItemWriter, table: Table): void {
-	if (!changedLists(run).has(keys.event)) return;
+	if (!doubtedLists(run).has(keys.event)) return;
 	throw new InkressError(
 		'reference_taken',
-		`This ${table.noun} was not sent, because an earlier run of this step had other items and may have made it`,
+		`This ${table.noun} was not sent, because an earlier run of this step may have had other items and made it already`,
 		`Look in Inkress for the ${table.noun}. If it is not there, start a new execution for it.`,
 	);
 }

@@ -30,7 +30,9 @@ export async function updateRecord(
 		reject: async (reply, way) => (way === 'found' ? undefined : await reject?.(reply, way)),
 	});
 	if (how !== 'found' && !isRepeat && !isFromEarlierValues) return record;
-	hint(`An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`);
+	hint(
+		`An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`,
+	);
 	if (how === 'found' || !canRead) return record;
 	// A replayed reply shows the record as it was then.
 	const present = await orError(read());

@@ -120,7 +120,8 @@ describe('a batch', () => {
 
 	test('that release 0.1.0 left unsettled is finished under its key', async () => {
 		failInTurn('lose-reply');
-		const failed = await stand.run('order.create', { ...ORDER, options });
+		// That release took every key from the seed, as a run in the editor does.
+		const failed = await stand.run('order.create', { ...ORDER, options }, { mode: 'manual' });
 		const stored = failed.data.executionData.contextData['node:Inkress'];
 		const { sent, sentAt } = stored.items[0].known;
 		Object.assign(stored, {

@@ -5,7 +5,6 @@ import { withErrorLoop } from '../../../support/loops.cts';
 import { action, byId, numbered, ORDER } from '../../../support/parameters.cts';
 import { runAgent } from '../../../support/ScriptedAgent.cts';
 import { useStand } from '../../../support/Stand.cts';
-import { startingWith } from '../../../support/engine.cts';
 
 const stand = useStand({ duplicateOrderReference: 'accept' });
 beforeEach(() => skipPauses());
@@ -21,8 +20,8 @@ describe('an error output that loops back', () => {
 		['lose-reply', 'manual'],
 	])('makes one payout after %s in a %s run, and says so', async (fault, mode) => {
 		stand.traffic.fail('POST /financial_requests', fault);
-		const workflow = stand.build(looping(action('payout.create', stand.payout({ options }))));
-		const { items, hints, json } = await stand.execute(workflow, startingWith(workflow, [{}]), mode);
+		const draft = looping(action('payout.create', stand.payout({ options })));
+		const { items, hints, json } = await stand.runDraft(draft, [{}], mode);
 
 		expect(json('Again')).toMatchObject([{ details: { may_have_gone_through: true } }]);
 		expect(items.map(({ id }) => id)).toEqual(stand.rows('financial_requests').map(({ id }) => id));
@@ -78,7 +77,11 @@ describe('an agent', () => {
 
 	test('that repeats a failed call makes one order, and its other calls make their own', async () => {
 		stand.traffic.fail('POST /orders', 'lose-reply');
-		const tool = action('order.create', { ...ORDER, total: "={{ $fromAI('total') }}", options }, TOOL);
+		const tool = action(
+			'order.create',
+			{ ...ORDER, total: "={{ $fromAI('total') }}", options },
+			TOOL,
+		);
 		const calls = [1500, 900, 'J$1,500.00', 1500].map((total) => ({ total }));
 		const [answers] = await runAgent(stand, { tool, model: saying(calls) });
 

@@ -13,19 +13,35 @@ const stand = useStand({ duplicateOrderReference: 'accept' });
 beforeEach(() => skipPauses());
 const [SALE, RETRY] = [numbered(1), { mode: 'retry' }];
 const CONTINUE = { onError: 'continueRegularOutput' };
-const listed = (rows, step) => [[node('Each', 'splitOut'), node('Due', 'filter'), step], [{ n: 0, rows }]];
+const listed = (rows, step) => [
+	[node('Each', 'splitOut'), node('Due', 'filter'), step],
+	[{ n: 0, rows }],
+];
 const addMug = (sku = 'MUG') =>
-	stand.sim.world.insert('products', { title: sku, price: 500, currency_id: 1, units_remaining: 10, data: { sku } });
+	stand.sim.world.insert('products', {
+		title: sku,
+		price: 500,
+		currency_id: 1,
+		units_remaining: 10,
+		data: { sku },
+	});
 
 describe('an update', () => {
 	const unitsRemaining = '={{ $json.units_remaining - 1 }}';
 	const read = (id) => action('product.get', { productId: byId(id) }, { name: 'Read' });
 	const lower = (more) =>
-		action('product.update', { productId: byId('={{ $json.id }}'), updateFields: { unitsRemaining }, ...more });
+		action('product.update', {
+			productId: byId('={{ $json.id }}'),
+			updateFields: { unitsRemaining },
+			...more,
+		});
 
 	test.each([
 		['Update', () => lower()],
-		['Create or Update', () => action('product.upsert', { sku: 'MUG', additionalFields: { unitsRemaining } })],
+		[
+			'Create or Update',
+			() => action('product.upsert', { sku: 'MUG', additionalFields: { unitsRemaining } }),
+		],
 	])('by %s takes one sale off the stock once, and says so', async (_how, step) => {
 		const mug = addMug();
 		const steps = [read(mug.id), step()];
@@ -44,13 +60,20 @@ describe('an update', () => {
 		const steps = [read(mug.id), lower({ options: { maxRetries: 0 } })];
 		stand.traffic.fail(`PUT /products/${mug.id}`, 'crash-after-commit');
 		await stand.runEvents(steps, SALE);
-		expect((await stand.runEvents(steps, SALE, RETRY)).items).toMatchObject([{ units_remaining: 9 }]);
+		expect((await stand.runEvents(steps, SALE, RETRY)).items).toMatchObject([
+			{ units_remaining: 9 },
+		]);
 	});
 
 	test('that was refused goes through once it is corrected', async () => {
 		stand.behave({ storesRefusals: true });
 		const mug = addMug();
-		const step = (title) => action('product.update', { productId: byId(mug.id), updateFields: { title } }, { id: 'step' });
+		const step = (title) =>
+			action(
+				'product.update',
+				{ productId: byId(mug.id), updateFields: { title } },
+				{ id: 'step' },
+			);
 		expect((await stand.runEvents([step('x'.repeat(200))], SALE)).error).toBeDefined();
 		await stand.runEvents([step('Cup')], SALE, RETRY);
 		expect(mug.title).toBe('Cup');
@@ -71,12 +94,18 @@ describe('an update', () => {
 	test.each([
 		['a rerun', {}, undefined],
 		['a rerun with metadata', { metadata: '{"seen": true}' }, undefined],
-		['Retry execution after a lost reply', { metadata: '={{ { at: $now.toISO() } }}' }, 'lose-reply'],
+		[
+			'Retry execution after a lost reply',
+			{ metadata: '={{ { at: $now.toISO() } }}' },
+			'lose-reply',
+		],
 	])('leaves an order that has shipped as it is in %s', async (_how, more, fault) => {
 		const order = stand.sim.orders.add({ status: 3 });
 		stand.traffic.fail(`PUT /orders/${order.id}`, fault);
 		const updateFields = { status: 'confirmed', ...more };
-		const steps = [action('order.update', { orderId: byId(order.id), updateFields, options: { maxRetries: 0 } })];
+		const steps = [
+			action('order.update', { orderId: byId(order.id), updateFields, options: { maxRetries: 0 } }),
+		];
 		const first = await stand.runEvents(steps, SALE);
 		Object.assign(order, { status: SHIPPED, meta_data: { ...order.meta_data, tracking: 'KN-1' } });
 
@@ -87,10 +116,18 @@ describe('an update', () => {
 
 	test("of the event's own order has the key that earlier releases gave it", async () => {
 		const { id } = stand.sim.orders.add();
-		const parameters = { orderId: byId('={{ $json.order.id }}'), updateFields: { status: 'shipped' } };
-		await stand.runEvents([action('order.update', parameters, { id: 'step' })], [{ n: 1, order: { id } }]);
+		const parameters = {
+			orderId: byId('={{ $json.order.id }}'),
+			updateFields: { status: 'shipped' },
+		};
+		await stand.runEvents(
+			[action('order.update', parameters, { id: 'step' })],
+			[{ n: 1, order: { id } }],
+		);
 		const source = digest(['workflow', 'step', 'order.update'], 'event-1', 1).slice(0, 32);
-		expect(stand.traffic.to(`PUT /orders/${id}`)).toMatchObject([{ key: deriveKey('event', source, 0) }]);
+		expect(stand.traffic.to(`PUT /orders/${id}`)).toMatchObject([
+			{ key: deriveKey('event', source, 0) },
+		]);
 	});
 });
 
@@ -102,24 +139,37 @@ describe('a create whose list has become shorter', () => {
 		['title', ...order({ title: NAME })],
 		['title, beside $now', ...order({ title: `${NAME} of {{ $now.toISO() }}` })],
 		['metadata, beside $now', ...order({ metadata: '={{ { part: $json.n, at: $now.toISO() } }}' })],
-		['description', 'product.create', 'products', { title: 'Mug', price: 5, additionalFields: { description: NAME } }],
-	])("is not given another item's record that differs in its %s", async (_what, name, table, parameters) => {
-		const run = listed(numbered(2), action(name, parameters));
-		filteredOut.add(2);
-		const first = await stand.runEvents(...run);
-		processMemory.clear();
-		letTimePass(5000);
-		expect((await stand.runEvents(...run, RETRY)).items).toMatchObject([{ id: first.items[0].id }]);
+		[
+			'description',
+			'product.create',
+			'products',
+			{ title: 'Mug', price: 5, additionalFields: { description: NAME } },
+		],
+	])(
+		"is not given another item's record that differs in its %s",
+		async (_what, name, table, parameters) => {
+			const run = listed(numbered(2), action(name, parameters));
+			filteredOut.add(2);
+			const first = await stand.runEvents(...run);
+			processMemory.clear();
+			letTimePass(5000);
+			expect((await stand.runEvents(...run, RETRY)).items).toMatchObject([
+				{ id: first.items[0].id },
+			]);
 
-		filteredOut.clear();
-		filteredOut.add(1);
-		const { error } = await stand.runEvents(...run, RETRY);
-		expect(error.message).toMatch(/earlier run .* another value for|used .* with other values/);
-		expect(stand.rows(table)).toHaveLength(1);
-	});
+			filteredOut.clear();
+			filteredOut.add(1);
+			const { error } = await stand.runEvents(...run, RETRY);
+			expect(error.message).toMatch(/earlier run .* another value for|used .* with other values/);
+			expect(stand.rows(table)).toHaveLength(1);
+		},
+	);
 
 	test('makes no record again that has moved to a free place, also days later', async () => {
-		const run = listed(numbered(2), action('order.create', { ...ORDER, additionalFields: { title: NAME } }, CONTINUE));
+		const run = listed(
+			numbered(2),
+			action('order.create', { ...ORDER, additionalFields: { title: NAME } }, CONTINUE),
+		);
 		filteredOut.add(1);
 		await stand.runEvents(...run);
 		filteredOut.clear();
@@ -148,7 +198,11 @@ describe('tracing items to their events', () => {
 			return draft;
 		};
 		const run = async (names, mode) => {
-			await stand.runEvents(steps, names.map((n) => ({ n, rows: [{}, {}] })), { arrange, mode });
+			await stand.runEvents(
+				steps,
+				names.map((n) => ({ n, rows: [{}, {}] })),
+				{ arrange, mode },
+			);
 			return stand.rows('orders').length;
 		};
 		expect([await run([1]), await run([2]), await run([1, 2, 3], 'retry')]).toEqual([4, 8, 12]);
@@ -165,12 +219,21 @@ describe('tracing items to their events', () => {
 			]);
 			TYPES.countedAggregate = plainNode(async function () {
 				const [[joined]] = await TYPES.aggregate.execute.call(this);
-				const counted = ({ item }) => ({ get item() { return ++reads && item; } });
+				const counted = ({ item }) => ({
+					get item() {
+						return ++reads && item;
+					},
+				});
 				return [[{ ...joined, pairedItem: joined.pairedItem.map(counted) }]];
 			});
-			const steps = ['rows', 'countedAggregate', 'splitOut', 'pass'].map((type) => node(type, type));
+			const steps = ['rows', 'countedAggregate', 'splitOut', 'pass'].map((type) =>
+				node(type, type),
+			);
 			const events = [{ n: `${count}a` }, { n: `${count}b` }];
-			const { items } = await stand.runEvents([...steps, action('category.create', { name: '=c{{ $json.n }}' })], events);
+			const { items } = await stand.runEvents(
+				[...steps, action('category.create', { name: '=c{{ $json.n }}' })],
+				events,
+			);
 			expect(items).toHaveLength(count);
 			return reads;
 		};

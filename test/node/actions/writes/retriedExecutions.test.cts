@@ -12,7 +12,11 @@ const payouts = () => stand.rows('financial_requests');
 const toItem = (json) => ({ json, ticket: { keys: ['event'] } });
 
 function payingOut(type = 'pass') {
-	const steps = [node('CRM', 'flaky'), action('payout.create', stand.payout()), node('Mail', 'flaky')];
+	const steps = [
+		node('CRM', 'flaky'),
+		action('payout.create', stand.payout()),
+		node('Mail', 'flaky'),
+	];
 	const workflow = stand.build(chain('test', node('Start', type), ...steps));
 	return { workflow, start: startingWith(workflow, [{}], toItem) };
 }

@@ -1,127 +1,31 @@
-// A model of every create and update under random faults, retries and simultaneous executions.
+// A model of every create and update under random faults, retries, reruns, loops, agents and
+// simultaneous executions.
 import fc from 'fast-check';
-import * as n8nWorkflow from 'n8n-workflow';
 
-import { chain, node } from '../../../../dev/n8n/workflows.cts';
+import { chain, node, PACK } from '../../../../dev/n8n/workflows.cts';
 import { OPERATIONS } from '../../../../nodes/Inkress/actions/resources';
 import { processMemory } from '../../../../nodes/Inkress/host/processMemory';
 import { HOUR, letTimePass, skipPauses } from '../../../support/clock.cts';
-import { startingWith } from '../../../support/engine.cts';
-import { action, byId, numbered, ORDER } from '../../../support/parameters.cts';
+import { filteredOut, servicesDown, startingWith } from '../../../support/engine.cts';
+import { withErrorLoop } from '../../../support/loops.cts';
+import { loadOtherProcess } from '../../../support/otherProcess.cts';
+import { action, byId, numbered } from '../../../support/parameters.cts';
+import { runAgent } from '../../../support/ScriptedAgent.cts';
 import { searchRuns } from '../../../support/search.cts';
 import { Stand } from '../../../support/Stand.cts';
-
-/** Each item's record can be told by its mark. `CHANGING` comes out otherwise at every try. */
-const MARK = '=mark-{{ $json.n }}';
-const CHANGING = '=at {{ Math.random() }}';
-const text = (changes) => (changes ? CHANGING : 'fixed');
-const EMAIL = `${MARK}@example.test`;
-
-const CREATES = {
-	'order.create': [
-		'orders',
-		({ changes }) => ({
-			...ORDER,
-			additionalFields: { metadata: `={{ { mark: 'mark-' + $json.n } }}`, title: text(changes) },
-		}),
-	],
-	'payout.create': [
-		'financial_requests',
-		({ stand, changes }) =>
-			stand.payout({
-				total: 10,
-				additionalFields: {
-					customFields: `={{ { data: { mark: 'mark-' + $json.n, at: ${changes ? 'Math.random()' : 0} } } }}`,
-				},
-			}),
-	],
-	'customer.create': [
-		'users',
-		({ changes }) => ({ email: EMAIL, additionalFields: { lastName: text(changes) } }),
-	],
-	'customer.upsert': [
-		'users',
-		({ changes }) => ({ email: EMAIL, additionalFields: { lastName: text(changes) } }),
-	],
-	'product.create': [
-		'products',
-		({ changes }) => ({ title: MARK, price: 5, additionalFields: { teaser: text(changes) } }),
-	],
-	'product.upsert': [
-		'products',
-		({ changes }) => ({
-			sku: MARK,
-			title: 'Bowl',
-			price: 5,
-			additionalFields: { teaser: text(changes) },
-		}),
-	],
-	'category.create': [
-		'categories',
-		({ changes }) => ({ name: MARK, additionalFields: { description: text(changes) } }),
-	],
-	'productTag.create': [
-		'product_tags',
-		({ changes }) => ({ name: MARK, additionalFields: { description: text(changes) } }),
-	],
-	'address.create': [
-		'addresses',
-		({ changes }) => ({
-			owner: 'merchant',
-			street: MARK,
-			city: text(changes),
-			state: 'Kingston',
-			country: 'JM',
-		}),
-	],
-	'orderLine.create': [
-		'order_lines',
-		({ order }) => ({ orderId: byId(order.id), name: MARK, total: 5 }),
-	],
-	'orderDetail.create': [
-		'order_details',
-		({ order, changes }) => ({
-			orderId: byId(order.id),
-			additionalFields: { title: MARK, note: text(changes) },
-		}),
-	],
-	'variant.create': [
-		'variants',
-		({ product }) => ({ productId: byId(product.id), sku: MARK, price: 5, creatorId: 1 }),
-	],
-	'webhook.create': [
-		'webhook_urls',
-		() => ({ url: '=http://127.0.0.1/mark-{{ $json.n }}', event: 'refund.completed' }),
-	],
-};
-/** All items change one record: its table, the field that takes the mark, and one that may change. */
-const UPDATES = {
-	'order.update': [
-		'orders',
-		(changes) => ({
-			metadata: `={{ { mark: 'mark-' + $json.n, at: ${changes ? 'Math.random()' : 0} } }}`,
-		}),
-	],
-	'customer.update': ['users', (changes) => ({ firstName: MARK, lastName: text(changes) })],
-	'product.update': ['products', (changes) => ({ title: MARK, teaser: text(changes) })],
-	'category.update': ['categories', (changes) => ({ name: MARK, description: text(changes) })],
-	'productTag.update': ['product_tags', (changes) => ({ name: MARK, description: text(changes) })],
-	'address.update': ['addresses', (changes) => ({ street: MARK, city: text(changes) })],
-	'orderLine.update': ['order_lines', () => ({ name: MARK })],
-	'orderDetail.update': ['order_details', (changes) => ({ title: MARK, note: text(changes) })],
-	'variant.update': ['variants', (changes) => ({ name: MARK, description: text(changes) })],
-	'webhook.update': ['webhook_urls', () => ({ url: '=http://127.0.0.1/mark-{{ $json.n }}' })],
-	'merchant.update': ['merchants', (changes) => ({ name: MARK, about: text(changes) })],
-};
-const HAS_REFERENCE = ['order.create', 'payout.create'];
-/** These read around their write, so they have the most ways to fail. */
-const HAS_SEVERAL_STEPS = [...HAS_REFERENCE, 'product.upsert', 'customer.upsert'];
+import {
+	CREATES,
+	HAS_REFERENCE,
+	HAS_SEVERAL_STEPS,
+	UPDATES,
+} from '../../../support/writeCases.cts';
 
 const page = (status) => ({ status, body: `<html>${status}</html>` });
 const FAULTS = [
 	...['reset', 'lose-reply', 'lose-reply', 'crash-after-commit', 'slow', 'refuse', 'html-502'],
 	...[page(404), page(403), page(400), page(200), { status: 429 }, undefined, undefined, undefined],
 ];
+const BETWEEN = { nothing: [], filter: ['filter'], regroup: ['aggregate', 'splitOut'] };
 const scenarios = fc.record({
 	name: fc.oneof(
 		fc.constantFrom(...HAS_SEVERAL_STEPS),
@@ -129,18 +33,24 @@ const scenarios = fc.record({
 		fc.constantFrom(...Object.keys(UPDATES)),
 	),
 	keyedBy: fc.constantFrom('nothing', 'reference', 'own key', 'event'),
-	typeVersion: fc.constantFrom(1, 1.1),
+	typeVersion: fc.constantFrom(1, 1.1, 1.2),
 	count: fc.integer({ min: 1, max: 3 }),
 	changes: fc.boolean(),
 	maxRetries: fc.constantFrom(0, 1, 3),
 	retryOnFail: fc.boolean(),
 	continues: fc.boolean(),
 	rival: fc.constantFrom('none', 'none', 'in this process', 'in another process'),
+	between: fc.constantFrom('nothing', 'filter', 'regroup'),
+	asksAgain: fc.constantFrom('no', 'no', 'no', 'loop', 'agent'),
+	failsEarlier: fc.boolean(),
 	faults: fc.array(fc.constantFrom(...FAULTS), { minLength: 2, maxLength: 12 }),
 	slowFor: fc.integer({ min: 1, max: 6 }),
-	recoveries: fc.array(fc.constantFrom('retry', 'retry', 'restart', 'a day later', 'crash'), {
-		maxLength: 3,
-	}),
+	recoveries: fc.array(
+		fc.constantFrom('retry', 'retry the first again', 'restart', 'a day later', 'crash'),
+		{
+			maxLength: 3,
+		},
+	),
 	behaviour: fc.record({
 		storesRefusals: fc.boolean(),
 		otherBodyInFlight: fc.constantFrom('reuse', 'in-progress'),
@@ -148,14 +58,9 @@ const scenarios = fc.record({
 	}),
 });
 
-/** The node as a second n8n process loads it, with memory of its own. */
-let otherProcess;
+let inOtherProcess;
 beforeAll(async () => {
-	jest.doMock('n8n-workflow', () => n8nWorkflow);
-	await jest.isolateModulesAsync(async () => {
-		otherProcess = new (await import('../../../../nodes/Inkress/Inkress.node')).Inkress();
-		skipPauses((await import('../../../../nodes/Inkress/api/Throttle')).Throttle);
-	});
+	inOtherProcess = await loadOtherProcess();
 	skipPauses();
 });
 
@@ -170,6 +75,12 @@ class Model {
 		// Separate executions are separate writes, unless something gives them the same key.
 		const isKeyedByName = this.name === 'product.upsert';
 		if ((this.keyedBy === 'nothing' && !isKeyedByName) || this.isUpdate) this.rival = 'none';
+		if (this.asksAgain === 'agent') [this.rival, this.recoveries] = ['none', []];
+		this.startsAnew = this.recoveries.some((one) =>
+			['crash', 'retry the first again'].includes(one),
+		);
+		// There is one merchant, and nothing tells a record's first change from its second in a shorter list.
+		if (this.name === 'merchant.update' && this.between === 'filter') this.between = 'nothing';
 		[this.table] = CREATES[this.name] ?? UPDATES[this.name];
 	}
 
@@ -182,20 +93,21 @@ class Model {
 
 		const [resource] = name.split('.');
 		const create = CREATES[`${resource}.create`]?.[1](given);
-		const [made] = create
-			? await stand.all(`${resource}.create`, create, { items: [{ n: 0 }] })
-			: [{ id: 183 }];
-		this.target = world.find(this.table, made.id);
-		return { [`${resource}Id`]: byId(made.id), updateFields: UPDATES[name][1](changes) };
+		const items = numbered(this.between === 'filter' ? this.count : 1).map(({ n }) => ({ n: -n }));
+		const made = create ? await stand.all(`${resource}.create`, create, { items }) : [{ id: 183 }];
+		const ids = made.map(({ id }) => id);
+		this.targets = ids.map((id) => world.find(this.table, id));
+		const id = ids.length > 1 ? `={{ [${ids}][$json.n - 1] }}` : ids[0];
+		return { [`${resource}Id`]: byId(id), updateFields: UPDATES[name][1](changes) };
 	}
 
-	async start(parameters, isRival, mode = 'webhook') {
+	step(parameters, isRival) {
 		const { keyedBy, maxRetries, retryOnFail } = this;
 		const ownKey = {
 			idempotencyKey: `=own-key-{{ $json.n }}${keyedBy === 'reference' && isRival ? 'b' : ''}`,
 		};
 		const reference = keyedBy === 'reference' && { referenceId: '=ref-{{ $json.n }}' };
-		const step = action(
+		return action(
 			this.name,
 			{
 				...parameters,
@@ -210,23 +122,24 @@ class Model {
 				onError: this.continues ? 'continueRegularOutput' : 'stopWorkflow',
 			},
 		);
+	}
+
+	async start(parameters, isRival, mode = 'webhook') {
+		const { keyedBy } = this;
 		// Each rival gets past a gate of its own, as a repeat does when it reaches two workers at once.
 		const first =
 			keyedBy === 'event'
 				? node('Start', 'n8n-nodes-inkress.inkressTrigger')
 				: node('Start', 'pass');
-		const workflow = this.stand.build(chain('test', first, step));
-		if (isRival && this.rival === 'in another process') {
-			const { getByName } = workflow.nodeTypes;
-			workflow.nodeTypes.getByNameAndVersion = (type) =>
-				type === step.type ? otherProcess : getByName(type);
-		}
+		const between = BETWEEN[this.between].map((type) => node(type, type));
+		const step = this.step(parameters, isRival);
+		const draft = chain('test', first, node('Earlier', 'flaky'), ...between, step);
+		const workflow = this.stand.build(this.asksAgain === 'loop' ? withErrorLoop(draft) : draft);
+		if (isRival && this.rival === 'in another process') inOtherProcess(workflow);
 		const toItem = (json) => ({ json, ticket: { keys: [`event-${json.n}`] } });
-		return await this.stand.execute(
-			workflow,
-			startingWith(workflow, numbered(this.count), toItem),
-			mode,
-		);
+		const data = startingWith(workflow, numbered(this.count), toItem);
+		if (!isRival) data.resumeToken = this.resumeToken ??= data.resumeToken;
+		return await this.stand.execute(workflow, data, mode);
 	}
 
 	injectFaults() {
@@ -234,9 +147,14 @@ class Model {
 		// Inkress then holds a record and no key, which only this process can know of.
 		const forgets =
 			this.recoveries.includes('crash') ||
-			(this.recoveries.includes('restart') && this.rival !== 'none');
+			(this.recoveries.includes('restart') && (this.rival !== 'none' || this.startsAnew));
 		const isShared = this.rival === 'in another process' || (forgets && !this.hasReference);
-		const faults = this.faults.filter((fault) => !(isShared && fault === 'crash-after-commit'));
+		// Inkress answers 409 alike whether a key holds an update with other values or its refusal.
+		const hidesRefusal = this.isUpdate && forgets && this.behaviour.storesRefusals;
+		const faults = this.faults.filter(
+			(fault) =>
+				!(isShared && fault === 'crash-after-commit') && !(hidesRefusal && fault === 'refuse'),
+		);
 		let slowLeft = Infinity;
 		traffic.rules.push(({ path, method }) => {
 			if (--slowLeft <= 0) void traffic.finishSlow();
@@ -253,7 +171,7 @@ class Model {
 	/** The marks of the updates that Inkress carried out, in order. */
 	get landed() {
 		return this.stand.sim.world.changes
-			.filter(({ row }) => row === this.target)
+			.filter(({ row }) => this.targets.includes(row))
 			.flatMap(({ changes }) => marksIn(changes));
 	}
 
@@ -261,22 +179,47 @@ class Model {
 		return this.isUpdate ? this.landed.includes(`mark-${n}`) : this.recordsOf(n).length > 0;
 	}
 
-	/** `isAlone` says that no other execution has written under these keys. */
-	async check({ error, items }, isAlone) {
-		await this.stand.traffic.finishSlow();
-		const all = numbered(this.count).map(({ n }) => n);
-		if (this.isUpdate) expect(this.landed).toEqual([...this.landed].sort());
-		else for (const n of all) expect(this.recordsOf(n).length).toBeLessThanOrEqual(1);
+	async checkRecords() {
+		const { traffic } = this.stand;
+		await traffic.finishSlow();
+		if (!this.isUpdate) {
+			for (const { n } of numbered(this.count))
+				expect(this.recordsOf(n).length).toBeLessThanOrEqual(1);
+			return;
+		}
+		// An update whose key Inkress has dropped can only be settled by sending it again.
+		const dropped = traffic.log.filter(({ key, fault }) => key && fault === 'crash-after-commit');
+		const repeats = this.landed.length - new Set(this.landed).size;
+		if (!this.recoveries.includes('a day later'))
+			expect(repeats).toBeLessThanOrEqual(dropped.length);
+		// An item that failed while the others went on lands after them when it is asked for again.
+		const isAskedAgain = this.asksAgain !== 'no' || (this.continues && this.startsAnew);
+		if (this.targets.length === 1 && !isAskedAgain)
+			expect(this.landed).toEqual([...this.landed].sort());
+	}
 
-		items.forEach(({ id, details }, index) => {
-			if (!details)
-				expect([id, this.isWritten(index + 1)]).toEqual([
-					(this.target ?? this.recordsOf(index + 1)[0])?.id,
-					true,
-				]);
-			else if (isAlone && !details.may_have_gone_through)
-				expect(this.isWritten(index + 1)).toBe(false);
-		});
+	checkSuccess(id, n) {
+		const record = this.isUpdate ? (this.targets[n - 1] ?? this.targets[0]) : this.recordsOf(n)[0];
+		expect([id, this.isWritten(n)]).toEqual([record?.id, true]);
+	}
+
+	/** `isAlone` says that no other execution has written under these keys. */
+	async check({ error, data }, isAlone) {
+		await this.checkRecords();
+		const all = numbered(this.count).map(({ n }) => n);
+		const { runData } = data.resultData;
+		for (const {
+			source: [from],
+			data: output,
+		} of runData.Inkress ?? []) {
+			const input = runData[from.previousNode][from.previousNodeRun ?? 0].data.main[0];
+			for (const { json, pairedItem } of output?.main[0] ?? []) {
+				const { n } = input[pairedItem.item].json;
+				if (!json.details) this.checkSuccess(json.id, n);
+				else if (isAlone && !json.details.may_have_gone_through)
+					expect(this.isWritten(n)).toBe(false);
+			}
+		}
 		if (!error || !isAlone) return;
 		const told = `${error.message} ${error.description}`;
 		const written = all.filter((n) => this.isWritten(n)).length;
@@ -286,14 +229,48 @@ class Model {
 		else expect(written).toBe(admitted);
 	}
 
+	/** An agent asks for each item's write in turn, and up to three times while it fails. */
+	async playAgent(parameters) {
+		const asked = [];
+		const model = (_item, answers) => {
+			const n = asked.at(-1) ?? 0;
+			const asksAgain = answers.at(-1)?.[0].error && asked.filter((one) => one === n).length < 3;
+			if (!asksAgain && n === this.count) return undefined;
+			asked.push(asksAgain ? n : n + 1);
+			return { n: asked.at(-1) };
+		};
+		const tool = {
+			...this.step(parameters),
+			type: `${PACK}.inkressTool`,
+			typeVersion: 1,
+			onError: undefined,
+		};
+		const [answers] = await runAgent(this.stand, { tool, model });
+		await this.checkRecords();
+		answers.forEach(([{ id, error }], call) => error || this.checkSuccess(id, asked[call]));
+	}
+
+	/** The first execution fails before the node, so its retries start with no memory of it. */
+	async failBeforeNode(parameters) {
+		servicesDown.add('Earlier');
+		const failed = await this.start(parameters, false);
+		servicesDown.clear();
+		return failed;
+	}
+
 	async play() {
 		const parameters = await this.arrange();
 		this.stand.sim.world.changes = [];
 		this.injectFaults();
+		if (this.asksAgain === 'agent') return await this.playAgent(parameters);
+
 		let isAlone = this.rival === 'none';
-		let runs = await Promise.all(
-			(isAlone ? [false] : [false, true]).map((isRival) => this.start(parameters, isRival)),
-		);
+		let original = this.failsEarlier ? await this.failBeforeNode(parameters) : undefined;
+		let runs = await Promise.all([
+			original?.retry() ?? this.start(parameters, false),
+			...(isAlone ? [] : [this.start(parameters, true)]),
+		]);
+		original ??= runs[0];
 		// A slow request may outlast the execution, and meet the retry.
 		if (this.slowFor < 4 || !runs[0].error) for (const run of runs) await this.check(run, isAlone);
 
@@ -305,14 +282,16 @@ class Model {
 				letTimePass(25 * HOUR);
 				keysExpired = true;
 			}
-			// n8n retries a crashed run from its trigger, with nothing remembered.
-			if (
-				recovery === 'crash' &&
-				this.keyedBy === 'event' &&
-				!this.isUpdate &&
-				(this.hasReference || !keysExpired)
-			) {
+			// Once Inkress has forgotten a key, only a reference leads a run with no memory to its record.
+			const mayForget = this.hasReference || !keysExpired;
+			if (recovery === 'crash' && mayForget) {
+				await this.stand.traffic.finishSlow();
+				if (this.between === 'filter' && this.isWritten(1)) filteredOut.add(1);
+				// n8n retries a crashed run from its trigger, with nothing remembered but its resume token.
 				runs = [await this.start(parameters, false, 'retry')];
+				[isAlone, original] = [false, runs[0]];
+			} else if (recovery === 'retry the first again' && original.error && mayForget) {
+				runs = [await original.retry()];
 				isAlone = false;
 			} else {
 				runs = await Promise.all(runs.map(async (run) => (run.error ? await run.retry() : run)));

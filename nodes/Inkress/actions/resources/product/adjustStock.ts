@@ -81,7 +81,8 @@ function report(
 	const { before, change } = adjustment;
 	const shortfall = unitsAfter(adjustment) - before - change;
 	const name = `product ${String(product.id)}`;
-	if (isRepeat) hint(`An earlier try had already adjusted the stock of ${name}, so it was left alone`);
+	if (isRepeat)
+		hint(`An earlier try had already adjusted the stock of ${name}, so it was left alone`);
 	else if (shortfall) hint(`The stock of ${name} was ${shortfall} short, so it stopped at 0`);
 	return { ...product, units_before: before, change, shortfall, already_adjusted: isRepeat };
 }
@@ -121,7 +122,10 @@ async function adjust(
 		const version = versionOf(product);
 		const merchantId = requireMerchantId(client.connection);
 		const keys = keysFromReference(merchantId, `${PRODUCTS.path}/${productId}`, version);
-		const body = { units_remaining: unitsAfter(adjustment), ...withAdjustment(product, adjustment) };
+		const body = {
+			units_remaining: unitsAfter(adjustment),
+			...withAdjustment(product, adjustment),
+		};
 		const request = writeTo(PRODUCTS, 'PUT', body, productId);
 		// An earlier request that the product does not show is of use only if it is still the right one.
 		if (round > 0 || !writer.progress.sent.some((sent) => isSame(sent, request)))
@@ -137,8 +141,7 @@ async function adjust(
 			lookUp: { by: 'reference', find: findNewer },
 			looksBeforeResend: true,
 		});
-		if (how !== 'found')
-			return report(run, { ...product, ...record }, adjustment, isRepeat);
+		if (how !== 'found') return report(run, { ...product, ...record }, adjustment, isRepeat);
 		product = record;
 	}
 	writer.startAfresh();
@@ -169,7 +172,7 @@ export function adjustStock(resource: TableResource): ItemOperation {
 			let productId = 0;
 			return {
 				lane: record.lane,
-				record: { name: record.lane },
+				record: { name: record.lane, isAdditive: true },
 				check: async () => void (productId = await record.id()),
 				perform: async (writer) =>
 					await products.run(

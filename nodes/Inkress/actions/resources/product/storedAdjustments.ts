@@ -26,5 +26,8 @@ export function adjustmentsOf(product: JsonObject): Adjustment[] {
 /** The part of an update that adds an adjustment to the product's. */
 export function withAdjustment(product: JsonObject, adjustment: Adjustment): JsonObject {
 	const kept = [...adjustmentsOf(product), adjustment].slice(-MAX_KEPT);
-	return nest(PATH, kept.map(({ mark, change, before }) => `${mark}:${change}:${before}`).join(' '));
+	return nest(
+		PATH,
+		kept.map(({ mark, change, before }) => `${mark}:${change}:${before}`).join(' '),
+	);
 }

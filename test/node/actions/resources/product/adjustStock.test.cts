@@ -30,19 +30,35 @@ test.each([
 	[0, -1, 0, 1],
 	[-2, -1, -2, 1],
 	[10, 0, 10, 0],
-])('a stock of %i and a change of %j leave %i, and %i short', async (before, change, after, shortfall) => {
-	const mug = addMug({ units_remaining: before });
-	const { items, hints } = await stand.run(NAME, by(mug, change));
-	expect(items).toMatchObject([
-		{ sku: 'MUG', units_before: before, units_remaining: after, shortfall, already_adjusted: false },
-	]);
-	expect([mug.units_remaining, mug.data.sku, hints.length]).toEqual([after, 'MUG', Math.sign(shortfall)]);
-});
+])(
+	'a stock of %i and a change of %j leave %i, and %i short',
+	async (before, change, after, shortfall) => {
+		const mug = addMug({ units_remaining: before });
+		const { items, hints } = await stand.run(NAME, by(mug, change));
+		expect(items).toMatchObject([
+			{
+				sku: 'MUG',
+				units_before: before,
+				units_remaining: after,
+				shortfall,
+				already_adjusted: false,
+			},
+		]);
+		expect([mug.units_remaining, mug.data.sku, hints.length]).toEqual([
+			after,
+			'MUG',
+			Math.sign(shortfall),
+		]);
+	},
+);
 
-test.each([' ', '-', '--2', '-1.5', 0.5, 'two', '={{ [2] }}', '=-{{ $json.missing }}'])('%j is refused as a change', async (change) => {
-	expect(await stand.refusal(NAME, by(addMug(), change))).toMatch(/'Change'.*whole number/);
-	expect(puts()).toEqual([]);
-});
+test.each([' ', '-', '--2', '-1.5', 0.5, 'two', '={{ [2] }}', '=-{{ $json.missing }}'])(
+	'%j is refused as a change',
+	async (change) => {
+		expect(await stand.refusal(NAME, by(addMug(), change))).toMatch(/'Change'.*whole number/);
+		expect(puts()).toEqual([]);
+	},
+);
 
 test('an unlimited product is left alone', async () => {
 	const item = await stand.one(NAME, by(addMug({ unlimited: true }), -20));
@@ -67,14 +83,19 @@ test('a sale that runs again days later, after a restart and a delivery, is not 
 test("a rerun with fewer lines takes off the rest, and does not take one line's change for another's", async () => {
 	const [mug, bowl] = [addMug(), addMug()];
 	const rows = [mug, bowl, mug].map(({ id }, index) => ({ id, n: index + 1 }));
-	const step = action(NAME, by({ id: '={{ $json.id }}' }, '=-{{ $json.n }}'), { onError: 'continueRegularOutput' });
+	const step = action(NAME, by({ id: '={{ $json.id }}' }, '=-{{ $json.n }}'), {
+		onError: 'continueRegularOutput',
+	});
 	const run = [[node('Each', 'splitOut'), node('Due', 'filter'), step], [{ n: 0, rows }]];
 	filteredOut.add(2).add(3);
 	await stand.runEvents(...run);
 	filteredOut.clear();
 	filteredOut.add(1);
 	const { items } = await stand.runEvents(...run, RETRY);
-	expect(items).toMatchObject([{ units_remaining: 8 }, { error: expect.stringContaining('by -1') }]);
+	expect(items).toMatchObject([
+		{ units_remaining: 8 },
+		{ error: expect.stringContaining('by -1') },
+	]);
 	expect(mug.units_remaining).toBe(9);
 });
 
@@ -89,7 +110,9 @@ test('two processes that read the same stock both count', async () => {
 	const build = () => stand.build(chain('test', node('Start', 'pass'), action(NAME, by(mug, -1))));
 	stand.traffic.holdUntil(2);
 	await Promise.all(
-		[build(), inOtherProcess(build())].map((one) => stand.execute(one, startingWith(one, numbered(3)))),
+		[build(), inOtherProcess(build())].map((one) =>
+			stand.execute(one, startingWith(one, numbered(3))),
+		),
 	);
 	expect(puts().map(({ status }) => status)).toContain(409);
 	expect(mug.units_remaining).toBe(4);
@@ -108,7 +131,15 @@ test('a product keeps its latest 1,000 adjustments', async () => {
 test(
 	'each sale counts exactly once, whatever fails and however it is tried again',
 	async () => {
-		const faults = ['reset', 'lose-reply', 'crash-after-commit', 'slow', 'refuse', 'html-502', undefined];
+		const faults = [
+			'reset',
+			'lose-reply',
+			'crash-after-commit',
+			'slow',
+			'refuse',
+			'html-502',
+			undefined,
+		];
 		const scenarios = fc.record({
 			faults: fc.array(fc.constantFrom(...faults), { maxLength: 8 }),
 			maxRetries: fc.constantFrom(0, 2),
@@ -125,7 +156,9 @@ test(
 			const steps = [action(NAME, by(mug, '=-{{ $json.units }}', { maxRetries }))];
 			const events = [1, 2, 4].map((units) => ({ n: ++sales, units }));
 			const arrange = loops ? withErrorLoop : undefined;
-			const runs = await Promise.all(events.map((event) => stand.runEvents(steps, [event], { arrange })));
+			const runs = await Promise.all(
+				events.map((event) => stand.runEvents(steps, [event], { arrange })),
+			);
 			for (const run of runs) if (run.error) await run.retry();
 			await stand.traffic.finishSlow();
 			stand.traffic.reset();
