@@ -161,7 +161,7 @@ describe('writes', () => {
 
 		const [run] = await real.api.executions(id);
 		expect(outputOf(run, 'Again')).toMatchObject([{ details: { may_have_gone_through: true } }]);
-		expect(outputOf(run, 'Next').map(({ total }) => total)).toEqual([1000, 2000, 3000]);
+		expect(outputOf(run, 'Inkress').map(({ total }) => total)).toEqual([1000, 2000, 3000]);
 		expect(run.data.resultData.runData.Inkress[1].hints[0].message).toContain('exists already');
 		expect(real.rows('orders')).toHaveLength(3);
 	});

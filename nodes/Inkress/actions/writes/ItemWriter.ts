@@ -8,7 +8,7 @@ import { InkressError } from '../../records/InkressError';
 import { isObject, type JsonObject } from '../../records/json';
 import type { Intent } from './Intent';
 import type { IdempotencyKeys } from './keys';
-import { failedRequests, serverErrors } from './recentWrites';
+import { failedRequests, noteFailedRequests, serverErrors } from './recentWrites';
 import type { ItemMemory } from './storedRun';
 import {
 	decide,
@@ -129,7 +129,7 @@ export class ItemWriter {
 		const { sent, serverError, keyIndex } = this.progress;
 		if (!keys.event || sent.length || serverError !== 500) return undefined;
 		const failed = failedRequests.get(this.scopedKey(keys.at(keyIndex)));
-		return failed?.isUnsettled ? failed.request : undefined;
+		return failed?.isUnsettled ? failed.requests.at(-1) : undefined;
 	}
 
 	/** Runs the state machine until the write is done or has to stop. */
@@ -194,7 +194,7 @@ export class ItemWriter {
 			if (outcome instanceof InkressError) {
 				const mayAsk = keys.isShared && keys.count > 1;
 				const sentElsewhere = mayAsk
-					? failedRequests.get(this.scopedKey(idempotencyKey))?.request
+					? failedRequests.get(this.scopedKey(idempotencyKey))?.requests
 					: undefined;
 				event = { is: 'failed', request, error: outcome, isCurrent, sentElsewhere };
 			} else {
@@ -211,7 +211,7 @@ export class ItemWriter {
 		const isUnsettled = state === 'unsettled';
 		const request = (isUnsettled || state === 'refused') && sent.at(-1);
 		if (request)
-			failedRequests.set(this.scopedKey(String(request.idempotencyKey)), { request, isUnsettled });
+			noteFailedRequests(this.scopedKey(String(request.idempotencyKey)), sent, isUnsettled);
 		if (serverError) serverErrors.set(this.scopedKey(keys.at(0)), { sentAt, serverError });
 	}
 

@@ -2,9 +2,10 @@
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import type { ApiRequest } from '../../api/transport';
 import { remembered } from '../../host/processMemory';
-import type { WriteProgress } from './writeState';
+import { isSame, type WriteProgress } from './writeState';
 
 const MAX_ENTRIES = 5000;
+const MAX_REQUESTS_PER_KEY = 20;
 
 class Recent<T> {
 	constructor(private readonly name: string) {}
@@ -26,10 +27,18 @@ class Recent<T> {
 	}
 }
 
-/** By key: the last request under it that gave no record. Replaying it proves what the key holds. */
-export const failedRequests = new Recent<{ request: ApiRequest; isUnsettled: boolean }>(
+/** By key: the latest requests under it that gave no record. Replaying them proves what the key holds. */
+export const failedRequests = new Recent<{ requests: ApiRequest[]; isUnsettled: boolean }>(
 	'failedRequests',
 );
+
+export function noteFailedRequests(key: string, sent: ApiRequest[], isUnsettled: boolean): void {
+	const others = (failedRequests.get(key)?.requests ?? []).filter(
+		(other) => !sent.some((request) => isSame(request, other)),
+	);
+	const requests = [...others, ...sent].slice(-MAX_REQUESTS_PER_KEY);
+	failedRequests.set(key, { requests, isUnsettled });
+}
 
 /** By first key: a 5xx, after which Inkress may hold the record and not the key. */
 export const serverErrors = new Recent<Pick<WriteProgress, 'sentAt' | 'serverError'>>(

@@ -78,8 +78,8 @@ export type WriteEvent =
 			request: ApiRequest;
 			error: InkressError;
 			isCurrent: boolean;
-			/** What another execution sent under the key. */
-			sentElsewhere?: ApiRequest;
+			/** What other executions sent under the key. */
+			sentElsewhere?: ApiRequest[];
 	  }
 	| { is: 'looked'; record: JsonObject | undefined; after?: InkressError };
 
@@ -185,9 +185,9 @@ function afterKeyReused(
 	event: WriteEvent & { is: 'failed' },
 	rules: WriteRules,
 ): Decision {
-	const { request, error, sentElsewhere } = event;
+	const { request, error, sentElsewhere = [] } = event;
 	const ruledOut = [...(progress.ruledOut ?? []), request];
-	const earlier = [...progress.sent, ...(sentElsewhere ? [sentElsewhere] : [])].findLast(
+	const earlier = [...sentElsewhere, ...progress.sent].findLast(
 		(candidate) => !ruledOut.some((other) => isSame(other, candidate)),
 	);
 	if (earlier)
