@@ -38,7 +38,8 @@ describe('no write happens twice', () => {
 		stand.traffic.fail('POST /orders', { status: 400 }, 1, ({ body }) => body.total === 202);
 		const parameters = { ...ORDER, total: '={{ $json.n + 200 }}', options: { concurrency: 1 } };
 		await (await stand.run('order.create', parameters, { items: numbered(3) })).retry();
-		expect(stand.traffic.log.map(({ body }) => body.total)).toEqual([201, 202, 202, 203]);
+		const totals = stand.traffic.to('POST /orders').map(({ body }) => body.total);
+		expect(totals).toEqual([201, 202, 202, 203]);
 	});
 
 	test("a crashed run's retry with another merchant's credential writes for that merchant", async () => {

@@ -6,11 +6,10 @@ import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ duplicateOrderReference: 'accept', maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const [CREATE, PAY_OUT] = ['POST /orders', 'POST /financial_requests'];
+const CREATE = 'POST /orders';
 const RETRY_ON_FAIL = { retryOnFail: true, maxTries: 5, waitBetweenTries: 1 };
 const CONTINUE = { onError: 'continueRegularOutput' };
 const options = { maxRetries: 0 };
-const additionalFields = { referenceId: 'week-10' };
 const payouts = () => stand.rows('financial_requests');
 
 /** The next requests after the first write get these faults, whatever they ask for. */

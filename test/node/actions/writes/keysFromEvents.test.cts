@@ -9,8 +9,6 @@ import { useStand } from '../../../support/Stand.cts';
 const stand = useStand({ duplicateOrderReference: 'accept', maxAttempts: 1 });
 beforeEach(() => skipPauses());
 const CONTINUE = { onError: 'continueRegularOutput' };
-const options = { maxRetries: 0 };
-const additionalFields = { referenceId: 'week-10' };
 const payouts = () => stand.rows('financial_requests');
 
 /** The next requests after the first write get these faults, whatever they ask for. */

@@ -6,7 +6,7 @@ import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ duplicateOrderReference: 'accept', maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const [CREATE, PAY_OUT] = ['POST /orders', 'POST /financial_requests'];
+const PAY_OUT = 'POST /financial_requests';
 const RETRY_ON_FAIL = { retryOnFail: true, maxTries: 5, waitBetweenTries: 1 };
 const CONTINUE = { onError: 'continueRegularOutput' };
 const options = { maxRetries: 0 };

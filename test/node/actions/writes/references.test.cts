@@ -12,7 +12,6 @@ const KINDS = [
 	['payout', 'financial_requests', (total) => stand.payout({ total, additionalFields })],
 ];
 beforeEach(() => skipPauses());
-const options = { maxRetries: 0 };
 const payouts = () => stand.rows('financial_requests');
 const told = (error) => `${error?.message} | ${error?.description}`;
 
