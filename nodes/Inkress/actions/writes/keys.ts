@@ -35,7 +35,7 @@ export function keysFromBuilder(key: string): IdempotencyKeys {
 	return { at: () => key, count: 1, isShared: true };
 }
 
-/** For a production run. `source` names the trigger's event or the execution, the node and the item. */
+/** For a run outside the editor. `source` names the trigger's event or the execution, the node and the item. */
 export function keysFromEvent(source: string, isRerun: boolean): IdempotencyKeys {
 	return {
 		at: (keyIndex) => deriveKey('event', source, keyIndex),

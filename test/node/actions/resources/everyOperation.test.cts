@@ -203,7 +203,7 @@ async function arrange(name) {
 	];
 }
 
-test('there are 58 operations', () => expect(OPERATIONS.size).toBe(58));
+test('there are 59 operations', () => expect(OPERATIONS.size).toBe(59));
 
 test.each([...OPERATIONS])(
 	'%s works with only the scopes that it names',
@@ -244,7 +244,9 @@ test.each([...OPERATIONS.keys()].filter((name) => OPERATIONS.get(name).writes))(
 		expect(await stand.one(name, parameters)).toMatchObject(expected);
 		const [{ key, body, path }] = writes();
 		expect(writes()).toMatchObject(
-			name === 'payout.create' ? [{ key }] : [{ key }, { key, body, path }],
+			['payout.create', 'product.adjustStock'].includes(name)
+				? [{ key }]
+				: [{ key }, { key, body, path }],
 		);
 	},
 );
