@@ -7,7 +7,7 @@ import { newOrder, unique, verdictOf, type Assumption } from './Assumption.cts';
 import type { Answer, Target } from './Target.cts';
 
 /** No such host can exist, so every delivery fails and lands in the log. */
-const url = `https://${unique()}.invalid/webhook`;
+const url = `https://${unique()}.invalid/webhook?merchant=1`;
 const LOG_WAIT_SECONDS = 30;
 
 async function subscribe(target: Target, event: string): Promise<Answer> {
@@ -40,12 +40,7 @@ export const WEBHOOKS: Assumption[] = [
 			const id = await createOrder(target);
 			const [row] = await logged(target, 'orders.created', id);
 			const text = String(row?.request_body);
-			const filter = {
-				events: ['orders'],
-				merchantId: Number(target.tokens.merchant_id),
-				includeTests: true,
-			};
-			const item = readEvent(parsePayload(text) ?? {}, { source: 'catch-up', headers: {} }, filter);
+			const item = readEvent(parsePayload(text) ?? {}, { source: 'catch-up', headers: {} });
 			const isSigned = JSON.stringify(row?.request_headers ?? '').includes(
 				sign(target.app.webhookSecret, text),
 			);
@@ -56,6 +51,14 @@ export const WEBHOOKS: Assumption[] = [
 				Boolean(row.event_id) &&
 				row.state !== 'delivered'
 			);
+		},
+	},
+	{
+		claim: "A subscription keeps its URL's query, which names the merchant, and is called with it",
+		async holds(target) {
+			const [row] = await logged(target, 'orders.created', await createOrder(target));
+			const { entries } = await target.get('/webhook_urls', { page_size: 100 });
+			return row !== undefined && entries.some((subscription) => subscription.url === url);
 		},
 	},
 	{

@@ -23,8 +23,10 @@ export class InkressTrigger implements INodeType {
 		name: 'inkressTrigger',
 		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
 		group: ['trigger'],
-		// They behave alike. n8n evaluates an expression for every request to a version 1 webhook.
-		version: [1, 1.1],
+		// From 1.2 on, it resumes after a pause. 1 and 1.1 behave alike, but n8n evaluates an expression for
+		// every request to a version 1 webhook.
+		version: [1, 1.1, 1.2],
+		defaultVersion: 1.2,
 		subtitle: '={{$parameter["events"].join(", ")}}',
 		description: 'Starts the workflow when an order is paid, or on another Inkress event',
 		defaults: { name: 'Inkress Trigger' },

@@ -17,7 +17,9 @@ export class InkressPollTrigger implements INodeType {
 		name: 'inkressPollTrigger',
 		icon: { light: 'file:../../icons/inkress.svg', dark: 'file:../../icons/inkress.dark.svg' },
 		group: ['trigger'],
-		version: 1,
+		// From 1.1 on, a long pause starts afresh, and repeated orders share one reminder.
+		version: [1, 1.1],
+		defaultVersion: 1.1,
 		subtitle: '={{$parameter["resource"] + ": " + $parameter["event"]}}',
 		description:
 			'Starts the workflow when orders, customers, products or payouts change. Needs no public URL.',
@@ -35,11 +37,15 @@ export class InkressPollTrigger implements INodeType {
 
 	async poll(this: IPollFunctions): Promise<INodeExecutionData[][] | null> {
 		const get = (name: string): unknown => this.getNodeParameter(name, null);
-		return await pollChanges(this, () => readWatch({ get, timezone: this.getTimezone() }));
+		return await pollChanges(this, () =>
+			readWatch({ get, timezone: this.getTimezone(), version: this.getNode().typeVersion }),
+		);
 	}
 
 	async execute(this: IExecuteFunctions): Promise<INodeExecutionData[][]> {
 		const get = (name: string): unknown => this.getNodeParameter(name, 0, null);
-		return await runChanges(this, () => readWatch({ get, timezone: this.getTimezone() }));
+		return await runChanges(this, () =>
+			readWatch({ get, timezone: this.getTimezone(), version: this.getNode().typeVersion }),
+		);
 	}
 }

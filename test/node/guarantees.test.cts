@@ -42,11 +42,18 @@ describe('no write happens twice', () => {
 		expect(totals).toEqual([201, 202, 202, 203]);
 	});
 
-	test("a crashed run's retry with another merchant's credential writes for that merchant", async () => {
+	test("a crashed run's retry with another merchant's credential is refused until that is put right", async () => {
 		const { trigger, retry } = await crashedRun(action('order.create', ORDER));
-		stand.connect({ id: trigger.credentialId, merchantId: 184 });
+		const connectTo = (merchantId) => {
+			stand.connect({ id: trigger.credentialId, merchantId });
+			letTimePass(MINUTE);
+		};
+		connectTo(184);
+		expect(await retry()).toMatchObject({ description: expect.stringContaining('merchant 183') });
+		expect(stand.sim.world.rows('orders', 184)).toEqual([]);
+		connectTo(183);
 		await retry();
-		expect(stand.sim.world.rows('orders', 184)).toHaveLength(1);
+		expect(trigger.ran).toHaveLength(2);
 	});
 
 	test('the same Reference ID with only another currency is refused', async () => {
@@ -147,10 +154,10 @@ describe.each(BOTH)('%s', (type) => {
 
 describe.each(POLL_MODES)('published again, with %s polls', (polls) => {
 	test.each([
-		['inkressTrigger', 'starts afresh', false],
-		['inkressPollTrigger', 'goes on where it stopped', true],
-	])('%s %s', async (type, _what, goesOn) => {
-		const trigger = await publish(type, {}, { polls });
+		['inkressTrigger', 1.1, 'starts afresh', false],
+		['inkressPollTrigger', 1, 'goes on where it stopped', true],
+	])('%s %d %s', async (type, version, _what, goesOn) => {
+		const trigger = await publish(type, {}, { polls, version });
 		await trigger.unpublish();
 		const during = await pay();
 		letTimePass(DAY);

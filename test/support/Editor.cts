@@ -54,6 +54,11 @@ export class Editor {
 			.click();
 	}
 
+	async addOption(label) {
+		await this.byId('node-parameters').getByText('Add Option').last().click();
+		await this.page.getByText(label, { exact: true }).filter({ visible: true }).last().click();
+	}
+
 	async openNode(workflow, node) {
 		await this.page.goto(`${this.url}/workflow/${workflow.id}/${node.id}`);
 		await this.byId('node-parameters').waitFor();

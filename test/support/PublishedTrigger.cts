@@ -1,7 +1,8 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 
-import { HookContext, PollContext, WebhookContext } from 'n8n-core';
+import { ExecutionLifecycleHooks, HookContext, PollContext, WebhookContext } from 'n8n-core';
 
 import { chain, node, PACK, withCredential } from '../../dev/n8n/workflows.cts';
 import { sign } from '../../dev/simulator/Deliveries.cts';
@@ -9,6 +10,9 @@ import { processMemory } from '../../nodes/Inkress/host/processMemory';
 import { additionalData, buildWorkflow, startingWith } from './engine.cts';
 
 export const POLL_MODES = ['default', 'scheduler', 'cursors'];
+
+/** Holds what the running poll does with the items that it emits. */
+const polls = new AsyncLocalStorage();
 
 /** Plays n8n's part for one trigger node: when it calls what, and when it saves static data. */
 export class PublishedTrigger {
@@ -29,6 +33,9 @@ export class PublishedTrigger {
 	/** Nodes between the trigger and "Next". */
 	steps = [];
 
+	/** n8n stores each execution as failed before any node runs, as it does for an unshared credential. */
+	isRefusingRuns = false;
+
 	constructor(stand, type, parameters, name = 'Trigger') {
 		this.stand = stand;
 		this.node = node(name, `${PACK}.${type}`, parameters);
@@ -36,8 +43,16 @@ export class PublishedTrigger {
 		stand.triggers.push(this);
 	}
 
+	set version(typeVersion) {
+		this.node.typeVersion = typeVersion;
+	}
+
 	get url() {
 		return `${this.baseUrl}/webhook/${this.node.webhookId}/webhook`;
+	}
+
+	isAt(url) {
+		return url.split('?')[0] === this.url;
 	}
 
 	get saved() {
@@ -53,9 +68,9 @@ export class PublishedTrigger {
 		return JSON.parse(this.saved.global[`inkress:${this.node.id}`]).state;
 	}
 
-	/** Without the one that only reports old events. */
+	/** Without those that only report old events, ask a question or store the bookmark. */
 	get executions() {
-		return this.inputs.filter((items) => !items[0].history).length;
+		return this.inputs.filter((items) => items[0].ticket).length;
 	}
 
 	/** As n8n's Duplicate button: the same static data and node ID, and a new webhook ID. */
@@ -70,6 +85,11 @@ export class PublishedTrigger {
 			chain('test', this.node, ...this.steps, node('Next', 'pass')),
 			this.credentialId,
 		);
+		for (const { row, node: other, isRemoved } of this.stand.triggers) {
+			if (row !== this.row || isRemoved || other.name === this.node.name) continue;
+			draft.nodes.push(other);
+			draft.connections[other.name] = draft.connections[this.node.name];
+		}
 		const { id, engineType } = this.row;
 		const workflow = buildWorkflow(draft, {
 			id,
@@ -77,6 +97,8 @@ export class PublishedTrigger {
 			staticData: structuredClone(staticData),
 		});
 		const trigger = workflow.nodes[this.node.name];
+		// n8n adds this parameter to every polling node as it loads it.
+		trigger.parameters.pollTimes = this.node.parameters.pollTimes;
 		return { workflow, trigger, type: workflow.nodeTypes.getByName(trigger.type) };
 	}
 
@@ -104,15 +126,26 @@ export class PublishedTrigger {
 	pollerOf({ workflow, trigger, type }, activation, budgetMs) {
 		// With durable cursors a poll's node static data is a row apart.
 		const nodeData = this.polls === 'cursors' ? () => (this.cursorRow ??= {}) : undefined;
-		const unused = Array(4).fill(undefined);
+		const unused = Array(3).fill(undefined);
+		const emit = ([items], response) => polls.getStore()(items, response);
 		const context = new PollContext(
-			...[workflow, trigger, this.data('trigger'), 'trigger', activation, ...unused, nodeData],
+			...[
+				workflow,
+				trigger,
+				this.data('trigger'),
+				'trigger',
+				activation,
+				emit,
+				...unused,
+				nodeData,
+			],
 			budgetMs && (() => budgetMs),
 		);
 		return { workflow, type, context };
 	}
 
 	async publish(activation = 'activate') {
+		this.isRemoved = false;
 		const loaded = this.load();
 		this.poller = this.pollerOf(loaded, activation);
 		try {
@@ -144,6 +177,7 @@ export class PublishedTrigger {
 		const loaded = this.load();
 		await this.hook(loaded, 'delete', 'internal', 'update');
 		this.save(loaded.workflow);
+		this.isRemoved = true;
 	}
 
 	/** Listens in the editor, and returns the way to stop. */
@@ -154,24 +188,41 @@ export class PublishedTrigger {
 		return async () => await this.hook(loaded, 'delete', 'internal', 'update', true);
 	}
 
-	async runWith(items, mode) {
+	async runWith(items, mode, response) {
+		if (this.isRefusingRuns) return [];
 		const { workflow } = this.load();
 		const stored = JSON.parse(JSON.stringify(items));
 		this.inputs.push(structuredClone(stored));
 		const data = startingWith(workflow, stored, (item) => item);
-		const { error, json } = (this.lastRun = await this.stand.execute(workflow, data, mode));
+		const hooks = new ExecutionLifecycleHooks(mode, '1', {});
+		hooks.addHandler('sendResponse', (sent) => response?.resolve(JSON.parse(JSON.stringify(sent))));
+		const { error, json } = (this.lastRun = await this.stand.execute(workflow, data, mode, {
+			hooks,
+		}));
 		if (error) throw error;
 		this.ran.push(...json('Next'));
 		return json('Next');
 	}
 
-	/** Static data is saved only when the poll emits. `onEmit` may end the poll's story early. */
+	/** Static data is saved whenever the poll emits. `onEmit` returns false to have n8n lose those items. */
 	async runPoll({ workflow, type, context }, onEmit = () => true) {
-		const emitted = await type.poll.call(context);
-		if (!emitted) return [];
-		if (!onEmit(emitted[0], () => this.save(workflow))) return [];
-		this.save(workflow);
-		return await this.runWith(emitted[0], 'trigger');
+		const runs = [];
+		const emit = (items, response) => {
+			const run = async () => {
+				if (!onEmit(items, () => this.save(workflow))) return [];
+				this.save(workflow);
+				return await this.runWith(items, 'trigger', response);
+			};
+			runs.push(run().finally(() => response?.resolve({})));
+			runs.at(-1).catch(() => {});
+		};
+		try {
+			const returned = await polls.run(emit, async () => await type.poll.call(context));
+			if (returned) emit(returned[0]);
+		} finally {
+			await Promise.allSettled(runs);
+		}
+		return (await Promise.all(runs)).flat();
 	}
 
 	/** Returns what reached the next node. */
@@ -201,9 +252,10 @@ export class PublishedTrigger {
 	}
 
 	/** One HTTP request to the webhook. Returns its status. */
-	async receive(text, headers, mode = 'webhook') {
+	async receive(text, headers, mode = 'webhook', url = this.url) {
 		const { workflow, trigger, type } = this.load();
 		const httpRequest = {
+			query: Object.fromEntries(new URL(url).searchParams),
 			rawBody: Buffer.from(text),
 			headers: Object.fromEntries(new Headers(headers)),
 		};
@@ -237,9 +289,9 @@ export class PublishedTrigger {
 	/** Routes the simulator's deliveries to the stand's triggers. While one `isDown`, they fail. */
 	listenToSimulator() {
 		this.stand.sim.deliveries.post = async (url, headers, text) => {
-			const trigger = this.stand.triggers.find((one) => one.url === url);
+			const trigger = this.stand.triggers.find((one) => one.isAt(url));
 			if (!trigger || trigger.isDown) throw new Error('Connection refused');
-			return { status: await trigger.receive(text, headers), text: '' };
+			return { status: await trigger.receive(text, headers, 'webhook', url), text: '' };
 		};
 		return this;
 	}

@@ -149,7 +149,7 @@ export function triggerWorkflow(type = 'inkressTrigger', parameters = {}, ...aft
 	return chain(
 		randomUUID(),
 		node('Trigger', `${PACK}.${type}`, parameters, {
-			typeVersion: type === 'inkressTrigger' ? 1.1 : 1,
+			typeVersion: type === 'inkressTrigger' ? 1.2 : 1.1,
 		}),
 		...after,
 		node('Next', 'n8n-nodes-base.noOp'),

@@ -80,8 +80,8 @@ export class Stand {
 	}
 
 	/** Runs a workflow from its first node. The result describes the node called "Inkress". */
-	async execute(workflow, data, mode = 'webhook') {
-		const run = await startEngine(workflow, this.credentials, data, mode);
+	async execute(workflow, data, mode = 'webhook', more = {}) {
+		const run = await startEngine(workflow, this.credentials, data, mode, more);
 		const outputs = (name, output = 0) =>
 			(run.data.resultData.runData[name] ?? []).flatMap((task) => task.data?.main[output] ?? []);
 		const json = (name, output) => outputs(name, output).map((item) => item.json);

@@ -44,7 +44,8 @@ export const duplicateStore = {
 		const name = `${workflow.id}:${node.id}`;
 		const stored = this.rows.get(name) ?? [];
 		await new Promise((resolve) => setImmediate(resolve));
-		const known = new Set(stored);
+		const asked = new Set(keys);
+		const known = new Set(stored.filter((key) => asked.has(key)));
 		const added = keys.filter((key) => !known.has(key));
 		this.rows.set(name, [...stored, ...added].slice(-maxEntries));
 		return { new: added, processed: keys.filter((key) => known.has(key)) };

@@ -1,5 +1,11 @@
 // Short ways to publish a trigger and to pay orders, for tests on the stand.
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { processMemory } from '../../nodes/Inkress/host/processMemory';
+import { MAX_KEYS } from '../../nodes/Inkress/triggers/dedupe/SeenKeys';
 import { letTimePass } from './clock.cts';
+import { duplicateStore } from './engine.cts';
+import { numbered } from './parameters.cts';
 import { PublishedTrigger } from './PublishedTrigger.cts';
 
 export const [PAID, PREPARED, SHIPPED, COMPLETED, REFUNDED, VERIFYING] = [3, 6, 7, 9, 11, 12];
@@ -35,3 +41,20 @@ export function salesOn(stand, Trigger = PublishedTrigger) {
 		},
 	};
 }
+
+/** As if other events had filled the trigger's duplicate list, and n8n had been restarted since. */
+export async function forgetAllKeys({ row, node }) {
+	// Until it has seen its new keys stay, the node would write them back.
+	await sleep(1700);
+	processMemory.delete(`seen:${row.id}:${node.id}`);
+	duplicateStore.rows.set(
+		`${row.id}:${node.id}`,
+		numbered(MAX_KEYS).map(({ n }) => `other-${n}`),
+	);
+}
+
+/** Both triggers in their latest versions, as [type, version]. */
+export const LATEST = [
+	['inkressTrigger', 1.2],
+	['inkressPollTrigger', 1.1],
+];

@@ -9,6 +9,7 @@ const STACKS = [
 	[['actions/resources'], ['actions/table'], ['actions/runner'], ['actions/writes'], ...SHARED],
 	[
 		['triggers/webhookTrigger', 'triggers/pollTrigger'],
+		['triggers/polling'],
 		['triggers/sources'],
 		['triggers/dedupe'],
 		...SHARED,

@@ -8,11 +8,10 @@ import { remembered, type NodeContext } from './processMemory';
 import { fromStored, toStored, type StoredNames } from './storedNames';
 
 const FORMAT_VERSION = 2;
+const PREFIX = 'inkress:';
 
-type Context = NodeContext & Pick<FunctionsBase, 'getInstanceId' | 'getWorkflowStaticData'>;
-
-/** What a poll hands to n8n: nothing, only keys for the duplicate list, or events. */
-export type Emitted = 'nothing' | 'keys' | 'events';
+export type BookmarkContext = NodeContext &
+	Pick<FunctionsBase, 'getInstanceId' | 'getWorkflowStaticData'>;
 
 /** STORED FORMAT. It is kept as JSON text in the workflow's static data. */
 interface Entry<T> {
@@ -21,8 +20,15 @@ interface Entry<T> {
 	holder: string;
 	savedAt: number;
 	state: T | null;
-	/** The state before a poll that emitted events. n8n may have died before it stored that execution. */
+	/** Format 2 saved the state after a poll's events before they had run, and this one beside it. */
 	beforeEmit?: T | null;
+}
+
+export interface Loaded<T> {
+	state: T;
+	savedAt: number;
+	/** It is this process's own copy, and so includes the polls that n8n did not store. */
+	isFromMemory: boolean;
 }
 
 function newerFormat(): InkressError {
@@ -44,29 +50,31 @@ export class Bookmark<T> {
 	/** Every bookmark of this workflow, as text. */
 	private readonly inMemory: Map<string, string>;
 
-	private loaded: Entry<T> | undefined;
-
 	constructor(
-		private readonly context: Context,
+		private readonly context: BookmarkContext,
 		private readonly names: StoredNames,
 	) {
-		this.name = `inkress:${context.getNode().id}`;
+		this.name = PREFIX + context.getNode().id;
 		this.holder = digest(context.getInstanceId(), context.getWorkflow().id).slice(0, 16);
 		this.staticData = context.getWorkflowStaticData('global');
 		this.inMemory = remembered(`bookmarks:${this.holder}`, () => new Map<string, string>());
 	}
 
-	/** Returns a copy, so that a poll that fails half-way leaves the bookmark as it was. */
-	load(): T | undefined {
-		const kept = this.parse(this.inMemory.get(this.name));
-		const stored = this.parse(this.staticData[this.name]);
-		const newer = kept && kept.savedAt >= (stored?.savedAt ?? 0) ? kept : stored;
-		const mayBeLost = !kept && stored?.beforeEmit !== undefined;
-		this.loaded = newer && {
-			...newer,
-			state: mayBeLost ? (stored.beforeEmit as T | null) : newer.state,
-		};
-		return structuredClone(this.loaded?.state ?? undefined);
+	load(): Loaded<T> | undefined {
+		return this.read(this.name, this.names);
+	}
+
+	/** The bookmarks of the workflow's other triggers, those that it no longer has included, by node ID. */
+	loadOthers<Other>(names: StoredNames): Map<string, Loaded<Other>> {
+		const others = [...Object.keys(this.staticData), ...this.inMemory.keys()].filter(
+			(name) => name.startsWith(PREFIX) && name !== this.name,
+		);
+		return new Map(
+			others.flatMap((name) => {
+				const loaded = this.read<Other>(name, names);
+				return loaded ? [[name.slice(PREFIX.length), loaded] as const] : [];
+			}),
+		);
 	}
 
 	/** What release 0.1.0 kept in node static data. The next save removes it. */
@@ -77,29 +85,13 @@ export class Bookmark<T> {
 		return JSON.parse(JSON.stringify(state)) as Old;
 	}
 
-	/**
-	 * Saves the state. n8n may yet discard what a poll emits, so after an emit the copy in memory stays
-	 * behind, and only static data moves on.
-	 * `keep` adds to the state before the poll what could not be read a second time.
-	 */
-	save(state: T, emitted: Emitted = 'nothing', keep = (before: T): T => before): void {
-		const { holder, loaded, name, inMemory, staticData } = this;
-		const entry = (savedAt: number, saved: T | null, beforeEmit?: T | null): string =>
-			JSON.stringify({
-				version: FORMAT_VERSION,
-				holder,
-				savedAt,
-				state: toStored(saved, this.names),
-				beforeEmit: toStored(beforeEmit, this.names),
-			});
-		const savedAt = loaded?.savedAt ?? 0;
-		const before = loaded?.state ? keep(loaded.state) : null;
-		const text = entry(
-			Math.max(Date.now(), savedAt + 1),
-			state,
-			emitted === 'events' ? before : undefined,
-		);
-		inMemory.set(name, emitted === 'nothing' ? text : entry(savedAt, before));
+	/** n8n stores static data only after publishing or unpublishing, and whenever a poll emits. */
+	save(state: T): void {
+		const { holder, name, inMemory, staticData } = this;
+		const savedAt = Math.max(Date.now(), (this.newest(name)?.entry.savedAt ?? 0) + 1);
+		const entry = { version: FORMAT_VERSION, holder, savedAt, state: toStored(state, this.names) };
+		const text = JSON.stringify(entry);
+		inMemory.set(name, text);
 
 		// n8n saves this context's whole copy, which would set the workflow's other triggers back.
 		for (const [other, kept] of inMemory) {
@@ -110,17 +102,28 @@ export class Bookmark<T> {
 		if (at(nodeData.state, 'version') === 1) delete nodeData.state;
 	}
 
+	private read<State>(name: string, names: StoredNames): Loaded<State> | undefined {
+		const { entry, isFromMemory = false } = this.newest(name) ?? {};
+		const state = entry?.beforeEmit === undefined ? entry?.state : entry.beforeEmit;
+		if (!entry || !state) return undefined;
+		return { state: fromStored(state, names), savedAt: entry.savedAt, isFromMemory };
+	}
+
+	private newest(name: string): { entry: Entry<unknown>; isFromMemory: boolean } | undefined {
+		const kept = this.parse(this.inMemory.get(name));
+		const stored = this.parse(this.staticData[name]);
+		if (kept && kept.savedAt >= (stored?.savedAt ?? 0)) return { entry: kept, isFromMemory: true };
+		return stored && { entry: stored, isFromMemory: false };
+	}
+
 	private isNewer(text: string, than: unknown): boolean {
 		return (this.parse(text)?.savedAt ?? 0) > (this.parse(than)?.savedAt ?? 0);
 	}
 
-	private parse(text: unknown): Entry<T> | undefined {
+	private parse(text: unknown): Entry<unknown> | undefined {
 		const entry = typeof text === 'string' ? parseJson(text) : undefined;
 		if (!isObject(entry) || entry.holder !== this.holder) return undefined;
 		if (entry.version !== FORMAT_VERSION) throw newerFormat();
-		return fromStored(entry, {
-			state: ['state', this.names],
-			beforeEmit: ['beforeEmit', this.names],
-		});
+		return entry as unknown as Entry<unknown>;
 	}
 }

@@ -7,6 +7,7 @@ export interface StoredNames {
 }
 
 function rename(value: unknown, names: StoredNames, isStoring: boolean): unknown {
+	if (Array.isArray(value)) return value.map((entry) => rename(entry, names, isStoring));
 	if (!isObject(value)) return value;
 	const renamed = { ...value };
 	for (const [name, entry] of Object.entries(names)) {

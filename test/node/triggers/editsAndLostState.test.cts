@@ -1,11 +1,12 @@
 // Edits, copies and lost static data. None may lose or double a paid order.
-import { DAY, letTimePass, MINUTE } from '../../support/clock.cts';
+import { DAY, letTimePass, MINUTE, skipPauses } from '../../support/clock.cts';
 import { numbered } from '../../support/parameters.cts';
 import { POLL_MODES } from '../../support/PublishedTrigger.cts';
 import { PAID, pollThrice, salesOn, SHIPPED } from '../../support/sales.cts';
 import { useStand } from '../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
+beforeEach(() => skipPauses());
 const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const BOTH = ['inkressTrigger', 'inkressPollTrigger'];
 

@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 
-import { FAMILIES } from '../../../nodes/Inkress/records/events';
 import { deliveryKeys } from '../../../nodes/Inkress/triggers/dedupe/storedKeys';
-import { parsePayload, readEvent } from '../../../nodes/Inkress/triggers/sources/webhook/payload';
+import {
+	merchantsIn,
+	parsePayload,
+	readEvent,
+} from '../../../nodes/Inkress/triggers/sources/webhook/payload';
 
-const filter = { events: Object.keys(FAMILIES), merchantId: 183, includeTests: false };
 const read = (body, headers = { 'x-inkress-webhook-id': 'from-header' }) =>
-	readEvent(body, { source: 'webhook', headers }, filter);
+	readEvent(body, { source: 'webhook', headers });
 const order = { id: 9, status: 'paid', reference: 'shop-1', currency: 'JMD', total: 10.5 };
 const simplified = { id: 9, status: 'paid', reference_id: 'shop-1', currency: 'JMD', total: 10.5 };
 
@@ -57,15 +59,20 @@ test.each([
 	],
 ])('other shape %#', (body, expected) => expect(read(body)).toMatchObject(expected));
 
+test.each([{ jwt: 'the.legacy.callback' }, { event: 'constructor' }])('%j is no event', (body) => {
+	expect(read(body, { 'x-inkress-webhook-event': 'orders.paid' })).toBeUndefined();
+});
+
+test('an order can mark its event as a test', () => {
+	expect(read({ event: 'orders.paid', order: { ...order, test: true } }).test).toBe(true);
+});
+
 test.each([
-	{ jwt: 'the.legacy.callback' },
-	{ event: 'constructor' },
 	{ event: 'orders.paid', order: { ...order, merchant_id: 184 } },
-	{ event: 'orders.paid', order: { ...order, test: true } },
 	{ type: 'subscription.renewed', merchant: { id: 184 } },
 	{ type: 'app.disconnected', data: { merchant: { id: 184 } } },
-])('%j is not ours to run', (body) => {
-	expect(read(body, { 'x-inkress-webhook-event': 'orders.paid' })).toBeUndefined();
+])('%j names its merchant', (body) => {
+	expect(merchantsIn(read(body))).toContain(184);
 });
 
 test('with no ID anywhere, the same body has the same ID', () => {

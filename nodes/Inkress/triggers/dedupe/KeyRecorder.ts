@@ -11,7 +11,7 @@ const REST_FACTOR = 4;
 const MAX_REST_MS = 250;
 
 /** One execution's events, each a list of keys, while it waits for the next write. */
-interface Question {
+interface Caller {
 	events: string[][];
 	answer(reply: { isRepeat: boolean[]; error?: Error }): void;
 }
@@ -22,7 +22,7 @@ interface Question {
  * process may write over ours, a new key is recorded again until it is seen to have stayed.
  */
 export class KeyRecorder {
-	private waiting: Question[] = [];
+	private waiting: Caller[] = [];
 
 	private readonly unconfirmed = new Map<string, { writtenAt: number; writes: number }>();
 

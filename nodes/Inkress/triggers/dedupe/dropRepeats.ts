@@ -1,34 +1,40 @@
 // The duplicate check. Whatever `webhook()` and `poll()` emit arrives here, in `execute()`, the only
-// place where n8n gives a node a list in its database. On that list an event is in one of these states:
+// place where n8n gives a node a list in its database. It applies the builder's filters, and then goes
+// by that list, where an event is in one of these states:
 //
 //   unseen    None of its keys is there. It runs, and its keys are recorded, which makes it seen.
-//   seen      One of its keys is there, and it is dropped. Events from before publishing are put
-//             into this state without running, when the first poll reports them as old events.
+//   seen      One of its keys is there, and it is dropped.
+//   skipped   Seen, but never run: it is from before publishing, or from a long pause (oldEvents.ts).
+//             A Start Date runs it once, which makes it seen.
 //   started   With Rerun Interrupted Events: seen, and its run has not ended. A recheck runs it once
 //             more (interrupted.ts).
 //   finished  Its run has ended, or has had that one rerun.
 //
-// "Retry execution" on a crashed run comes through here again. What that run let through goes on again.
+// A poll gets a receipt once its events are recorded, and moves its position on only then. It may also
+// just ask which events would run (question.ts). "Retry execution" on a crashed run comes through here
+// again, and what that run had let through goes on again.
 import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
+import { findConnection } from '../../api/recentConnection';
 import { tagOrders } from '../../host/executionTags';
+import { toNodeError, warn } from '../../host/nodeErrors';
 import { storeEventNames } from '../../host/triggerEvents';
+import { InkressError } from '../../records/InkressError';
 import { isObject, type JsonObject } from '../../records/json';
-import type { CandidateEvent, OldEvents, PollResult } from './CandidateEvent';
-import { findInterrupted, whenFinished } from './interrupted';
+import type { CandidateEvent, Receipt } from './CandidateEvent';
+import { chooseEvents } from './chooseEvents';
+import { markAsSeen } from './oldEvents';
+import { notePublishedToday } from './publishedDays';
+import { findDue } from './question';
+import { noteSeen } from './recentlySeen';
 import { SeenKeys } from './SeenKeys';
 import { fromItems } from './storedItems';
-import { finishedKey, passedKey, polledKey, startedKey } from './storedKeys';
-
-/** The size of the list. At three keys each it holds 10,000 events, beside the old ones from publishing. */
-export const MAX_KEYS = 32_500;
-
-/** From this size on the list counts as full. Looking at keys can leave a full one a little short. */
-const NEARLY_FULL = 30_000;
 
 export interface DedupeSettings {
 	/** The keys of an item that carries none. */
 	keysOf(json: JsonObject): string[];
+	/** The builder's filters. */
+	isWanted?(json: JsonObject): boolean;
 	/** Rerun Interrupted Events is on. */
 	marksRuns?: boolean;
 	hasWebhook?: boolean;
@@ -38,104 +44,67 @@ export interface DedupeSettings {
 	orderIn(json: JsonObject): unknown;
 }
 
-/** The old events' keys, on a first start. After a lost bookmark none, since some of them have yet to run. */
-async function keysToMarkAsSeen(
-	seenKeys: SeenKeys,
-	{ baselineKey, keys, isFirstStart }: OldEvents,
-): Promise<string[]> {
-	const hasBaseline =
-		!isFirstStart &&
-		// A full list has pushed its oldest keys out, the baseline key among them.
-		((await seenKeys.size()) >= NEARLY_FULL ||
-			(await seenKeys.known([baselineKey])).has(baselineKey));
-	return hasBaseline ? [baselineKey] : [baselineKey, ...keys];
-}
-
-/** Records every event as seen, and returns those that were not. */
-async function findNew(
-	seenKeys: SeenKeys,
-	{ candidates, oldEvents }: PollResult,
-	marksStarts: boolean,
-): Promise<CandidateEvent[]> {
-	const markedAsSeen = oldEvents
-		? [{ json: {}, keys: await keysToMarkAsSeen(seenKeys, oldEvents) }]
-		: [];
-	// A delivery in the log is proof of an event since publishing, so it goes before the old events.
-	const inOrder = [
-		...candidates.filter(({ isLookBack }) => !isLookBack),
-		...markedAsSeen,
-		...candidates.filter(({ isLookBack }) => isLookBack),
-	];
-	// In one write with the keys, or a process that dies between the two would lose the event.
-	const starts = marksStarts ? inOrder.map((candidate) => [startedKey(candidate)]) : [];
-	const isRepeat = await seenKeys.record([...inOrder.map(({ keys }) => keys), ...starts]);
-	// A repeat of an event that ran unmarked must not look interrupted.
-	const falseStarts = inOrder.filter(
-		(_, index) => isRepeat[index] && isRepeat[inOrder.length + index] === false,
-	);
-	if (falseStarts.length) await seenKeys.record([falseStarts.map(finishedKey)]);
-	return inOrder.filter((_, index) => !isRepeat[index]);
-}
-
-/** Records which events an execution let through, for its retry. */
-function passedKeys(candidates: CandidateEvent[], passing: CandidateEvent[]): string[] {
-	if (!passing[0]?.batch) return [];
-	if (passing.length === candidates.length) return [passedKey(candidates[0], 'all')];
-	return passing.map((candidate) => passedKey(candidate, candidates.indexOf(candidate)));
-}
-
-/** On a retry: the events that the crashed execution had let through. */
-async function findPassedBefore(
-	seenKeys: SeenKeys,
-	candidates: CandidateEvent[],
-): Promise<CandidateEvent[]> {
-	if (!candidates[0]?.batch) {
-		// A webhook's run that was a repeat ended at once. A crashed one is due, unless a poll ran it since.
-		const polled = await seenKeys.known(candidates.map(polledKey));
-		return candidates.filter((candidate) => !polled.has(polledKey(candidate)));
-	}
-	const all = passedKey(candidates[0], 'all');
-	const marks = await seenKeys.known([all, ...candidates.map(passedKey)]);
-	return candidates.filter(
-		(candidate, index) => marks.has(all) || marks.has(passedKey(candidate, index)),
-	);
-}
-
-/** The events that run: the unseen ones, and those that run again after a crash. */
-async function choose(
+/** Whether the credential still belongs to the merchant whose events these are. */
+async function isOwnMerchant(
 	context: IExecuteFunctions,
-	result: PollResult,
-	{ marksRuns, hasWebhook }: DedupeSettings,
-): Promise<CandidateEvent[]> {
-	const { candidates } = result;
-	const isRetry = context.getMode() === 'retry';
-	const seenKeys = new SeenKeys(context, marksRuns ? MAX_KEYS * 2 : MAX_KEYS);
-	const again = isRetry
-		? await findPassedBefore(seenKeys, candidates)
-		: await findInterrupted(seenKeys, candidates);
-	const fresh = await findNew(seenKeys, result, marksRuns === true && !isRetry);
-	const chosen = new Set([...again, ...fresh]);
-	const passing = candidates.filter((candidate) => chosen.has(candidate));
+	[first]: CandidateEvent[],
+): Promise<boolean> {
+	const named = first?.merchantId;
+	if (named === undefined) return true;
+	return Boolean(await findConnection(context, ({ merchantId = named }) => merchantId === named));
+}
 
-	const marks = passedKeys(candidates, passing);
-	if (hasWebhook) marks.push(...passing.filter(({ batch }) => batch).map(polledKey));
-	// A retry takes the place of a rerun.
-	if (marksRuns && isRetry) marks.push(...passing.map(finishedKey));
-	if (marks.length) await seenKeys.record([marks]);
-	if (marksRuns && passing.length) {
-		whenFinished(context, async () => await seenKeys.record([passing.map(finishedKey)]));
+function otherMerchant({ merchantId }: CandidateEvent): InkressError {
+	return new InkressError(
+		'setup',
+		'The credential is for another merchant than when this execution first ran',
+		`Connect it to merchant ${merchantId} again, and then retry this execution.`,
+	);
+}
+
+async function decide(
+	context: IExecuteFunctions,
+	received: ReturnType<typeof fromItems>,
+	settings: DedupeSettings,
+): Promise<CandidateEvent[]> {
+	const { candidates, question } = received;
+	if (!(await isOwnMerchant(context, candidates))) {
+		// The events count as seen by now, so a retry that ended quietly would lose them.
+		if (context.getMode() === 'retry')
+			throw toNodeError(context.getNode(), otherMerchant(candidates[0]));
+		// With no receipt, so that the events run if the credential goes back to their merchant.
+		warn(context, 'did not run an event, because the credential now belongs to another merchant');
+		return [];
 	}
-	return passing;
+	const wanted = candidates.filter(({ json }) => settings.isWanted?.(json) ?? true);
+	const seenKeys = new SeenKeys(context, settings);
+	const hasWatched = await markAsSeen(
+		seenKeys,
+		received,
+		question?.events ?? wanted,
+		settings.hasWebhook === true,
+	);
+	const chosen = await chooseEvents(context, seenKeys, wanted, settings);
+	noteSeen(context, wanted);
+
+	const isAwaited =
+		context.getMode() === 'trigger' && Date.now() <= (question?.answerBy ?? Infinity);
+	if (isAwaited) {
+		const receipt: Receipt = { due: await findDue(seenKeys, question?.events ?? []), hasWatched };
+		await notePublishedToday(context, seenKeys);
+		await context.sendResponse({ receipt });
+	}
+	return chosen;
 }
 
 export async function dropRepeats(
 	context: IExecuteFunctions,
 	settings: DedupeSettings,
 ): Promise<INodeExecutionData[][]> {
-	const result = fromItems(context.getInputData(), settings.keysOf);
+	const received = fromItems(context.getInputData(), settings.keysOf);
 	// The editor runs an event again on purpose.
 	const isLive = ['webhook', 'trigger', 'retry'].includes(context.getMode());
-	const chosen = isLive ? await choose(context, result, settings) : result.candidates;
+	const chosen = isLive ? await decide(context, received, settings) : received.candidates;
 	const passing = (await settings.stillHolding?.(chosen)) ?? chosen;
 	tagOrders(context, passing.map(({ json }) => settings.orderIn(json)).filter(isObject));
 	if (isLive && passing.length && passing.every(({ keys }) => keys.length)) {
@@ -151,7 +120,7 @@ export async function dropRepeats(
 	return [
 		passing.map((candidate) => ({
 			json: candidate.json as INodeExecutionData['json'],
-			pairedItem: { item: result.candidates.indexOf(candidate) },
+			pairedItem: { item: received.candidates.indexOf(candidate) },
 		})),
 	];
 }

@@ -70,3 +70,17 @@ export const polledKey = ({ keys }: EventKeys): string => `polled:${keys[0]}`;
 /** For Rerun Interrupted Events: the event's run has started, and has finished. */
 export const startedKey = ({ keys }: EventKeys): string => `started:${keys[0]}`;
 export const finishedKey = ({ keys }: EventKeys): string => `finished:${keys[0]}`;
+
+/** Says that the event under `key` was marked as seen without running, and that a Start Date ran it later. */
+export const skippedKey = (key: string): string => `skipped:${key}`;
+export const backfilledKey = (key: string): string => `backfilled:${key}`;
+
+/** Stands beside `key` while that is on the list only to be looked at. */
+export const lookingKey = (key: string): string => `looking:${key}`;
+
+/** Says that the trigger was published on this day, counted from 1970. */
+export const publishedKey = (day: number): string => `published:${day}`;
+
+/** Says that this Start Date, as it was typed, has been read to its end. */
+export const dateReadKey = (account: string, date: string): string =>
+	`read:${digest(account, date)}`;

@@ -3,7 +3,7 @@ import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 import { reporting } from '../../host/nodeErrors';
 import { dropRepeats } from '../dedupe/dropRepeats';
 import type { Watch } from '../sources/changes/Watch';
-import { stillUnpaid } from '../sources/reminders/findReminders';
+import { stillDue } from '../sources/reminders/stillDue';
 import { readRecent } from './editorSample';
 
 /** The Inkress Poll Trigger's `execute()`. */
@@ -21,7 +21,7 @@ export async function runChanges(
 		orderIn: (json) => resource === 'order' && json,
 		stillHolding: async (candidates) =>
 			event === 'unpaid' && candidates.length
-				? await stillUnpaid(context, readWatch(), candidates)
+				? await stillDue(context, readWatch(), candidates)
 				: candidates,
 	});
 }

@@ -1,23 +1,17 @@
 // One poll of the Inkress Poll Trigger.
 import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 
-import { Bookmark } from '../../host/Bookmark';
-import type { JsonObject } from '../../records/json';
-import { lastChangedAt } from '../../records/orders';
-import {
-	emitted,
-	type CandidateEvent,
-	type OldEvents,
-	type PollResult,
-} from '../dedupe/CandidateEvent';
-import { baselineKeyOf, changeKey } from '../dedupe/storedKeys';
-import { changeOf, findChanges, lookBack } from '../sources/changes/findChanges';
-import { OVERLAP_MS } from '../sources/changes/sweep';
-import { hasChosenStatus, presentAll, type Watch } from '../sources/changes/Watch';
-import { findPayments, type PaymentWatch } from '../sources/payments/findPayments';
-import { isFirstPoll, runPoll, type Poll } from '../sources/Poll';
-import { findReminders } from '../sources/reminders/findReminders';
-import type { PaymentsPosition } from '../sources/storedPositions';
+import { accountOf, type Connection } from '../../api/connection';
+import { Bookmark, type Loaded } from '../../host/Bookmark';
+import { warn } from '../../host/nodeErrors';
+import { orError } from '../../records/InkressError';
+import type { CandidateEvent } from '../dedupe/CandidateEvent';
+import { PollRun } from '../polling/PollRun';
+import { readResumeDays, resume } from '../polling/resume';
+import { isPublishing, runPoll } from '../polling/runPoll';
+import type { Watch } from '../sources/changes/Watch';
+import { describeUndatedOrders } from '../sources/payments/backfill';
+import { STEPS } from './steps';
 import {
 	blankState,
 	migrate,
@@ -26,89 +20,6 @@ import {
 	type PollState,
 	type Version1State,
 } from './storedState';
-
-type Found = PollResult & { state: PollState; atBaseline?: PaymentsPosition };
-
-async function readPayments(
-	poll: Poll,
-	watch: Watch,
-	state: PollState,
-	isFirstStart: boolean,
-): Promise<Found> {
-	const { query, startDate } = watch;
-	const paymentWatch: PaymentWatch = {
-		query,
-		// A new start date reads again on purpose.
-		scope: poll.client.connection.apiUrl + state.startDate,
-		actionFor(order) {
-			if (lastChangedAt(order) < (state.notBefore ?? 0)) return 'markAsSeen';
-			return hasChosenStatus(watch, order) ? 'emit' : 'skip';
-		},
-		present: async (orders) => await presentAll(poll.client, watch, orders),
-	};
-	const stored = state.payments ?? { start: { isFirstStart, since: startDate } };
-	const found = await findPayments(poll, paymentWatch, stored);
-	return { ...found, state: { ...state, payments: found.state } };
-}
-
-async function readChanges(
-	poll: Poll,
-	watch: Watch,
-	state: PollState,
-	isFirstStart: boolean,
-): Promise<Found> {
-	const { startDate } = watch;
-	const scope = state.subject + state.startDate;
-	const query = JSON.stringify(watch.query);
-	const baselineKey = baselineKeyOf(scope, query);
-	const keyOf = (record: JsonObject): string => changeKey(scope, changeOf(watch, record));
-
-	let cursor = state.changes;
-	let oldEvents: OldEvents | undefined;
-	if (cursor && state.query !== query) {
-		// After new filters or an upgrade it goes on, and the duplicate check learns what lies behind the cursor.
-		const from = Math.max(cursor.from, (state.readAt ?? 0) - OVERLAP_MS);
-		const { records } = await lookBack(poll, watch);
-		cursor = { ...cursor, from, fingerprint: undefined };
-		const seen = new Set(cursor.seen.map(String));
-		const done = records.filter(
-			(record) => changeOf(watch, record)[1] <= from || seen.has(String(changeOf(watch, record))),
-		);
-		oldEvents = { baselineKey, keys: done.map(keyOf), isFirstStart: true };
-	}
-	cursor ??= startDate === undefined ? undefined : { from: startDate - 1, seen: [] };
-	const isLookBack = !cursor;
-	const found = await (cursor ? findChanges(poll, watch, cursor) : lookBack(poll, watch));
-	if (isLookBack) oldEvents = { baselineKey, keys: found.records.map(keyOf), isFirstStart };
-
-	const chosen = found.records.filter((record) => hasChosenStatus(watch, record));
-	const records = isLookBack && isFirstStart ? [] : chosen;
-	const items = await presentAll(poll.client, watch, records);
-	const readAt = found.state.sweep ? state.readAt : poll.client.serverTime;
-	return {
-		candidates: items.map((json, index) => ({ json, keys: [keyOf(records[index])], isLookBack })),
-		oldEvents,
-		state: { ...state, query, readAt, changes: found.state },
-	};
-}
-
-async function readReminders(
-	poll: Poll,
-	watch: Watch,
-	state: PollState,
-	isFirstStart: boolean,
-): Promise<Found> {
-	const scope = state.subject + state.startDate;
-	const found = await findReminders(poll, watch, state.reminders, { scope, isFirstStart });
-	return { ...found, state: { ...state, reminders: found.state } };
-}
-
-const READERS = {
-	paid: readPayments,
-	unpaid: readReminders,
-	created: readChanges,
-	updated: readChanges,
-};
 
 /** Gives events that a Start Date reads again their usual names, so that their writes are not made twice. */
 function withUsualNames(
@@ -122,12 +33,55 @@ function withUsualNames(
 	return candidates.map((candidate) => ({ ...candidate, rereadOf: usual(candidate.keys[0]) }));
 }
 
-/** The part of the bookmark that still holds under the node's present settings. */
-function carryOver(stored: PollState | undefined, blank: PollState): PollState {
-	if (stored?.subject !== blank.subject) return blank;
-	if (stored.startDate === blank.startDate) return stored;
-	// A new start date reads again. Without one, the trigger goes on.
-	return blank.startDate ? blank : { ...stored, ...blank, query: undefined };
+function hasRead({ datesRead = [], startDate }: PollState, date: string): boolean {
+	return date === '' || date === startDate || datesRead.includes(date);
+}
+
+/** The part of the state that still holds under the node's present event and Start Date. */
+function carryOver(state: PollState, blank: PollState): PollState {
+	const isSameEvent = state.subject === blank.subject;
+	if (isSameEvent && state.startDate === blank.startDate) return state;
+	const datesRead = [...new Set([...(state.datesRead ?? []), state.startDate])].filter(Boolean);
+	if (isSameEvent && hasRead(state, blank.startDate))
+		return { ...state, ...blank, datesRead, query: undefined };
+	const { account, parked, nodeName, replaces, aliveAt, pollIntervalMs } = state;
+	const kept = { account, parked, nodeName, replaces, aliveAt, pollIntervalMs };
+	return { ...blank, ...kept, datesRead: isSameEvent ? datesRead : [], startsAfresh: true };
+}
+
+function resumeState(
+	context: IPollFunctions,
+	bookmark: Bookmark<PollState>,
+	connection: Connection,
+	watch: Watch,
+): PollState {
+	const node = context.getNode();
+	const blank = blankState(node, connection, watch);
+	const old = bookmark.loadVersion1<Version1State>();
+	const migrated = old?.owner === version1Owner(node, connection, watch) && migrate(blank, old);
+	const loaded: Loaded<PollState> | undefined =
+		bookmark.load() ??
+		(migrated ? { state: migrated, savedAt: 0, isFromMemory: false } : undefined);
+
+	// A Start Date that is new to this node says where to begin, whatever came before.
+	const goesOn = loaded ? hasRead(loaded.state, blank.startDate) : !blank.startDate;
+	const isReminding = watch.event === 'unpaid';
+	const resumeDays = readResumeDays(
+		context.getNodeParameter('options', {}),
+		node.typeVersion < 1.1 ? Infinity : undefined,
+	);
+	const resumed = resume(context, bookmark, loaded, {
+		account: accountOf(connection),
+		blank,
+		isPublishing: isPublishing(context) && goesOn && !isReminding,
+		resumeDays,
+		watchesPayments: watch.event === 'paid' && goesOn,
+	});
+	const state = carryOver(resumed, blank);
+	// A reminder that fell due while the workflow was unpublished is not sent late.
+	if (isReminding && isPublishing(context))
+		Object.assign(state, { reminders: state.reminders && { cursors: {} }, startsAfresh: true });
+	return state;
 }
 
 export async function pollChanges(
@@ -136,28 +90,25 @@ export async function pollChanges(
 ): Promise<INodeExecutionData[][] | null> {
 	return await runPoll(context, async (poll) => {
 		const watch = readWatch();
-		const [node, { connection }] = [context.getNode(), poll.client];
-		const blank = blankState(node, connection, watch);
-		const isPublishing = isFirstPoll(context) && context.getActivationMode() === 'activate';
-
+		const { client } = poll;
 		const bookmark = new Bookmark<PollState>(context, STORED_NAMES);
-		const old = bookmark.loadVersion1<Version1State>();
-		const isOwn = old?.owner === version1Owner(node, connection, watch);
-		const stored = bookmark.load() ?? (isOwn ? migrate(blank, old) : undefined);
+		const state = resumeState(context, bookmark, client.connection, watch);
+		const run = new PollRun(context, poll, bookmark, state, { oneByOne: false });
 
-		const isFirstStart = isPublishing || stored !== undefined;
-		// A reminder that fell due while the workflow was unpublished is not sent late.
-		if (isPublishing && stored?.reminders) stored.reminders = { cursors: {} };
-		const read = READERS[watch.event];
-		const { state, atBaseline, ...result } = await read(
-			poll,
-			watch,
-			carryOver(stored, blank),
-			isFirstStart,
+		const outcome = await orError(
+			run.follow(async () => {
+				const since = watch.event === 'paid' && !state.payments && watch.startDate;
+				const undated = since && (await describeUndatedOrders(client, watch.query, since));
+				if (undated) warn(context, undated);
+				const step = await STEPS[watch.event](poll, watch, state);
+				return {
+					...step,
+					candidates: withUsualNames(step.candidates, state, client.connection.apiUrl),
+				};
+			}),
 		);
-		bookmark.save(state, emitted(result), (before) =>
-			atBaseline ? { ...state, payments: atBaseline } : before,
-		);
-		return { ...result, candidates: withUsualNames(result.candidates, state, connection.apiUrl) };
+		const items = await run.finish();
+		if (outcome instanceof Error) throw outcome;
+		return items;
 	});
 }

@@ -2,7 +2,7 @@ import type { INodeProperties } from 'n8n-workflow';
 
 import { CUSTOMERS, ORDERS, PAYOUTS, PRODUCTS, type Table } from '../../api/tables';
 import type { Query } from '../../api/transport';
-import { date, optionsFor } from '../../parameters/fields';
+import { date, flag, optionsFor } from '../../parameters/fields';
 import {
 	createdByThisApp,
 	includeTestOrders,
@@ -28,12 +28,14 @@ import { labelOf } from '../../records/labels';
 import { CUSTOMER, ORDER, PAYOUT, PRODUCT } from '../../records/shapes';
 import {
 	isBlank,
+	readBoolean,
 	readChoice,
 	readDate,
 	readHours,
 	refuse,
 	REFUSE_DOUBTS,
 } from '../../records/values';
+import { resumeNotice, resumeWithinDays } from '../polling/resume';
 import type { PollEvent, Watch } from '../sources/changes/Watch';
 
 interface Watchable {
@@ -74,7 +76,7 @@ const EVENT_HELP: Record<PollEvent, string> = {
 
 const startDate = date('startDate', {
 	description:
-		'Also emit what happened since this time, in batches. Without it, the trigger starts when you publish.',
+		"Also run what happened since this time, even if it has run before. Without it, the trigger starts when you publish. An order made before this time counts as paid since only while its status is still 'paid', because Inkress does not say when an order was paid.",
 });
 
 const afterHours: INodeProperties = {
@@ -88,6 +90,12 @@ const afterHours: INodeProperties = {
 		'How many hours after an order was made to run the workflow. Separate several reminders with commas.',
 	displayOptions: { show: { event: ['unpaid'] } },
 };
+
+const remindEachOrder = flag('remindEachOrder', {
+	description:
+		'Whether each order gets its own reminder, as instalments need. Otherwise, orders of one customer with the same total and goods within a day count as one purchase.',
+	displayOptions: { show: { '/event': ['unpaid'] } },
+}).property;
 
 function propertiesOf({ table, shape, statuses, events }: Watchable): INodeProperties[] {
 	const filters = [
@@ -119,6 +127,17 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 		),
 		outputProperty(shape),
 		fieldsProperty(shape),
+		{
+			...resumeNotice,
+			displayOptions: {
+				show: { '@version': [{ _cnd: { gte: 1.1 } }] },
+				hide: { event: ['unpaid'] },
+			},
+		},
+		collection('options', [
+			{ ...resumeWithinDays, displayOptions: { hide: { '/event': ['unpaid'] } } },
+			...(events.includes('unpaid') ? [remindEachOrder] : []),
+		]),
 	];
 }
 
@@ -138,11 +157,10 @@ export const properties: INodeProperties[] = [
 
 const serverFilters = new Form([], 'filters', [createdByThisApp, includeTestOrders]);
 
-export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
+export function readWatch(given: Pick<Parameters, 'get' | 'timezone' | 'version'>): Watch {
 	// A trigger has no input item for an expression to miss.
 	const parameters: Parameters = {
 		...given,
-		version: 1,
 		row: {},
 		index: 0,
 		rows: [],
@@ -160,6 +178,7 @@ export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
 	const paid = event === 'unpaid' && chosen.find((name) => !UNPAID_STATUSES.includes(name));
 	if (paid)
 		refuse('Status', paid, 'is not a status of an unpaid order', 'Take it out of the filter.');
+	const remindsEach = valuesOf(parameters, 'options').remindEachOrder ?? given.version < 1.1;
 	return {
 		table,
 		shape,
@@ -168,6 +187,7 @@ export function readWatch(given: Pick<Parameters, 'get' | 'timezone'>): Watch {
 		statuses: chosen,
 		afterHours:
 			event === 'unpaid' ? readHours(parameters.get('afterHours'), afterHours.displayName) : [],
+		remindsEachOrder: readBoolean(remindsEach, remindEachOrder.displayName),
 		statusTable: statuses,
 		startDate: isBlank(filters.startDate)
 			? undefined

@@ -2,37 +2,33 @@
 import type { INode } from 'n8n-workflow';
 
 import { CREDENTIAL_TYPE, type Connection } from '../../api/connection';
-import type { StoredNames } from '../../host/storedNames';
 import { at, digest } from '../../records/json';
+import { withSharedNames, type SharedState } from '../polling/storedState';
 import type { Watch } from '../sources/changes/Watch';
 import {
-	PAYMENTS_NAMES,
 	REMINDERS_NAMES,
 	type ChangesPosition,
-	type PaymentsPosition,
 	type RemindersPosition,
 } from '../sources/storedPositions';
 
-export interface PollState {
+export interface PollState extends SharedState {
 	/** The merchant, table and event that the rest belongs to. */
 	subject: string;
 	/** The Start Date as typed. An expression over $now would otherwise be a new date at every poll. */
 	startDate: string;
 	/** The Start Date as first read, if that lay in the future. */
 	notBefore?: number;
+	/** The event or the Start Date is new, so nothing is left to look back for. */
+	startsAfresh?: boolean;
 	/** The filters whose old events the duplicate check has been given. */
 	query?: string;
 	/** When `changes` was last read to the end, on Inkress's clock. */
 	readAt?: number;
 	changes?: ChangesPosition;
-	payments?: PaymentsPosition;
 	reminders?: RemindersPosition;
 }
 
-export const STORED_NAMES: StoredNames = {
-	payments: ['payments', PAYMENTS_NAMES],
-	reminders: ['reminders', REMINDERS_NAMES],
-};
+export const STORED_NAMES = withSharedNames({ reminders: ['reminders', REMINDERS_NAMES] });
 
 export interface Version1State extends ChangesPosition {
 	owner: string;

@@ -40,6 +40,8 @@ export interface LogPosition {
 	floorId: number;
 	/** Rows above the floor that are done too. A row that shows up late falls between them. */
 	handled: number[];
+	/** Deliveries from this time on are checked against the duplicate list. Earlier ones count as run. */
+	checkFrom?: number;
 	/** When to ask again, while Inkress refuses the log. */
 	askAt?: number;
 }
@@ -85,6 +87,8 @@ export interface Baseline {
 	paidBeforeStart: number[];
 	/** Those of `paidBeforeStart` whose webhook may still come, and should then run. */
 	probablyOld: number[];
+	/** Those of `paidBeforeStart` that a replaced trigger has run. */
+	ranElsewhere?: number[];
 	lists: OrderLists;
 	ordersRead: number;
 	/** Where to go on. Missing before the first page, and 0 after the last. */
@@ -103,6 +107,7 @@ export interface Tracking {
 	paidBeforeStart?: {
 		ids: number[];
 		probablyOld: number[];
+		ranElsewhere?: number[];
 		isFirstStart: boolean;
 		wasReported?: boolean;
 	};
@@ -163,3 +168,23 @@ export interface RemindersPosition {
 }
 
 export const REMINDERS_NAMES: StoredNames = { baselineSettings: 'told' };
+
+/** How far the Inkress Trigger has read for a Start Date. */
+export interface BackfillPosition {
+	/** The date as typed, and as it came out when it was first read. */
+	date: string;
+	since: number;
+	/** It first reads the orders made since then, and after those the older ones. */
+	isAtOlderOrders?: boolean;
+	/** Both are done, and only the date remains to be noted. */
+	isAtEnd?: boolean;
+	afterId: number;
+}
+
+/** A time in which the workflow was unpublished, and whose events do not run. It is on n8n's clock. */
+export interface Pause {
+	from: number;
+	to: number;
+	/** Every earlier payment had been found when it began. */
+	isCaughtUp?: boolean;
+}

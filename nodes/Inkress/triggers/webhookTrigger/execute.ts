@@ -3,10 +3,10 @@ import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 import { CREDENTIAL_TYPE, hasScope, readConnection } from '../../api/connection';
 import { ORDERS } from '../../api/tables';
 import { ORDER_PAID } from '../../records/events';
-import { at } from '../../records/json';
 import { dropRepeats } from '../dedupe/dropRepeats';
 import { deliveryKeys } from '../dedupe/storedKeys';
 import { CANNOT_READ_ORDERS } from './missedPayments';
+import { isWanted, readFilter } from './properties';
 
 /** The Inkress Trigger's `execute()`. */
 export async function runEvents(context: IExecuteFunctions): Promise<INodeExecutionData[][]> {
@@ -20,10 +20,11 @@ export async function runEvents(context: IExecuteFunctions): Promise<INodeExecut
 			});
 		}
 	}
-	const marksRuns = at(context.getNodeParameter('options', 0, {}), 'rerunInterrupted') === true;
+	const filter = readFilter((name, fallback) => context.getNodeParameter(name, 0, fallback));
 	return await dropRepeats(context, {
 		keysOf: deliveryKeys,
-		marksRuns,
+		isWanted: (json) => isWanted(json, filter),
+		marksRuns: filter.rerunInterrupted,
 		hasWebhook: true,
 		orderIn: ({ order }) => order,
 	});

@@ -1,9 +1,28 @@
-import type { INodeProperties } from 'n8n-workflow';
+import type { INode, INodeProperties } from 'n8n-workflow';
 
 import { eventOptions } from '../../parameters/eventOptions';
+import { date } from '../../parameters/fields';
+import { isChosen } from '../../records/events';
 import { InkressError } from '../../records/InkressError';
-import { at } from '../../records/json';
-import { readList } from '../../records/values';
+import { at, type JsonObject } from '../../records/json';
+import { isBlank, readDate, readList } from '../../records/values';
+import { readResumeDays, resumeNotice, resumeWithinDays } from '../polling/resume';
+
+const FROM_1_2 = { '@version': [{ _cnd: { gte: 1.2 } }] };
+
+const sendSample: INodeProperties = {
+	displayName: 'Send Sample When Testing',
+	name: 'sendSample',
+	type: 'boolean',
+	default: false,
+	description:
+		'Whether Inkress sends a sample event when you listen in the editor, so that you need not pay for anything. A published workflow never gets one.',
+};
+
+const startDate = date('startDate', {
+	description:
+		"Also run the payments since this time that this trigger has not run, even those from before you published. None runs twice. An order made before this time counts only while its status is still 'paid', because Inkress does not say when an order was paid.",
+}).property;
 
 export const properties: INodeProperties[] = [
 	{
@@ -23,14 +42,8 @@ export const properties: INodeProperties[] = [
 		description:
 			'The events that start the workflow. Inkress sends subscription events under two sets of names; if unsure, choose both.',
 	},
-	{
-		displayName: 'Send Sample When Testing',
-		name: 'sendSample',
-		type: 'boolean',
-		default: false,
-		description:
-			'Whether Inkress sends a sample event when you listen in the editor, so that you need not pay for anything. A published workflow never gets one.',
-	},
+	{ ...sendSample, displayOptions: { hide: FROM_1_2 } },
+	{ ...resumeNotice, displayOptions: { show: FROM_1_2 } },
 	{
 		displayName: 'Options',
 		name: 'options',
@@ -62,6 +75,9 @@ export const properties: INodeProperties[] = [
 				description:
 					"Whether to run an event again, a few minutes later, if it was cut short. Use it in queue mode, where a killed worker's runs cannot be retried. Steps that had already run will run again. Needs catch-up.",
 			},
+			resumeWithinDays,
+			{ ...sendSample, displayOptions: { show: FROM_1_2 } },
+			startDate,
 		],
 	},
 ];
@@ -71,22 +87,59 @@ export interface TriggerSettings {
 	includeTests: boolean;
 	catchUp: boolean;
 	rerunInterrupted: boolean;
+	resumeDays: number;
+	sendsSample: boolean;
+	/** As typed, and as a time. An expression over $now would otherwise be a new date at every poll. */
+	startDate?: { typed: string; time: number };
 }
 
-export function readSettings(context: {
+interface Context {
+	getNode(): INode;
+	getTimezone(): string;
 	getNodeParameter(name: string, fallback: unknown): unknown;
-}): TriggerSettings {
-	const options = context.getNodeParameter('options', {});
-	const events = readList(context.getNodeParameter('events', [])).map((name) =>
-		String(name).trim(),
-	);
+}
+
+/** The builder's filters: the chosen events, and whether tests count. */
+export type EventFilter = Pick<TriggerSettings, 'events' | 'includeTests'>;
+
+export function isWanted(
+	{ event, test }: JsonObject,
+	{ events, includeTests }: EventFilter,
+): boolean {
+	return isChosen(String(event), events) && (includeTests || test !== true);
+}
+
+export function readFilter(
+	get: Context['getNodeParameter'],
+): EventFilter & Pick<TriggerSettings, 'rerunInterrupted'> {
+	const options = get('options', {});
+	const events = readList(get('events', [])).map((name) => String(name).trim());
 	if (events.length === 0) {
 		throw new InkressError('invalid_value', "'Events' is empty", 'Choose at least one event.');
 	}
 	return {
 		events,
 		includeTests: at(options, 'includeTestPayments') === true,
-		catchUp: at(options, 'catchUp') !== false,
 		rerunInterrupted: at(options, 'rerunInterrupted') === true,
+	};
+}
+
+export function readSettings(context: Context): TriggerSettings {
+	const { parameters, typeVersion } = context.getNode();
+	const options = context.getNodeParameter('options', {});
+	const since = at(options, startDate.name);
+	return {
+		...readFilter((name, fallback) => context.getNodeParameter(name, fallback)),
+		catchUp: at(options, 'catchUp') !== false,
+		resumeDays: readResumeDays(options, typeVersion < 1.2 ? 0 : undefined),
+		sendsSample: Boolean(
+			at(options, sendSample.name) ?? context.getNodeParameter(sendSample.name, false),
+		),
+		startDate: isBlank(since)
+			? undefined
+			: {
+					typed: String(at(parameters, 'options.startDate')),
+					time: readDate(since, startDate.displayName, context.getTimezone()),
+				},
 	};
 }

@@ -3,26 +3,16 @@ import { hasScope } from '../../api/connection';
 import { getOrders } from '../../api/orderParts';
 import { ORDERS } from '../../api/tables';
 import { isPaid } from '../../records/orders';
-import type { CandidateEvent } from '../dedupe/CandidateEvent';
-import { RECHECK_AFTER_MS } from '../dedupe/interrupted';
-import { paymentKey } from '../dedupe/storedKeys';
+import type { Step } from '../polling/PollRun';
 import { readLog } from '../sources/deliveryLog/undelivered';
 import type { Poll } from '../sources/Poll';
 import { paidOrderEvents } from './missedPayments';
-import type { TriggerSettings } from './properties';
-import type { Recheck, TriggerState } from './storedState';
+import type { TriggerState } from './storedState';
 
-export function scheduleRecheck(state: TriggerState, rowIds: number[], orders: number[]): void {
-	if (!rowIds.length && !orders.length) return;
-	const rows: Recheck['rows'] = rowIds.length ? [rowIds[0], rowIds[rowIds.length - 1]] : undefined;
-	(state.rechecks ??= []).push({ dueAt: Date.now() + RECHECK_AFTER_MS, rows, orders });
-}
-
-export async function dueForRecheck(
+export async function findDueRechecks(
 	poll: Poll,
 	state: TriggerState,
-	settings: TriggerSettings,
-): Promise<CandidateEvent[]> {
+): Promise<Step<TriggerState>> {
 	const { client } = poll;
 	const now = Date.now();
 	const due = state.rechecks?.filter(({ dueAt }) => dueAt <= now) ?? [];
@@ -30,23 +20,28 @@ export async function dueForRecheck(
 
 	const canRead = hasScope(client.connection, ORDERS.readScope);
 	const orderIds = canRead ? due.flatMap(({ orders = [] }) => orders) : [];
-	const orders = (await getOrders(client, orderIds)).filter(isPaid);
-	const candidates: CandidateEvent[] = (await paidOrderEvents(client, orders)).map(
-		(json, index) => ({
-			json,
-			keys: [paymentKey(client.connection.apiUrl, Number(orders[index].id))],
-		}),
+	const fromOrders = await paidOrderEvents(
+		client,
+		(await getOrders(client, orderIds)).filter(isPaid),
 	);
 
 	const ends = due.flatMap(({ rows = [] }) => rows);
-	if (ends.length && state.log && !state.log.askAt) {
-		const from = { ...state.log, floorId: Math.min(...ends) - 1, handled: [] };
-		const range = { includesDelivered: true, upToId: Math.max(...ends) };
-		const reading = await readLog(poll, state.urls, from, settings, range);
-		candidates.unshift(...reading.candidates);
-		if (!reading.isComplete)
-			left.unshift({ dueAt: now, rows: [reading.log.floorId + 1, range.upToId] });
-	}
-	state.rechecks = left;
-	return candidates.map((candidate) => ({ ...candidate, isRecheck: true }));
+	const recheckUpToId = Math.max(...ends);
+	const from = ends.length &&
+		state.log &&
+		!state.log.askAt && { ...state.log, floorId: Math.min(...ends) - 1, handled: [] };
+	const reading = from ? await readLog(poll, from, { ...state, recheckUpToId }) : undefined;
+	if (reading && !reading.isComplete)
+		left.unshift({ dueAt: now, rows: [reading.log.floorId + 1, recheckUpToId] });
+
+	// The log's item is the one that the webhook brought, so it goes before the order's.
+	const logged = new Set(reading?.candidates.map(({ paidOrderId }) => paidOrderId));
+	const candidates = [
+		...(reading?.candidates ?? []),
+		...fromOrders.filter(({ paidOrderId }) => !logged.has(paidOrderId)),
+	];
+	return {
+		candidates: candidates.map((candidate) => ({ ...candidate, isRecheck: true })),
+		changes: { rechecks: left },
+	};
 }

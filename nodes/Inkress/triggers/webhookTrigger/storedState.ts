@@ -1,14 +1,11 @@
 // STORED FORMAT. The Inkress Trigger's bookmark, and how that of format 1 becomes one.
 import type { INode } from 'n8n-workflow';
 
-import { Bookmark } from '../../host/Bookmark';
-import type { StoredNames } from '../../host/storedNames';
-import type { JsonObject } from '../../records/json';
-import { createdAt } from '../../records/timestamps';
-import type { CandidateEvent } from '../dedupe/CandidateEvent';
+import { Bookmark, type BookmarkContext, type Loaded } from '../../host/Bookmark';
+import { withSharedNames, type SharedState } from '../polling/storedState';
 import {
 	LOG_NAMES,
-	PAYMENTS_NAMES,
+	type BackfillPosition,
 	type LogPosition,
 	type PaymentsPosition,
 } from '../sources/storedPositions';
@@ -20,34 +17,20 @@ export interface Recheck {
 	orders?: number[];
 }
 
-export interface TriggerState {
-	/** The node's webhook URLs, the current one last. A poll cannot ask n8n for it. */
+export interface TriggerState extends SharedState {
+	/** The node's webhook URLs without their merchant, the current one last. A poll cannot ask n8n for it. */
 	urls: string[];
 	/** The former URLs may still have subscriptions. */
 	hasMoved?: boolean;
+	/** `failed`: n8n published the node, but it could not subscribe. */
 	status: 'published' | 'withdrawn' | 'failed';
 	log?: LogPosition;
-	/** Undelivered events, read from the log before a subscription was deleted, since its rows may go with it. */
-	drainedEvents?: CandidateEvent[];
-	payments?: PaymentsPosition;
-	/** Orders whose payment came as a delivery, so that the orders need not emit it too. */
-	delivered?: number[];
-	/** The deliveries since n8n last saved this bookmark: when the first came, and how many the log lacks. */
-	sinceLastSave?: { since: number; unlogged: number };
+	backfill?: BackfillPosition;
 	rechecks?: Recheck[];
 }
 
-const STORED_NAMES: StoredNames = {
-	log: ['log', LOG_NAMES],
-	drainedEvents: 'salvaged',
-	payments: ['payments', PAYMENTS_NAMES],
-	sinceLastSave: 'unstored',
-};
-
-export function openBookmark(
-	context: ConstructorParameters<typeof Bookmark>[0],
-): Bookmark<TriggerState> {
-	return new Bookmark(context, STORED_NAMES);
+export function openBookmark(context: BookmarkContext): Bookmark<TriggerState> {
+	return new Bookmark(context, withSharedNames({ log: ['log', LOG_NAMES] }));
 }
 
 interface Version1State extends Pick<LogPosition, 'since' | 'firstSubscriptionId'> {
@@ -62,26 +45,6 @@ interface Version1State extends Pick<LogPosition, 'since' | 'firstSubscriptionId
 export const AFTER_WEBHOOKS_ALONE: PaymentsPosition = {
 	start: { isFirstStart: true, followsWebhooks: true },
 };
-
-/** Starts the log position at the subscriptions `rows`, or at `notBefore` if that is later. */
-export function beginLog(
-	state: TriggerState,
-	appAccount: string,
-	rows: JsonObject[],
-	notBefore = 0,
-): void {
-	const subscribedAt = Math.min(...rows.map(createdAt)) || 0;
-	// Another environment counts its orders from the same IDs.
-	if (state.log) state.delivered = undefined;
-	state.log = {
-		appAccount,
-		// Whole seconds, in case the log's own times have no fraction.
-		since: Math.floor(Math.max(subscribedAt, notBefore) / 1000) * 1000,
-		firstSubscriptionId: Math.min(...rows.map(({ id }) => Number(id))),
-		floorId: 0,
-		handled: [],
-	};
-}
 
 function migrate(old: Version1State, { webhookId }: INode): TriggerState | undefined {
 	// That format does not name its workflow, so a copy holds the original's URL.
@@ -103,7 +66,17 @@ function migrate(old: Version1State, { webhookId }: INode): TriggerState | undef
 	};
 }
 
-export function loadState(bookmark: Bookmark<TriggerState>, node: INode): TriggerState | undefined {
+export function loadState(
+	bookmark: Bookmark<TriggerState>,
+	node: INode,
+): Loaded<TriggerState> | undefined {
 	const old = bookmark.loadVersion1<Version1State>();
-	return bookmark.load() ?? (old && migrate(old, node));
+	const migrated = old && migrate(old, node);
+	const loaded = bookmark.load();
+	if (!loaded) return migrated && { state: migrated, savedAt: 0, isFromMemory: false };
+	// Format 2 did not note when it was withdrawn, but that was its last save.
+	const { state, savedAt } = loaded;
+	if (state.status === 'withdrawn' && state.aliveAt === undefined)
+		state.withdrawal = { at: savedAt };
+	return loaded;
 }

@@ -1,14 +1,17 @@
 // The Inkress Trigger's `webhook()`: it checks the signature, and emits the event with its keys.
 import type { IWebhookFunctions, IWebhookResponseData } from 'n8n-workflow';
 
+import { findConnection, type RecentConnection } from '../../api/recentConnection';
 import { digest, MAX_JSON_DEPTH } from '../../records/json';
+import { noteSeen } from '../dedupe/recentlySeen';
 import { toItem } from '../dedupe/storedItems';
-import { keysOfEvent, paidOrderIn } from '../dedupe/storedKeys';
-import { noteArrival } from '../sources/webhook/arrivals';
-import { isAccepted, isRepeatInFlight } from '../sources/webhook/inFlightRepeats';
-import { parsePayload, readEvent, TEST_SEND_HEADER } from '../sources/webhook/payload';
-import { verify } from '../sources/webhook/verify';
-import { readSettings } from './properties';
+import { keysOfEvent } from '../dedupe/storedKeys';
+import { hasDuplicateCheck } from '../polling/resume';
+import { isRepeatInFlight } from '../sources/webhook/inFlightRepeats';
+import { merchantInQuery } from '../sources/webhook/merchantUrl';
+import { merchantsIn, parsePayload, readEvent, TEST_SEND_HEADER } from '../sources/webhook/payload';
+import { isSignedBy } from '../sources/webhook/verify';
+import { isWanted, readFilter } from './properties';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
@@ -39,7 +42,9 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 			'Catch-up reads events of any size.',
 		);
 	}
-	const signer = await verify(context, rawBody, headers['x-inkress-webhook-signature']);
+	const signer = await findConnection(context, ({ webhookSecret }) =>
+		isSignedBy(webhookSecret, rawBody, headers['x-inkress-webhook-signature']),
+	);
 	if (!signer) {
 		const advice = "If it came from Inkress, check the credential's 'Webhook Secret'.";
 		return turnAway(context, 401, 'The signature is missing or does not match', advice);
@@ -50,24 +55,25 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 		return turnAway(context, 400, message, 'Look at the delivery in Inkress.');
 	}
 
+	const item = readEvent(body, { source: 'webhook', headers });
 	const isEditor = context.getMode() === 'manual';
-	const settings = readSettings(context);
-	const includeTests = settings.includeTests || (isEditor && headers[TEST_SEND_HEADER] === 'true');
-	const item = readEvent(
-		body,
-		{ source: 'webhook', headers },
-		{ ...settings, merchantId: signer.merchantId, includeTests },
-	);
-	if (!item) return {};
+	const filter = readFilter((name, fallback) => context.getNodeParameter(name, fallback));
+	filter.includeTests ||= isEditor && headers[TEST_SEND_HEADER] === 'true';
+	// `execute()` has the last word on both checks. Making them here as well saves an execution.
+	if (!item || !isWanted(item, filter)) return {};
+	const named = [merchantInQuery(context.getQueryData()) ?? [], merchantsIn(item)].flat();
+	const isOwn = ({ merchantId }: RecentConnection): boolean =>
+		!merchantId || named.every((id) => id === merchantId);
+	if (!(await findConnection(context, isOwn))) return {};
 
 	const key = digest(context.getWorkflow().id, context.getNode().id, body);
-	const response = context.getResponseObject();
-	if (!isEditor && (await isRepeatInFlight(key, response))) return {};
+	if (!isEditor && (await isRepeatInFlight(key, context.getResponseObject()))) return {};
 
-	const orderId = !isEditor && paidOrderIn(item);
-	if (orderId)
-		void isAccepted(response).then((wasStored) => wasStored && noteArrival(context, orderId));
-	return {
-		workflowData: [[toItem({ json: item, keys: keysOfEvent(item, signer.apiUrl, Date.now()) })]],
+	const event = {
+		json: item,
+		keys: keysOfEvent(item, signer.apiUrl, Date.now()),
+		merchantId: named[0],
 	};
+	if (!isEditor && !hasDuplicateCheck(context)) noteSeen(context, [event]);
+	return { workflowData: [[toItem(event)]] };
 }

@@ -5,11 +5,12 @@ import {
 	WATCHED_MS,
 } from '../../../../nodes/Inkress/triggers/dedupe/interrupted';
 import { SeenKeys } from '../../../../nodes/Inkress/triggers/dedupe/SeenKeys';
-import { holdTimers, letTimePass, MINUTE } from '../../../support/clock.cts';
+import { holdTimers, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
 import { POLL_MODES, PublishedTrigger } from '../../../support/PublishedTrigger.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
+beforeEach(() => skipPauses());
 const publish = (rerunInterrupted, polls = 'default') =>
 	Object.assign(new PublishedTrigger(stand, 'inkressTrigger', { options: { rerunInterrupted } }), {
 		polls,
@@ -145,5 +146,6 @@ test.each([
 	neverFinishNextRun();
 	const id = await pay();
 	await mishap(trigger);
+	await trigger.poll();
 	expect(ids(await recheck(trigger))).toEqual([id]);
 });

@@ -81,7 +81,8 @@ describe.each(['created', 'updated', 'paid'])('order %s', (event) => {
 	test('a bulk change comes in bounded batches across restarts, and the state stays bounded', async () => {
 		const trigger = await publish(event);
 		const added = add(MAX_SEEN + 700, { ...PAID, ...at(0) });
-		expect(await trigger.poll()).toHaveLength(MAX_BATCH);
+		let batches = 0;
+		expect(await trigger.poll(() => batches++ === 0)).toHaveLength(MAX_BATCH);
 		await trigger.restart();
 		await trigger.pollUntilIdle();
 
@@ -136,7 +137,7 @@ test('"created" ignores edits, in a backlog too', async () => {
 	const [old] = add(1, at(-DAY));
 	const trigger = await publish('created');
 	const added = add(MAX_BATCH + 1);
-	await trigger.poll();
+	await trigger.poll((items) => items.length === MAX_BATCH);
 	letTimePass(HOUR);
 	[old, added[0], added.at(-1)].forEach(edit);
 	await trigger.pollUntilIdle();

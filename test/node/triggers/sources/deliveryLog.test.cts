@@ -1,12 +1,13 @@
-import { MAX_EVENTS_PER_POLL } from '../../../../nodes/Inkress/triggers/sources/deliveryLog/undelivered';
+import { MAX_EVENTS_PER_READING } from '../../../../nodes/Inkress/triggers/sources/deliveryLog/undelivered';
 import { REFUSED_LOG_PAUSE_MS } from '../../../../nodes/Inkress/triggers/webhookTrigger/poll';
-import { DAY, letTimePass, MINUTE } from '../../../support/clock.cts';
+import { DAY, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
 import { warnings } from '../../../support/engine.cts';
 import { byId, numbered } from '../../../support/parameters.cts';
 import { PublishedTrigger } from '../../../support/PublishedTrigger.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 2, retryDelayMs: 1 });
+beforeEach(() => skipPauses());
 const LOG = 'GET /webhook_deliveries';
 const publish = (parameters = {}) =>
 	new PublishedTrigger(stand, 'inkressTrigger', { events: ['orders.paid'], ...parameters })
@@ -85,7 +86,7 @@ test('it covers a URL that Inkress will not call, also once that URL is correcte
 
 test('a backlog of many pages comes in bounded batches, and leaves a small state', async () => {
 	const trigger = await publish();
-	const missed = await payWhileDown(trigger, MAX_EVENTS_PER_POLL + 650);
+	const missed = await payWhileDown(trigger, MAX_EVENTS_PER_READING + 150);
 
 	expect((await trigger.poll()).length).toBeLessThan(missed.length);
 	await trigger.restart();
@@ -125,12 +126,12 @@ test('an event whose body the log lacks is rebuilt from the order, and its repla
 	expect(JSON.stringify(trigger.ran)).not.toContain('demo-pottery');
 });
 
-test('events from before publishing are never emitted, but an edit keeps the backlog', async () => {
+test('unpublishing and an edit both keep the backlog', async () => {
 	const trigger = await publish();
-	await payWhileDown(trigger);
+	const missed = await payWhileDown(trigger);
 	await trigger.unpublish();
 	await trigger.publish('activate');
-	const missed = await payWhileDown(trigger);
+	missed.push(...(await payWhileDown(trigger)));
 	await trigger.unpublish();
 	await trigger.publish('update');
 	await trigger.pollUntilIdle();
@@ -138,12 +139,14 @@ test('events from before publishing are never emitted, but an edit keeps the bac
 	expect(ids(trigger.ran)).toEqual(missed);
 });
 
-test('rows left by an earlier publication bring no history either', async () => {
+test('rows left by another workflow at the same URL bring no history', async () => {
 	const trigger = await publish();
 	await payWhileDown(trigger);
 	letTimePass(MINUTE);
+	trigger.row = { id: 'another', staticData: {} };
 	await trigger.publish('activate');
-	expect(await trigger.pollUntilIdle()).toEqual([]);
+	await trigger.pollUntilIdle();
+	expect(trigger.ran).toEqual([]);
 });
 
 test('a log row that shows up late, below rows already read, is still found', async () => {
@@ -167,10 +170,11 @@ test('an idle poll costs four requests and starts no execution, however long the
 	await payWhileDown(trigger, 250);
 	await trigger.pollUntilIdle();
 	stand.traffic.reset();
+	const { length } = trigger.inputs;
 	await trigger.poll();
 
 	expect(stand.traffic.log).toHaveLength(4);
-	expect(trigger.executions).toBe(1);
+	expect(trigger.inputs).toHaveLength(length);
 });
 
 test('a failure half-way through the log loses nothing', async () => {

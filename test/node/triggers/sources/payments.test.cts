@@ -1,11 +1,12 @@
 // How both triggers find payments from the orders.
-import { MAX_KEYS } from '../../../../nodes/Inkress/triggers/dedupe/dropRepeats';
+import { MAX_KEYS } from '../../../../nodes/Inkress/triggers/dedupe/SeenKeys';
 import { BASELINE_ORDERS } from '../../../../nodes/Inkress/triggers/sources/payments/baseline';
-import { DAY, HOUR, letTimePass, MINUTE } from '../../../support/clock.cts';
+import { DAY, HOUR, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
 import { duplicateStore } from '../../../support/engine.cts';
 import { numbered } from '../../../support/parameters.cts';
 import {
 	COMPLETED,
+	forgetAllKeys,
 	ids,
 	PAID,
 	pollThrice,
@@ -18,6 +19,7 @@ import {
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
+beforeEach(() => skipPauses());
 const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const BOTH = ['inkressTrigger', 'inkressPollTrigger'];
 
@@ -129,7 +131,10 @@ describe.each(BOTH)('%s', (type) => {
 	test('a lost bookmark costs no payment after the duplicate check has forgotten the publishing', async () => {
 		const trigger = await publish(type);
 		const filler = numbered(MAX_KEYS).map(({ n }) => `old-${n}`);
-		await trigger.runWith([{ json: {}, ticket: { keys: filler } }], 'webhook');
+		await trigger.runWith(
+			[{ json: { event: 'orders.paid' }, ticket: { keys: filler } }],
+			'webhook',
+		);
 		trigger.ran = [];
 		expect(duplicateStore.rows.get(`${trigger.row.id}:${trigger.node.id}`).join()).not.toContain(
 			'watch:',
@@ -181,12 +186,16 @@ describe.each(BOTH)('%s', (type) => {
 		const trigger = await publish(type);
 		paySilently();
 		await pollThrice(trigger);
+		const [ranBefore] = trigger.inputs.at(-1);
 		const missed = paySilently();
 		letTimePass(HOUR);
-		await loseEverything(trigger);
+		// A batch that holds a repeat as well, as a restart can bring about.
+		await trigger.poll((items) =>
+			items.push({ ...ranBefore, ticket: { ...ranBefore.ticket, batch: items[0].ticket.batch } }),
+		);
 		const crashed = trigger.inputs.at(-1);
 
-		expect(crashed.length).toBeGreaterThan(2);
+		expect(crashed).toHaveLength(2);
 		for (let retry = 0; retry < 2; retry++)
 			expect(ids(await trigger.runWith(crashed, 'retry'))).toEqual([missed]);
 	});
@@ -200,4 +209,26 @@ describe.each(BOTH)('%s', (type) => {
 		await pollThrice(trigger);
 		expect(trigger.inputs.flat().map(({ json }) => ids([json])[0])).toEqual([id]);
 	});
+
+	test('leaves a test payment alone that no webhook brought', async () => {
+		const trigger = await publish(type);
+		paySilently(stand.sim.orders.add({ test: true }));
+		expect(await pollThrice(trigger)).toEqual([]);
+	});
+
+	test('does not run an old order that ships after both its lists have forgotten it', async () => {
+		const [oldest] = numbered(1100).map(() => stand.sim.orders.add({ status: PAID }));
+		letTimePass(DAY);
+		const trigger = await publish(type);
+		await forgetAllKeys(trigger);
+		await setStatus(oldest, SHIPPED);
+		expect(await pollThrice(trigger)).toEqual([]);
+	});
+});
+
+test('the Poll Trigger runs a payment only in the chosen statuses', async () => {
+	const trigger = await publish('inkressPollTrigger', { filters: { status: ['paid'] } });
+	const [shipped, paid] = [stand.sim.orders.add(), await pay()];
+	await setStatus(shipped, PAID, SHIPPED);
+	expect(await pollThrice(trigger)).toEqual([paid]);
 });

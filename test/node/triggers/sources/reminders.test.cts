@@ -165,3 +165,67 @@ describe('when the settings or Inkress change', () => {
 		expect(trigger.ran).toHaveLength(1);
 	});
 });
+
+describe('orders that repeat a purchase', () => {
+	const remind = (options = {}, version = 1.1) =>
+		salesOn(stand).publish(
+			'inkressPollTrigger',
+			{ event: 'unpaid', afterHours: '24', options },
+			{ version },
+		);
+	const mugs = (quantity) => [{ variant_id: 7, quantity }];
+	const remindedIds = async (trigger) => (await after(trigger, 50)).map(([id]) => id);
+
+	test.each([
+		[0, 3],
+		[1, 3],
+		[1, 7],
+		[1, 12],
+	])('get no reminder when order %i has the status %i', async (which, status) => {
+		const trigger = await remind();
+		[add(), add()][which].status = status;
+		expect(await remindedIds(trigger)).toEqual([]);
+	});
+
+	test('get one reminder, for the latest that is open, though they fall due in different polls', async () => {
+		const trigger = await remind();
+		const orders = [1, 1, 1, 5].map(
+			(status) => (letTimePass(HOUR), add({ status, lines: mugs(2) })),
+		);
+		for (const hours of [21, 1, 1, 1]) await after(trigger, hours);
+		expect(trigger.ran).toMatchObject([{ id: orders[2].id }]);
+	});
+
+	test('get none when one is paid between the poll and its run', async () => {
+		const trigger = await remind();
+		const [first] = [add(), add()];
+		letTimePass(25 * HOUR);
+		expect(await trigger.poll(() => !stand.sim.orders.pay(first))).toEqual([]);
+	});
+
+	test.each([
+		['another customer', { customer: { email: 'bob@example.test' } }, 0],
+		['another total', { total: 999 }, 0],
+		['another currency', { currency_code: 'USD' }, 0],
+		['other goods', { lines: mugs(1) }, 0],
+		['another title', { title: 'Second lesson' }, 0],
+		['no money', { test: true }, 0],
+		['a day between them', {}, 25 * HOUR],
+	])('do not include one with %s', async (_what, values, ms) => {
+		const trigger = await remind();
+		const { id } = add();
+		letTimePass(ms);
+		add({ ...values, status: 3 });
+		expect(await remindedIds(trigger)).toEqual([id]);
+	});
+
+	test.each([
+		[{ remindEachOrder: true }, 1.1, 2],
+		[{}, 1, 2],
+		[{ remindEachOrder: false }, 1, 1],
+	])('with the options %j in version %d get %i', async (options, version, count) => {
+		const trigger = await remind(options, version);
+		numbered(2).forEach(() => add());
+		expect(await remindedIds(trigger)).toHaveLength(count);
+	});
+});

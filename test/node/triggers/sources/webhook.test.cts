@@ -1,5 +1,5 @@
 import { sign } from '../../../../dev/simulator/Deliveries.cts';
-import { MAX_KEYS } from '../../../../nodes/Inkress/triggers/dedupe/dropRepeats';
+import { MAX_KEYS } from '../../../../nodes/Inkress/triggers/dedupe/SeenKeys';
 import { keysOfEvent } from '../../../../nodes/Inkress/triggers/dedupe/storedKeys';
 import { letTimePass, MINUTE } from '../../../support/clock.cts';
 import { duplicateStore, warnings } from '../../../support/engine.cts';
@@ -181,12 +181,12 @@ describe('repeats', () => {
 				0,
 			);
 		await trigger.runWith(
-			numbered(11_000).map(({ n }) => ({ json: {}, ticket: { keys: keys(n) } })),
+			numbered(12_000).map(({ n }) => ({ json: paid(n), ticket: { keys: keys(n) } })),
 			'webhook',
 		);
 		const stored = duplicateStore.rows.get(`${trigger.row.id}:${trigger.node.id}`);
 
 		expect(stored).toHaveLength(MAX_KEYS);
-		expect(stored).toEqual(expect.arrayContaining(keys(1001)));
+		expect(stored).toEqual(expect.arrayContaining(keys(2001)));
 	});
 });

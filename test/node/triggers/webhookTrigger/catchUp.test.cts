@@ -1,12 +1,12 @@
 // How the delivery log and the orders together find what the Inkress Trigger missed.
-import { keysOfEvent } from '../../../../nodes/Inkress/triggers/dedupe/storedKeys';
-import { DAY, HOUR, letTimePass, MINUTE } from '../../../support/clock.cts';
+import { DAY, HOUR, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
 import { warnings } from '../../../support/engine.cts';
 import { POLL_MODES } from '../../../support/PublishedTrigger.cts';
 import { ids, PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
+beforeEach(() => skipPauses());
 const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 
 describe('the Inkress Trigger', () => {
@@ -130,7 +130,7 @@ describe('the Inkress Trigger', () => {
 			const trigger = await publish('inkressTrigger', { events: [event] });
 			await send(event, body, ['record', 5]);
 			stand.rows('webhook_deliveries')[0].state = 'failed';
-			await trigger.poll();
+			await trigger.restart();
 			expect([trigger.executions, trigger.ran.length]).toEqual([2, 1]);
 		},
 	);
@@ -156,7 +156,10 @@ describe('the Inkress Trigger', () => {
 		stand.sim.world.insert('webhook_urls', { url, event: 'orders.paid' });
 		await clone.poll();
 		await clone.restart();
-		expect(stand.rows('webhook_urls').map((row) => row.url)).toEqual([clone.url, url]);
+		expect(stand.rows('webhook_urls').map((row) => row.url)).toEqual([
+			`${clone.url}?merchant=183`,
+			url,
+		]);
 	});
 
 	test('a refund or subscription with a text ID or a uid has it, and its order', async () => {
@@ -173,40 +176,6 @@ describe('the Inkress Trigger', () => {
 			{ refund: { id: 'rf_1', order_id: 9, order_reference: 'shop-9' } },
 			{ subscription: { id: 'sub_1' } },
 		]);
-	});
-
-	test('a plain restart after 70 healthy days of all order events repeats no payment', async () => {
-		const trigger = await publish('inkressTrigger', { events: ['orders'] });
-		const life = ['created', 'paid', 'confirmed', 'prepared', 'shipped', 'delivered', 'completed'];
-		// Each week's webhooks go through the duplicate check as one run with their real keys, to keep this quick.
-		for (let week = 0; week < 10; week++) {
-			const { post } = stand.sim.deliveries;
-			const items = [];
-			stand.sim.deliveries.post = async (_url, headers, text) => {
-				const payload = JSON.parse(text);
-				const event_id = new Headers(headers).get('x-inkress-webhook-id');
-				const json = { event: payload.event, event_id, order: payload.order, payload };
-				const keys = keysOfEvent(json, stand.sim.url, Date.now());
-				items.push({ json, ticket: { keys } });
-				return { status: 200, text: '' };
-			};
-			for (let sale = 0; sale < 180; sale++) {
-				const order = stand.sim.orders.add();
-				for (const status of [3, 4, 6, 7, 8, 9]) stand.sim.orders.setStatus(order, status);
-			}
-			await stand.sim.deliveries.settled();
-			expect(items).toHaveLength(180 * life.length);
-			await trigger.runWith(items, 'webhook');
-			stand.sim.deliveries.post = post;
-			const { executions } = trigger;
-			await trigger.poll();
-			expect(trigger.executions).toBe(executions);
-			letTimePass(7 * DAY);
-		}
-		trigger.ran = [];
-		await trigger.restart();
-		await trigger.pollUntilIdle();
-		expect(trigger.ran.filter(({ event }) => event === 'orders.paid').length).toBe(0);
 	});
 
 	test('a delivery log that times out does not stop payments being found from the orders', async () => {

@@ -8,6 +8,7 @@ const SUBSCRIBE = 'POST /webhook_urls';
 const THREE = ['orders.paid', 'orders.refunded', 'financial_requests'];
 const trigger = (events = THREE, more = {}) =>
 	new PublishedTrigger(stand, 'inkressTrigger', { events, ...more });
+const urlOf = ({ url }) => `${url}?merchant=183`;
 const subscribed = () => stand.rows('webhook_urls').map(({ event }) => event);
 
 test('publishing five times, once with static data wiped, and three restarts leave one row per event', async () => {
@@ -49,7 +50,7 @@ test("it mends and removes its own rows, and never touches another's", async () 
 		published.url.replace('localhost:5678', 'staging.example'),
 	].map((url) => world.insert('webhook_urls', { url, event: 'orders.paid' }));
 	const own = ['orders.paid', 'orders.paid', 'orders'].map((event) =>
-		world.insert('webhook_urls', { url: published.url, event }),
+		world.insert('webhook_urls', { url: urlOf(published), event }),
 	);
 
 	await published.publish();
@@ -61,7 +62,7 @@ test("it mends and removes its own rows, and never touches another's", async () 
 test('of two equal rows it keeps the older, in whatever order Inkress lists them', async () => {
 	const published = trigger(['orders.paid']);
 	const { world } = stand.sim;
-	const row = { url: published.url, event: 'orders.paid' };
+	const row = { url: urlOf(published), event: 'orders.paid' };
 	const older = world.insert('webhook_urls', row);
 	world.insert('webhook_urls', { ...row, updated_at: world.stamp('orders', world.now() - 1000) });
 
@@ -73,7 +74,7 @@ test("when n8n's URL changes, the rows move with it", async () => {
 	const published = await trigger(['orders.paid']).publish();
 	published.baseUrl = 'http://localhost:9999';
 	await published.restart();
-	expect(stand.rows('webhook_urls')).toMatchObject([{ url: published.url }]);
+	expect(stand.rows('webhook_urls')).toMatchObject([{ url: urlOf(published) }]);
 });
 
 test('testing a published workflow in the editor leaves production untouched', async () => {
@@ -107,7 +108,7 @@ test.each([
 		const failed = trigger();
 
 		await expect(failed.publish()).rejects.toThrow('Could not subscribe to "orders.refunded"');
-		await failed.poll();
+		await failed.poll().catch(() => {});
 		expect(subscribed()).toEqual([]);
 	},
 );

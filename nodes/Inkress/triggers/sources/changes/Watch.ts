@@ -20,6 +20,8 @@ export interface Watch {
 	statusTable: CodeTable | undefined;
 	/** For `unpaid`: the ages at which to remind, in hours and in ascending order. */
 	afterHours: number[];
+	/** For `unpaid`: orders that repeat a purchase get a reminder each. */
+	remindsEachOrder: boolean;
 	startDate: number | undefined;
 	output: OutputChoice;
 }

@@ -9,14 +9,13 @@ import { orError } from '../../../records/InkressError';
 import { at, isObject, parseJson, type JsonObject } from '../../../records/json';
 import { createdAt } from '../../../records/timestamps';
 import type { CandidateEvent } from '../../dedupe/CandidateEvent';
-import { keysOfEvent } from '../../dedupe/storedKeys';
+import { keysOfEvent, paidOrderIn } from '../../dedupe/storedKeys';
 import {
 	bodyFromOrder,
 	ID_HEADER,
 	parsePayload,
 	readEvent,
 	TEST_SEND_HEADER,
-	type EventChoice,
 } from '../webhook/payload';
 
 function headersOf(row: JsonObject): JsonObject {
@@ -31,7 +30,7 @@ function headersOf(row: JsonObject): JsonObject {
 	};
 }
 
-function loggedBody(row: JsonObject): JsonObject | undefined {
+export function loggedBody(row: JsonObject): JsonObject | undefined {
 	return typeof row.request_body === 'string' ? parsePayload(row.request_body) : undefined;
 }
 
@@ -61,25 +60,31 @@ async function ordersFor(
 	return new Map(Array.isArray(orders) ? orders.map((order) => [order.id, order]) : []);
 }
 
+/** `arrived` holds those of the rows whose event n8n has answered. */
 export async function eventsIn(
 	client: InkressClient,
 	rows: JsonObject[],
-	choice: EventChoice,
+	arrived: Set<JsonObject>,
 ): Promise<CandidateEvent[]> {
 	const { merchantId, apiUrl } = client.connection;
 	const orders = await ordersFor(client, rows);
 	return rows.flatMap((row) => {
-		if (merchantId && Number(row.merchant_id ?? merchantId) !== merchantId) return [];
 		const order = bodyKeyOf(row) === 'order' && orders.get(Number(row.subject_id));
 		const body =
 			loggedBody(row) ??
 			(order
 				? bodyFromOrder(String(row.event), order)
 				: { event: row.event, [bodyKeyOf(row)]: { id: row.subject_id } });
-		const arrival = { source: 'catch-up' as const, headers: headersOf(row) };
-		const json = readEvent(body, arrival, { ...choice, merchantId });
+		const json = readEvent(body, { source: 'catch-up', headers: headersOf(row) });
 		// Nothing can be done with a payment that names no order. The orders themselves report it.
 		if (!json || (json.event === ORDER_PAID && at(json, 'order.id') === null)) return [];
-		return [{ json, keys: keysOfEvent(json, apiUrl, createdAt(row) || Date.now()) }];
+		const sentAt = createdAt(row) || Date.now();
+		return {
+			json,
+			keys: keysOfEvent(json, apiUrl, sentAt),
+			merchantId: Number(row.merchant_id) || merchantId,
+			paidOrderId: paidOrderIn(json),
+			deliveredAt: arrived.has(row) ? sentAt : undefined,
+		};
 	});
 }

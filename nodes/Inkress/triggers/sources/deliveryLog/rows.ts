@@ -5,13 +5,16 @@ import { DELIVERIES } from '../../../api/tables';
 import type { JsonObject } from '../../../records/json';
 import { createdAt } from '../../../records/timestamps';
 import type { LogPosition } from '../storedPositions';
+import { withoutMerchant } from '../webhook/merchantUrl';
 
 /** How many pages of unread rows one step takes. */
 const PAGES_PER_STEP = 5;
 
 export function isOurs(row: JsonObject, urls: string[], log: LogPosition): boolean {
 	const isOlderSubscription = Number(row.webhook_url_id ?? Infinity) < log.firstSubscriptionId;
-	return urls.includes(String(row.url)) && !isOlderSubscription && !(createdAt(row) < log.since);
+	return (
+		urls.includes(withoutMerchant(row.url)) && !isOlderSubscription && !(createdAt(row) < log.since)
+	);
 }
 
 /** The first page that is not all unread rows, by halving. */

@@ -1,14 +1,16 @@
-// Finds the deliveries to one node that never arrived.
+// Reads one node's events from the delivery log: those that never arrived, and those that did, since
+// n8n may have refused to run them.
 import { ORDER_PAID } from '../../../records/events';
 import { digest, type JsonObject } from '../../../records/json';
+import { createdAt } from '../../../records/timestamps';
 import type { CandidateEvent } from '../../dedupe/CandidateEvent';
+import { asSpans, isInPause } from '../pauses';
 import type { Poll } from '../Poll';
-import type { LogPosition } from '../storedPositions';
-import type { EventChoice } from '../webhook/payload';
-import { eventsIn, paidOrderOf } from './loggedEvents';
+import type { LogPosition, Pause } from '../storedPositions';
+import { eventsIn, loggedBody, paidOrderOf } from './loggedEvents';
 import { isOurs, readSteps } from './rows';
 
-export const MAX_EVENTS_PER_POLL = 1000;
+export const MAX_EVENTS_PER_READING = 1000;
 
 export interface LogReading {
 	candidates: CandidateEvent[];
@@ -38,18 +40,37 @@ function hasArrived({ state, response_body }: JsonObject): boolean {
 	return state === 'delivered' && !/^\s*</.test(String(response_body));
 }
 
-/** Reads the node's new rows. With `includesDelivered` it returns every event, for a recheck. */
+function paidOrdersIn(rows: JsonObject[]): number[] {
+	return rows.flatMap((row) => (row.event === ORDER_PAID && paidOrderOf(row)) || []);
+}
+
+/** Without its body, only a payment is sure to get the keys that its webhook had. */
+function canBeChecked(row: JsonObject, { checkFrom = Infinity }: LogPosition): boolean {
+	return createdAt(row) >= checkFrom && (row.event === ORDER_PAID || loggedBody(row) !== undefined);
+}
+
+export interface LogScope {
+	urls: string[];
+	pauses?: Pause[];
+	/** For a recheck: it returns every event, up to this row. */
+	recheckUpToId?: number;
+}
+
+/** Reads the node's new rows. */
 export async function readLog(
 	{ client, isLate }: Poll,
-	urls: string[],
 	from: LogPosition,
-	choice: EventChoice,
-	{ includesDelivered = false, upToId = Infinity } = {},
+	{ urls, pauses, recheckUpToId }: LogScope,
 ): Promise<LogReading> {
 	const log = { ...from, askAt: undefined };
+	const upToId = recheckUpToId ?? Infinity;
+	const spans = asSpans(pauses);
 	// A replay is someone's copy of an older row, which was read in its own right.
 	const isOwn = (row: JsonObject): boolean =>
-		isOurs(row, urls, log) && !row.replay_of_id && Number(row.id) <= upToId;
+		isOurs(row, urls, log) &&
+		!row.replay_of_id &&
+		Number(row.id) <= upToId &&
+		!isInPause(spans, client, createdAt(row));
 	const reading: LogReading = {
 		candidates: [],
 		rowIds: [],
@@ -61,18 +82,21 @@ export async function readLog(
 	const taken = new Set<string>();
 
 	for await (const { rows, unread, isLast } of readSteps(client, log)) {
-		for (const row of rows.filter(isOwn)) {
-			if (hasArrived(row) && !includesDelivered) taken.add(eventOf(row));
-			const orderId = row.event === ORDER_PAID && paidOrderOf(row);
-			if (orderId) reading.paidOrders.push(orderId);
-			if (orderId && unread.includes(row)) reading.newPaidOrders.push(orderId);
-		}
-		const own = unread.filter(isOwn);
-		const missed = own.filter((row) => !taken.has(eventOf(row)) && taken.add(eventOf(row)));
-		reading.candidates.push(...(await eventsIn(client, missed, choice)));
+		const [all, own] = [rows.filter(isOwn), unread.filter(isOwn)];
+		const arrivedEvents = new Set(all.filter(hasArrived).map(eventOf));
+		const arrived = new Set(own.filter((row) => arrivedEvents.has(eventOf(row))));
+		const isOpen = (row: JsonObject): boolean =>
+			!arrived.has(row) || recheckUpToId !== undefined || canBeChecked(row, log);
+		const firstOfEach = own.filter(
+			(row) => isOpen(row) && !taken.has(eventOf(row)) && taken.add(eventOf(row)),
+		);
+		reading.candidates.push(...(await eventsIn(client, firstOfEach, arrived)));
+		reading.paidOrders.push(...paidOrdersIn(all));
+		reading.newPaidOrders.push(...paidOrdersIn(own));
 		reading.rowIds.push(...own.map(({ id }) => Number(id)));
 		reading.isComplete = isLast || log.floorId >= upToId;
-		if (reading.isComplete || reading.candidates.length >= MAX_EVENTS_PER_POLL || isLate()) break;
+		if (reading.isComplete || reading.candidates.length >= MAX_EVENTS_PER_READING || isLate())
+			break;
 	}
 	return reading;
 }

@@ -21,11 +21,21 @@ import { MAX_UNPAID } from './OrderTracker';
 
 /** How many of the newest orders are read in every status. */
 export const BASELINE_ORDERS = 2000;
-/** How many of those a look-back emits again. The duplicate list holds this many, even at seven events an order. */
+/** How many of those a look-back emits again, in case they have not run. The duplicate list holds this many, even at seven events an order. */
 const LOOK_BACK_ORDERS = 1000;
 
+export interface BaselineScope {
+	query: Query;
+	/** Whether a trigger whose place this one takes has run the order, if it is an old one. */
+	hasRunElsewhere?(order: JsonObject): boolean;
+}
+
 /** Puts each order on one of the baseline's lists. */
-function classify(baseline: Baseline, orders: JsonObject[]): void {
+function classify(
+	baseline: Baseline,
+	orders: JsonObject[],
+	{ hasRunElsewhere }: BaselineScope,
+): void {
 	const { start, startedAt, since, paidBeforeStart, lists } = baseline;
 	const [wasUnpaid, wasPaid] = [new Set(start.unpaid), new Set(start.paid)];
 	const looksBack = !start.isFirstStart && baseline.ordersRead < LOOK_BACK_ORDERS;
@@ -36,9 +46,10 @@ function classify(baseline: Baseline, orders: JsonObject[]): void {
 			continue;
 		}
 		const wasTracked = id > (start.unpaidCompleteAbove ?? Infinity) && createdAt(order) < since;
-		const isNew = wasUnpaid.has(id) || (!wasTracked && showsPaymentSince(order, since));
-		const isOld = wasPaid.has(id) || !isNew;
+		const seemsPaidSince = wasUnpaid.has(id) || (!wasTracked && showsPaymentSince(order, since));
+		const isOld = wasPaid.has(id) || !seemsPaidSince;
 		if (isOld) paidBeforeStart.push(id);
+		if (isOld && hasRunElsewhere?.(order)) (baseline.ranElsewhere ??= []).push(id);
 		if (isOld && start.followsWebhooks && statusOf(order) === 'paid') baseline.probablyOld.push(id);
 		const changedAt = lastChangedAt(order);
 		const mustEmit = !isOld || (looksBack && changedAt >= startedAt - LOOK_BACK_MS);
@@ -50,11 +61,11 @@ function classify(baseline: Baseline, orders: JsonObject[]): void {
 /** Begins with the latest status changes, so that an old order that was only just paid is among them. */
 export async function beginBaseline(
 	{ client }: Poll,
-	query: Query,
+	scope: BaselineScope,
 	start: StartingPoint,
 ): Promise<Baseline> {
 	const latest = await getPage(client, ORDERS, {
-		...query,
+		...scope.query,
 		status_on_gt: 0,
 		order: 'status_on desc',
 	});
@@ -75,6 +86,7 @@ export async function beginBaseline(
 	classify(
 		baseline,
 		orders.filter((order) => statusOf(order) === 'paid'),
+		scope,
 	);
 	return baseline;
 }
@@ -82,7 +94,7 @@ export async function beginBaseline(
 /** Reads the newest orders, and below them only the unpaid ones. By ID, so that no page shifts. */
 export async function readBaseline(
 	{ client, isLate }: Poll,
-	query: Query,
+	scope: BaselineScope,
 	baseline: Baseline,
 ): Promise<void> {
 	const { lists } = baseline;
@@ -90,12 +102,12 @@ export async function readBaseline(
 		const { belowId } = baseline;
 		const isNewest = baseline.ordersRead < BASELINE_ORDERS;
 		const { entries, more } = await getPage(client, ORDERS, {
-			...query,
+			...scope.query,
 			...(!isNewest && { status_in: statusCodes(UNPAID_STATUSES) }),
 			...(belowId && { id_lt: belowId }),
 			order: 'id desc',
 		});
-		classify(baseline, entries);
+		classify(baseline, entries, scope);
 		baseline.ordersRead += entries.length;
 		const lastId = more ? Number(entries.at(-1)?.id) : 0;
 		if (isNewest) lists.untrackedUpTo = Math.max(0, lastId - 1);

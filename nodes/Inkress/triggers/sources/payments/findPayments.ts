@@ -6,18 +6,17 @@
 //   baseline  It reads which orders are paid already (baseline.ts). That may take several polls.
 //   tracking  Each poll reads the orders that changed since the last, by `updated_at` and then by
 //             `status_on`, since a payment may move only the second.
-// Other filters or another merchant lead back to start.
+// Other filters lead back to start, with what was known as the new starting point.
 //
 // While tracking, an order moves between three lists (OrderTracker.ts): from `unpaid` to `paid` when a
 // poll finds it paid and emits it, or by way of `toEmit` when it is held back for one poll.
 import { accountOf } from '../../../api/connection';
 import { ORDERS } from '../../../api/tables';
-import type { Query } from '../../../api/transport';
 import { PAID_STATUSES } from '../../../records/codes';
 import { digest, type JsonObject } from '../../../records/json';
 import { showsPaymentSince, statusCodes } from '../../../records/orders';
 import { createdAt, statusChangedAt } from '../../../records/timestamps';
-import type { PollResult } from '../../dedupe/CandidateEvent';
+import type { OldEvents, PollResult } from '../../dedupe/CandidateEvent';
 import { baselineKeyOf, paymentKey, probablyOldKey } from '../../dedupe/storedKeys';
 import {
 	MAX_BATCH,
@@ -29,29 +28,33 @@ import {
 } from '../changes/sweep';
 import type { Poll } from '../Poll';
 import type { Baseline, PaymentsPosition, StartingPoint, Tracking } from '../storedPositions';
-import { beginBaseline, readBaseline } from './baseline';
+import { beginBaseline, readBaseline, type BaselineScope } from './baseline';
 import { OrderTracker } from './OrderTracker';
 
-export interface PaymentWatch {
-	query: Query;
+export interface PaymentWatch extends BaselineScope {
 	/** Payments under the same scope are the same event. */
 	scope: string;
-	/** What to do with a newly paid order. `wait` holds it back for one poll. After `markAsSeen` it never runs. */
+	/** What to do with a newly paid order. `wait` holds it back for one poll. After `markAsSeen` its webhook is dropped too. */
 	actionFor(order: JsonObject): 'emit' | 'skip' | 'wait' | 'markAsSeen';
 	/** Orders whose delivery is known to have come. */
 	delivered?: Set<number>;
 	present(orders: JsonObject[]): Promise<JsonObject[]>;
 }
 
-/** What an old bookmark knows, for a new baseline after the filters have changed. */
-function startFrom({ start, baseline, tracking, readAt = 0 }: PaymentsPosition): StartingPoint {
+/** What a position knows, for a new baseline: after the filters have changed, or in another trigger. */
+export function startFrom({
+	start,
+	baseline,
+	tracking,
+	readAt = 0,
+}: PaymentsPosition): StartingPoint {
 	if (!tracking) return start ?? baseline?.start ?? { isFirstStart: true };
 	const { since, lists, paidBeforeStart } = tracking;
-	const mayBeOld = new Set(paidBeforeStart?.ids);
+	const oldIds = new Set(paidBeforeStart?.ids);
 	return {
 		isFirstStart: paidBeforeStart?.isFirstStart ?? true,
 		since: Math.max(since, readAt - OVERLAP_MS),
-		unpaid: [...lists.unpaid, ...lists.toEmit.filter((id) => !mayBeOld.has(id))],
+		unpaid: [...lists.unpaid, ...lists.toEmit.filter((id) => !oldIds.has(id))],
 		paid: lists.paid,
 	};
 }
@@ -63,6 +66,7 @@ function trackingAfter({
 	from,
 	paidBeforeStart,
 	probablyOld,
+	ranElsewhere,
 	lists,
 }: Baseline): Tracking {
 	const wasRead = new Set([...lists.toEmit, ...lists.unpaid, ...lists.paid]);
@@ -76,6 +80,7 @@ function trackingAfter({
 		paidBeforeStart: {
 			ids: [...new Set(paidBeforeStart)],
 			probablyOld,
+			ranElsewhere,
 			isFirstStart: start.isFirstStart,
 		},
 	};
@@ -92,10 +97,10 @@ async function readPaid(
 	const waiting = new Set<number>();
 	const found: JsonObject[] = [];
 	const markedAsSeen: number[] = [];
-	const mayBeOld = new Set(tracking.paidBeforeStart?.ids);
-	let news = 0;
+	const oldIds = new Set(tracking.paidBeforeStart?.ids);
+	let newCount = 0;
 	const reader = (seemsNew: (order: JsonObject) => boolean): Reader => ({
-		isFull: () => news === MAX_BATCH,
+		isFull: () => newCount + markedAsSeen.length >= MAX_BATCH,
 		read(order) {
 			if (!tracker.isNewlyPaid(order, () => seemsNew(order))) return;
 			const id = Number(order.id);
@@ -105,8 +110,8 @@ async function readPaid(
 			if (mustWait) waiting.add(id);
 			else if (action === 'markAsSeen') markedAsSeen.push(id);
 			else if (action !== 'skip') found.push(order);
-			// Most of a look-back ends at the duplicate check, so it goes in one execution.
-			if (found.at(-1) === order && !mayBeOld.has(id)) news++;
+			// Most of a look-back ends at the duplicate check, so it goes in one batch.
+			if (found.at(-1) === order && !oldIds.has(id)) newCount++;
 		},
 	});
 
@@ -132,74 +137,74 @@ async function readPaid(
 			),
 		);
 	}
+	// With no fingerprint, the next poll reads the held-back orders again.
 	if (waiting.size) tracking.updated.fingerprint = tracking.statusChanged.fingerprint = undefined;
 	tracking.lists = tracker.save();
 	return { orders: found.sort((a, b) => Number(a.id) - Number(b.id)), markedAsSeen };
 }
 
-export function isCaughtUp({ tracking }: PaymentsPosition): boolean {
+function isCaughtUp({ tracking }: PaymentsPosition): boolean {
 	return tracking !== undefined && !tracking.updated.sweep && !tracking.statusChanged.sweep;
 }
 
-/** One poll's step. `atBaseline` is the position to fall back to if n8n discards what this poll emits. */
+/** The old orders' keys. One that only probably ran gets a key that lets its webhook through. */
+function oldEventsOf(
+	{ paidBeforeStart }: Tracking,
+	watchId: string,
+	{ scope, delivered }: PaymentWatch,
+): OldEvents | undefined {
+	if (!paidBeforeStart) return undefined;
+	const probablyOld = new Set(paidBeforeStart.probablyOld.filter((id) => !delivered?.has(id)));
+	return {
+		baselineKey: baselineKeyOf(watchId),
+		keys: paidBeforeStart.ids.map((id) =>
+			(probablyOld.has(id) ? probablyOldKey : paymentKey)(scope, id),
+		),
+		ranElsewhere: paidBeforeStart.ranElsewhere?.map((id) => paymentKey(scope, id)),
+		isFirstStart: paidBeforeStart.isFirstStart,
+	};
+}
+
+/** Takes one step: a part of the baseline, or a batch of payments. */
 export async function findPayments(
 	poll: Poll,
 	watch: PaymentWatch,
 	stored: PaymentsPosition,
-): Promise<PollResult & { state: PaymentsPosition; atBaseline?: PaymentsPosition }> {
+): Promise<PollResult & { position: PaymentsPosition; hasMore: boolean }> {
 	const { merchantId, clientId } = poll.client.connection;
 	const { query, scope } = watch;
 	const account = accountOf(poll.client.connection);
 	const watchId = digest(scope, merchantId, query, query.app && clientId).slice(0, 16);
-	let { baseline, tracking } = structuredClone(stored.watchId === watchId ? stored : {});
-	let atBaseline: PaymentsPosition | undefined;
+	const { baseline: begun, tracking } = structuredClone(stored.watchId === watchId ? stored : {});
 
 	if (!tracking) {
-		const start = startFrom((stored.account ?? account) === account ? stored : {});
-		baseline ??= await beginBaseline(poll, query, start);
-		await readBaseline(poll, query, baseline);
-		if (baseline.belowId) return { candidates: [], state: { account, watchId, baseline } };
-		tracking = trackingAfter(baseline);
-		// A second baseline would take an order that has been paid and shipped since for an old one.
-		atBaseline = { account, watchId, tracking: structuredClone(tracking) };
+		const baseline = begun ?? (await beginBaseline(poll, watch, startFrom(stored)));
+		await readBaseline(poll, watch, baseline);
+		const next = baseline.belowId ? { baseline } : { tracking: trackingAfter(baseline) };
+		return { candidates: [], position: { account, watchId, ...next }, hasMore: true };
 	}
 	const { orders, markedAsSeen } = await readPaid(poll, watch, tracking);
 	const { paidBeforeStart } = tracking;
-	const mayBeOld = new Set(paidBeforeStart?.ids);
+	const oldIds = new Set(paidBeforeStart?.ids);
 	const candidates = (await watch.present(orders)).map((json, index) => {
 		const id = Number(orders[index].id);
-		const isLookBack = mayBeOld.has(id);
-		return {
-			json,
-			keys: [paymentKey(scope, id), ...(isLookBack ? [probablyOldKey(scope, id)] : [])],
-			isLookBack,
-		};
+		const isLookBack = oldIds.has(id);
+		const keys = [paymentKey(scope, id), ...(isLookBack ? [probablyOldKey(scope, id)] : [])];
+		return { json, keys, paidOrderId: id, isLookBack };
 	});
+	const isNews = !paidBeforeStart?.wasReported || candidates.length > 0;
+	const oldEvents = isNews ? oldEventsOf(tracking, watchId, watch) : undefined;
 
-	const state = { account, watchId, tracking, readAt: stored.readAt };
-	if (isCaughtUp(state)) state.readAt = poll.client.serverTime;
+	const hasMore = !isCaughtUp({ tracking });
 	tracking.paidBeforeStart =
-		paidBeforeStart && !isCaughtUp(state) ? { ...paidBeforeStart, wasReported: true } : undefined;
-
-	const baselineKey = baselineKeyOf(watchId);
-	if (!paidBeforeStart || (paidBeforeStart.wasReported && !candidates.length)) {
-		const keys = markedAsSeen.map((id) => paymentKey(scope, id));
-		return {
-			candidates,
-			state,
-			oldEvents: keys.length ? { baselineKey, keys, isFirstStart: true } : undefined,
-		};
-	}
-	const probablyOld = new Set(
-		paidBeforeStart.probablyOld.filter((id) => !watch.delivered?.has(id)),
-	);
-	const keys = [...paidBeforeStart.ids, ...markedAsSeen].map((id) =>
-		(probablyOld.has(id) ? probablyOldKey : paymentKey)(scope, id),
-	);
+		paidBeforeStart && hasMore ? { ...paidBeforeStart, wasReported: true } : undefined;
+	const readAt = hasMore ? stored.readAt : poll.client.serverTime;
+	const skippedKeys = markedAsSeen.map((id) => paymentKey(scope, id));
 	return {
 		candidates,
-		state,
-		atBaseline,
-		oldEvents: { baselineKey, keys, isFirstStart: paidBeforeStart.isFirstStart },
+		oldEvents,
+		skippedKeys,
+		position: { account, watchId, tracking, readAt },
+		hasMore,
 	};
 }

@@ -1,26 +1,19 @@
 // The event "still unpaid": an order that is open when it reaches one of the chosen ages.
-import type { IExecuteFunctions } from 'n8n-workflow';
-
-import { IMPATIENT, InkressClient } from '../../../api/InkressClient';
-import { getOrders } from '../../../api/orderParts';
 import { getPage, listSome, walkById } from '../../../api/paging';
 import { ORDERS } from '../../../api/tables';
-import { toNodeError } from '../../../host/nodeErrors';
 import { OPEN_STATUSES } from '../../../records/codes';
-import { orError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
 import { statusCodes, statusOf } from '../../../records/orders';
 import { createdAt, toIso } from '../../../records/timestamps';
-import type { CandidateEvent, PollResult } from '../../dedupe/CandidateEvent';
+import type { PollResult } from '../../dedupe/CandidateEvent';
 import { baselineKeyOf, reminderKey } from '../../dedupe/storedKeys';
 import { LOOK_BACK_MS, MAX_BATCH } from '../changes/sweep';
 import { presentAll, type Watch } from '../changes/Watch';
 import type { Poll } from '../Poll';
 import type { AgeCursor, RemindersPosition } from '../storedPositions';
+import { withoutRepeatedOrders } from './repeatedOrders';
 
 const HOUR_MS = 60 * 60 * 1000;
-/** For how long a poll's finding is trusted when Inkress cannot confirm it. */
-const FRESH_MS = 60_000;
 
 interface Reminder {
 	order: JsonObject;
@@ -124,9 +117,14 @@ export async function findReminders(
 			const time = dueAt({ order, hours: later });
 			return later > hours && time < now && time >= (state.cursors[later].since ?? 0);
 		});
-	const due = [...(isFirstStart ? [] : past), ...found].filter(
+	const open = [...(isFirstStart ? [] : past), ...found].filter(
 		(reminder) => remindedStatuses(watch).includes(statusOf(reminder.order)) && isLatest(reminder),
 	);
+	const orders = open.map(({ order }) => order);
+	const reminded = new Set(
+		watch.remindsEachOrder ? orders : await withoutRepeatedOrders(client, orders),
+	);
+	const due = open.filter(({ order }) => reminded.has(order));
 	const keyOf = ({ order, hours }: Reminder): string => reminderKey(scope, Number(order.id), hours);
 	const items = await presentAll(
 		client,
@@ -149,28 +147,4 @@ export async function findReminders(
 
 export function describeReminder({ afterHours }: Watch, hours: number): JsonObject {
 	return { reminder: afterHours.indexOf(hours) + 1, after_hours: hours };
-}
-
-/** Drops the reminders of orders that were paid since the poll. A late run fails if Inkress cannot say. */
-export async function stillUnpaid(
-	context: IExecuteFunctions,
-	watch: Watch,
-	candidates: CandidateEvent[],
-): Promise<CandidateEvent[]> {
-	const read = async (): Promise<JsonObject[]> =>
-		await getOrders(
-			await InkressClient.open(context, IMPATIENT),
-			candidates.map(({ json }) => Number(json.id)),
-		);
-	const orders = await orError(read());
-	if (
-		!Array.isArray(orders) &&
-		candidates.some(({ foundAt = 0 }) => Date.now() - foundAt > FRESH_MS)
-	)
-		throw toNodeError(context.getNode(), orders, { messageOnly: true });
-	const settled = (Array.isArray(orders) ? orders : []).filter(
-		(order) => !remindedStatuses(watch).includes(statusOf(order)),
-	);
-	const ids = new Set(settled.map(({ id }) => Number(id)));
-	return candidates.filter(({ json }) => !ids.has(Number(json.id)));
 }

@@ -16,7 +16,7 @@ function forgetOld(): void {
 }
 
 /** Resolves when the reply has ended. n8n answers with a 2xx only after it has stored the run. */
-export async function isAccepted(response: Response): Promise<boolean> {
+async function isAccepted(response: Response): Promise<boolean> {
 	return await new Promise((resolve) => {
 		response.once('close', () => resolve(response.writableFinished && response.statusCode < 300));
 	});

@@ -1,5 +1,5 @@
 // Reads Inkress's several webhook bodies into one item. Webhooks and catch-up both come through here.
-import { familyOf, isChosen } from '../../../records/events';
+import { familyOf } from '../../../records/events';
 import {
 	at,
 	digest,
@@ -13,9 +13,6 @@ import {
 import { simplify } from '../../../records/present';
 import { ORDER } from '../../../records/shapes';
 
-/** The builder's choice of events. */
-export type EventChoice = Omit<EventFilter, 'merchantId'>;
-
 /** How a body arrived. Headers are not signed, so they never name the event. */
 export interface Arrival {
 	source: 'webhook' | 'catch-up';
@@ -28,12 +25,6 @@ export interface EventItem extends JsonObject {
 	test: boolean;
 	source: Arrival['source'];
 	payload: JsonObject;
-}
-
-export interface EventFilter {
-	events: string[];
-	merchantId: number | undefined;
-	includeTests: boolean;
 }
 
 export const ID_HEADER = 'x-inkress-webhook-id';
@@ -57,30 +48,27 @@ function recordIn(body: JsonObject, key: string): JsonObject {
 	return paths.map((path) => at(body, path)).find(isObject) ?? {};
 }
 
-/** The item for a body, or nothing for an event that is not this workflow's to run. */
-export function readEvent(
-	body: JsonObject,
-	{ source, headers }: Arrival,
-	filter: EventFilter,
-): EventItem | undefined {
+/** Every merchant that an event's body names. Most order events name none. */
+export function merchantsIn({ event, payload }: EventItem): number[] {
+	const record = recordIn(payload, familyOf(event)?.bodyKey ?? 'data');
+	return [payload, payload.data, record].flatMap((part) => {
+		const id = firstOf(part, 'merchant_id', 'merchant.id');
+		return id === undefined ? [] : Number(id);
+	});
+}
+
+/** The item for a body, or nothing if that is no event that the pack knows. */
+export function readEvent(body: JsonObject, { source, headers }: Arrival): EventItem | undefined {
 	const event = eventNameIn(body);
-	const family = event && isChosen(event, filter.events) && familyOf(event);
+	const family = event && familyOf(event);
 	if (!family) return undefined;
 	const record = recordIn(body, family.bodyKey);
-
-	const named = [body, body.data, record].map((part) =>
-		firstOf(part, 'merchant_id', 'merchant.id'),
-	);
-	const isForeign = (id: unknown): boolean => id !== undefined && Number(id) !== filter.merchantId;
-	if (filter.merchantId !== undefined && named.some(isForeign)) return undefined;
-
 	const test = [
 		body.test,
 		record.test,
 		headers[TEST_SEND_HEADER],
 		headers[TEST_PAYMENT_HEADER],
 	].some((flag) => flag === true || flag === 'true');
-	if (test && !filter.includeTests) return undefined;
 
 	const id = firstOf(body, 'id') ?? firstOf(headers, ID_HEADER) ?? digest(body).slice(0, 32);
 	return {

@@ -4,14 +4,16 @@ import type { InkressClient } from '../../../api/InkressClient';
 import { getPage, listAll } from '../../../api/paging';
 import { WEBHOOKS } from '../../../api/tables';
 import { subscriptionsFor } from '../../../records/events';
+import { isLoopback } from '../../../records/hosts';
 import { InkressError, isKind, orError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
+import { withMerchant, withoutMerchant } from '../../sources/webhook/merchantUrl';
 import type { TriggerState } from '../storedState';
 
 export interface SubscriptionDiff {
 	/** One row for each wanted event that has one. */
 	kept: JsonObject[];
-	/** Ours, but for a former URL, an event no longer wanted, or a second time. */
+	/** Ours, but for a former URL or one without the merchant, an event no longer wanted, or a second time. */
 	strays: JsonObject[];
 	missing: string[];
 }
@@ -27,17 +29,17 @@ export async function diffSubscriptions(
 	urls: string[],
 	events: string[],
 ): Promise<SubscriptionDiff> {
-	const filter = urls.length === 1 ? { url: urls[0] } : undefined;
-	const page = await getPage(client, WEBHOOKS, { ...filter });
-	const rows = page.more ? await listAll(client, WEBHOOKS, { ...filter }) : page.entries;
+	const page = await getPage(client, WEBHOOKS, {});
+	const rows = page.more ? await listAll(client, WEBHOOKS, {}) : page.entries;
+	const wantedUrl = withMerchant(String(urls.at(-1)), client.connection.merchantId);
 
 	const missing = new Set(subscriptionsFor(events));
 	const kept: JsonObject[] = [];
 	const strays: JsonObject[] = [];
-	const own = rows.filter(({ url }) => urls.includes(String(url)));
+	const own = rows.filter(({ url }) => urls.includes(withoutMerchant(url)));
 	// Oldest first, so that two processes keep the same row and do not remove each other's.
 	for (const row of own.sort((a, b) => Number(a.id) - Number(b.id))) {
-		const isWanted = row.url === urls.at(-1) && missing.delete(String(row.event));
+		const isWanted = row.url === wantedUrl && missing.delete(String(row.event));
 		(isWanted ? kept : strays).push(row);
 	}
 	return { kept, strays, missing: [...missing] };
@@ -51,7 +53,7 @@ async function subscribe(client: InkressClient, url: string, event: string): Pro
 			path: WEBHOOKS.path,
 			scope: WEBHOOKS.readScope,
 			subject: 'its webhooks',
-			body: { url, event },
+			body: { url: withMerchant(url, client.connection.merchantId), event },
 			idempotencyKey: randomUUID(),
 		}),
 	);
@@ -92,4 +94,26 @@ export async function syncSubscriptions(
 export async function removeAll(client: InkressClient, urls: string[]): Promise<void> {
 	for (const row of (await diffSubscriptions(client, urls, [])).strays)
 		await unsubscribe(client, row);
+}
+
+export function isOutOfReach(client: InkressClient, url: string): boolean {
+	return isLoopback(url) && !isLoopback(client.connection.apiUrl);
+}
+
+/** Refuses a URL that Inkress cannot call, and a credential that cannot verify events. */
+export function checkSetup(client: InkressClient, url: string): void {
+	if (isOutOfReach(client, url)) {
+		throw new InkressError(
+			'setup',
+			`Inkress cannot reach this n8n at ${new URL(url).origin}`,
+			"Set n8n's WEBHOOK_URL to a public address, or use the Inkress Poll Trigger, which needs none.",
+		);
+	}
+	if (client.connection.webhookSecret === '') {
+		throw new InkressError(
+			'setup',
+			"The Inkress credential has no 'Webhook Secret', so events cannot be verified",
+			"Enter your Inkress app's secret, which starts with whsec_, and try again.",
+		);
+	}
 }
