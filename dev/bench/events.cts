@@ -1,10 +1,11 @@
 // Receiving events, with our trigger and with the Webhook node.
 import { strictEqual } from 'node:assert';
 import { randomBytes, randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 import type { INode } from 'n8n-workflow';
 
-import { MAX_KEYS } from '../../nodes/Inkress/triggers/dedupe/dropRepeats';
+import { MAX_KEYS } from '../../nodes/Inkress/triggers/dedupe/SeenKeys';
 import { outputOf } from '../n8n/EditorApi.cts';
 import { waitFor } from '../n8n/waiting.cts';
 import { node, PACK } from '../n8n/workflows.cts';
@@ -67,11 +68,52 @@ export async function receiveWithPack(bench: Bench): Promise<(size: number) => W
 		'Start',
 		`${PACK}.inkressTrigger`,
 		{ events: ['orders.paid'] },
-		{ typeVersion: 1.1 },
+		{ typeVersion: 1.2 },
 	);
 	const work = await receiving(bench, trigger, `${trigger.webhookId}/webhook`);
 	await fillDuplicateList(bench, trigger, MAX_KEYS);
 	return work;
+}
+
+/** Payments are made while n8n cannot be reached. The `peak` is n8n's slowest answer while it catches up. */
+export async function catchUpWithPack(bench: Bench): Promise<(size: number) => Work> {
+	const trigger = node('Start', `${PACK}.inkressTrigger`, {}, { typeVersion: 1.2 });
+	const workflowId = await bench.publish([trigger, node('Next', 'n8n-nodes-base.noOp')]);
+	await fillDuplicateList(bench, trigger, MAX_KEYS);
+	const { world, orders, deliveries, traffic } = bench.simulator;
+	world.behaviour.maxAttempts = 1;
+	deliveries.post = async () => await Promise.reject(new Error('Out of reach'));
+
+	return (size) => async () => {
+		const expected = (await bench.countExecutions({ workflowId, status: ['success'] })) + size;
+		const polls = (): number => traffic.to('GET /webhook_deliveries').length;
+		const before = polls();
+		for (let sale = 0; sale < size; sale++) orders.pay(orders.add());
+		await waitFor('the poll', () => polls() > before, 120_000);
+
+		const startedAt = performance.now();
+		let [slowest, last] = [0, 0];
+		const isDone = async (): Promise<boolean> => {
+			const askedAt = performance.now();
+			const finished = await bench.countExecutions({ workflowId, status: ['success'] });
+			slowest = Math.max(slowest, performance.now() - askedAt);
+			// Polls also start executions that end at the trigger, so it waits for the count to stand still.
+			const isStill = finished === last;
+			last = finished;
+			return (finished >= expected && isStill) || (await sleep(1000, false));
+		};
+		await waitFor('the executions', isDone, 900_000);
+		console.log(
+			`  Catching up on ${size}: ${((performance.now() - startedAt) / 1000).toFixed(0)} s from the first poll`,
+		);
+		const runs = await bench.n8n.api.runs(workflowId);
+		strictEqual(
+			new Set(runs.flatMap((run) => outputOf(run, 'Next').map(({ event_id }) => event_id))).size,
+			size,
+		);
+		strictEqual(runs.length, size);
+		return slowest;
+	};
 }
 
 /** What a builder would wire to verify events and drop repeats. */

@@ -1,4 +1,4 @@
-// npm run bench [-- create limited list import waiting events events-lazy] [--quick]
+// npm run bench [-- create limited list import waiting catch-up events events-lazy] [--quick]
 import { cpus } from 'node:os';
 
 import { exitOnSignals } from '../n8n/Process.cts';
@@ -10,7 +10,12 @@ import {
 	listWithPack,
 	stockOrders,
 } from './bulk.cts';
-import { receiveByHand, receiveWithPack, receiveWithWebhookNode } from './events.cts';
+import {
+	catchUpWithPack,
+	receiveByHand,
+	receiveWithPack,
+	receiveWithWebhookNode,
+} from './events.cts';
 import { importWithHttpRequest, importWithPack, stockProducts } from './priceList.cts';
 import { waitForPayments } from './waiting.cts';
 
@@ -159,6 +164,10 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 	},
 
 	waiting: measureWaiting,
+	async 'catch-up'(bench) {
+		const slowest = await (await catchUpWithPack(bench))(isQuick ? 200 : 1000)();
+		atMost("Catching up, n8n's slowest answer in seconds", slowest / 1000, 5);
+	},
 	events: compareEvents,
 	[LAZY_EVENTS]: compareEvents,
 };

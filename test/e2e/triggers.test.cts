@@ -62,7 +62,9 @@ test('publishing five times leaves one subscription per event, and unpublishing 
 });
 
 test('listening in the editor gets a sample, and leaves the published subscription alone', async () => {
-	const workflow = await real.publish(triggerWorkflow('inkressTrigger', { sendSample: true }));
+	const workflow = await real.publish(
+		triggerWorkflow('inkressTrigger', { options: { sendSample: true } }),
+	);
 	const published = subscriptions();
 	await real.api.runInEditor(workflow);
 	expect(await real.reached(workflow, 1)).toMatchObject([{ event: 'orders.paid', test: true }]);

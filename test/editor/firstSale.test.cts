@@ -104,6 +104,7 @@ test('the saved credential opens with its permissions', async () => {
 test('a sample event arrives without a payment, and the poll trigger fetches a recent order', async () => {
 	await startWorkflow();
 	await addFromPanel('Inkress', 'On any order event');
+	await editor.addOption('Send Sample When Testing');
 	await editor.parameter('sendSample').getByRole('switch').locator('..').click();
 	await editor.byId('node-execute-button').click();
 	await expectOutput('sample@example.test');

@@ -88,11 +88,30 @@ describe('on one canvas', () => {
 
 test('the poll trigger shows its filters', async () => {
 	const filters = { createdByThisApp: true, includeTestOrders: true, startDate: '', status: [] };
-	await open(node('Poll', `${PACK}.inkressPollTrigger`, { event: 'unpaid', filters }));
+	await open(
+		node('Poll', `${PACK}.inkressPollTrigger`, {
+			event: 'unpaid',
+			filters,
+			options: { remindEachOrder: true },
+		}),
+	);
 	expect(await readForm('poll')).toEqual({
-		text: expect.stringMatching(/After Hours[^]*Start Date/),
+		text: expect.stringMatching(/After Hours[^]*Start Date[^]*Remind Each Order/),
 		cutOff: [],
 	});
+});
+
+test.each([
+	[
+		'inkressTrigger',
+		1.2,
+		{ resumeWithinDays: 7, sendSample: false, startDate: '' },
+		/for up to 7 days[^]*Resume Within Days[^]*Send Sample[^]*Start Date/,
+	],
+	['inkressPollTrigger', 1.1, { resumeWithinDays: 7 }, /for up to 7 days[^]*Resume Within Days/],
+])('%s says what a pause does, and shows its options', async (type, typeVersion, options, text) => {
+	await open(node('Trigger', `${PACK}.${type}`, { options }, { typeVersion }));
+	expect(await readForm(type)).toEqual({ text: expect.stringMatching(text), cutOff: [] });
 });
 
 test("the next node is offered an order's fields before any run", async () => {

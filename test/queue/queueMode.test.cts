@@ -4,6 +4,7 @@ import { startQueueServices } from '../../dev/n8n/queueServices.cts';
 import { freePort, waitFor } from '../../dev/n8n/waiting.cts';
 import { node } from '../../dev/n8n/workflows.cts';
 import { postSigned } from '../../dev/simulator/byHand.cts';
+import { offAndOn, wrongBusiness } from '../stories/triggers.cts';
 import { wait } from '../stories/waiting.cts';
 import { action, numbered, ORDER } from '../support/parameters.cts';
 import { frequentPolls, RealN8n, triggerWorkflow } from '../support/RealN8n.cts';
@@ -110,6 +111,14 @@ test('repeats that reach two processes at the same moment may slip through, and 
 		`Simultaneous repeats that slipped through across two receiving processes: ${slipped} of 100. Doubled writes: ${real.rows('orders').length - 100}\n`,
 	);
 	expectOneOrderEach(100);
+});
+
+test('off and on, reconnecting and a wrong business cost no payment, and each caught-up one has its execution', async () => {
+	const stories = [];
+	for (const story of [offAndOn, wrongBusiness])
+		for (const type of ['inkressTrigger', 'inkressPollTrigger'])
+			stories.push([story, await real.shop(), type]);
+	await Promise.all(stories.map(([story, ...given]) => story(...given)));
 });
 
 test('a wait for payment holds no worker, and goes on', async () => {

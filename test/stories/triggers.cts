@@ -1,5 +1,6 @@
 // Both triggers through edits, copies, outages and SIGKILL.
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 import { importExamples } from '../../dev/examples.cts';
 import { outputOf } from '../../dev/n8n/EditorApi.cts';
@@ -20,7 +21,7 @@ async function expectOnce(shop, workflow, orders, isPoll) {
 	expect((await shop.reached(workflow, 0)).map(idOf).sort()).toEqual(orders.map(idOf).sort());
 }
 
-async function payUndelivered(shop) {
+export async function payUndelivered(shop) {
 	const { post } = shop.sim.deliveries;
 	shop.sim.deliveries.post = () => Promise.reject(new Error('Lost'));
 	const order = shop.payNewOrder();
@@ -29,7 +30,49 @@ async function payUndelivered(shop) {
 	return order;
 }
 
+/** Disconnected, unpublished, reconnected and published again. It is told in queue mode too. */
+export async function offAndOn(shop, type) {
+	const workflow = await shop.publish(draftOf(type));
+	const paid = [shop.payNewOrder()];
+	await shop.reached(workflow, 1);
+	shop.sim.grants.disconnect();
+	paid.push(shop.payNewOrder());
+	await shop.api.unpublish(workflow.id);
+	paid.push(shop.payNewOrder(), shop.payNewOrder());
+	await shop.api.connect(shop.credentialId);
+	await shop.api.publish(workflow.id);
+	await expectOnce(shop, workflow, paid);
+	expect(await shop.api.runs(workflow.id)).toHaveLength(type === 'inkressTrigger' ? 4 : 2);
+}
+
+/** The wrong business for one poll, and then the right one. It is told in queue mode too. */
+export async function wrongBusiness(shop, type) {
+	const workflow = await shop.publish(draftOf(type));
+	await shop.api.connect(shop.credentialId, 184);
+	await shop.polls(1);
+	// The node reuses a loaded credential for five seconds.
+	await sleep(6000);
+	const paid = [shop.payNewOrder()];
+	await shop.sim.deliveries.settled();
+	expect(await shop.api.runs(workflow.id)).toEqual([]);
+	await shop.api.connect(shop.credentialId, 183);
+	await shop.reached(workflow, 1, 150_000);
+	shop.sim.orders.pay(shop.sim.orders.add({}, 184));
+	await expectOnce(shop, workflow, paid);
+}
+
 const storiesOf = (type) => ({
+	async *[`${type}: turning it off, reconnecting and turning it on loses no payment`](shop) {
+		await offAndOn(shop, type);
+		yield;
+	},
+
+	async *[`${type}: a wrong business costs no payment, and its own do not run`](shop) {
+		yield;
+		yield;
+		await wrongBusiness(shop, type);
+	},
+
 	async *[`${type}: an edit, a rename, lost static data and SIGKILL cost no payment and run no history`](
 		shop,
 	) {
@@ -94,14 +137,15 @@ const storiesOf = (type) => ({
 		expect(deletions()).toEqual(byTheEdit);
 	},
 
-	async *[`${type}: 200 orders paid while n8n is down each run once`](shop) {
+	async *[`${type}: 60 orders paid while n8n is down each run once`](shop) {
 		const workflow = await shop.publish(draftOf(type));
 		await shop.polls(1);
 		yield;
-		const paid = numbered(200).map(() => shop.payNewOrder());
+		const paid = numbered(60).map(() => shop.payNewOrder());
 		await shop.sim.deliveries.settled();
 		yield;
 		await expectOnce(shop, workflow, paid);
+		expect(await shop.api.runs(workflow.id)).toHaveLength(type === 'inkressTrigger' ? 60 : 1);
 	},
 
 	async *[`${type}: the error workflow finishes a run that SIGKILL cut short, with no second write`](
@@ -144,6 +188,45 @@ export const triggerStories = {
 	...storiesOf('inkressTrigger'),
 	...storiesOf('inkressPollTrigger'),
 
+	async *'a Start Date runs an earlier payment, and restoring a version with the other trigger repeats none'(
+		shop,
+	) {
+		const paid = [shop.payNewOrder()];
+		shop.sim.world.clockOffsetMs += 5000;
+		const draft = draftOf('inkressTrigger', { options: { startDate: '2020-01-01' } });
+		const workflow = await shop.publish(draft);
+		await shop.reached(workflow, 1);
+		for (const { nodes, connections } of [draftOf('inkressPollTrigger'), draft]) {
+			paid.push(await payUndelivered(shop));
+			await shop.edit(workflow, () => ({ nodes, connections }));
+			await shop.reached(workflow, paid.length);
+		}
+		yield;
+		yield;
+		await expectOnce(shop, workflow, paid);
+	},
+
+	async *'a payment whose run n8n refuses, for a credential that it cannot use, runs once that is mended'(
+		shop,
+	) {
+		const step = {
+			...action('merchant.get'),
+			credentials: { inkressOAuth2Api: { id: await shop.connect(), name: 'Doomed' } },
+		};
+		const workflow = await shop.publish(draftOf('inkressTrigger', {}, step));
+		await shop.api.call('DELETE', `/credentials/${step.credentials.inkressOAuth2Api.id}`);
+		shop.payNewOrder();
+		await waitFor('the refusal', async () => (await shop.api.runs(workflow.id)).length);
+		expect(shop.rows('webhook_deliveries')).toMatchObject([{ state: 'delivered' }]);
+		expect(outputOf((await shop.api.runs(workflow.id))[0], 'Trigger')).toEqual([]);
+		await shop.edit(workflow, ({ nodes }) => void delete nodes[1].credentials);
+		await shop.reached(workflow, 1);
+		yield;
+		yield;
+		await shop.polls(2);
+		expect(await shop.reached(workflow, 0)).toHaveLength(1);
+	},
+
 	async *'while webhooks arrive, polls start no execution, and repeats stay out after a restart'(
 		shop,
 	) {
@@ -164,7 +247,9 @@ export const triggerStories = {
 	},
 
 	async *'reminders come once each with the pay link, and only the latest after an outage'(shop) {
-		const create = await shop.job(action('order.create', ORDER, { typeVersion: 1.1 }));
+		const create = await shop.job(
+			action('order.create', { ...ORDER, total: '={{ $json.n * 500 }}' }, { typeVersion: 1.1 }),
+		);
 		const [open, paid, late, old] = await create.call(numbered(4));
 		const rowOf = ({ id }) => shop.sim.world.find('orders', id, 183);
 		const age = (order, hours) =>
