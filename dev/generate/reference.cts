@@ -126,7 +126,9 @@ export function triggersPage(): string {
 			},
 		]) => [name, code(events), code([readScope])],
 	);
-	const pollFilters = pollProperties.filter(({ name }) => ['afterHours', 'filters'].includes(name));
+	const pollFilters = pollProperties.filter(({ name }) =>
+		['afterHours', 'filters', 'options'].includes(name),
+	);
 	return `${NOTE}
 
 # Triggers
