@@ -77,8 +77,8 @@ export class Bookmark<T> {
 		);
 	}
 
-	/** What release 0.1.0 kept in node static data. The next save removes it. */
-	loadVersion1<Old>(): Old | undefined {
+	/** The state of stored format 1, which was in the node's own static data. The next save removes it. */
+	loadFormat1<Old>(): Old | undefined {
 		const { state } = this.context.getWorkflowStaticData('node');
 		if (!isObject(state)) return undefined;
 		if (state.version !== 1) throw newerFormat();

@@ -41,7 +41,7 @@ export interface OldEvents {
 	keys: string[];
 	/** Those of them that a replaced trigger has run. */
 	ranElsewhere?: string[];
-	/** The trigger knows that none of them is left to run. */
+	/** The trigger is known to be new, so they are all old. Otherwise `baselineKey` decides that. */
 	isFirstStart: boolean;
 	/** The trigger has watched other merchants, so a full list does not show that it has watched this one. */
 	hasOtherAccounts?: boolean;

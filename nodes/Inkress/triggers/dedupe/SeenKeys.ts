@@ -24,10 +24,10 @@ export class SeenKeys {
 
 	constructor(
 		private readonly context: IExecuteFunctions,
-		{ marksRuns = false },
+		{ rerunsInterrupted = false },
 	) {
 		this.name = nodeKey(context);
-		this.options = { mode: 'entries', maxEntries: marksRuns ? MAX_KEYS * 2 : MAX_KEYS };
+		this.options = { mode: 'entries', maxEntries: rerunsInterrupted ? MAX_KEYS * 2 : MAX_KEYS };
 	}
 
 	/** Records each event's keys, and says of each whether any of them was on the list. */

@@ -80,7 +80,7 @@ export async function chooseEvents(
 	context: IExecuteFunctions,
 	seenKeys: SeenKeys,
 	candidates: CandidateEvent[],
-	{ marksRuns = false, hasWebhook = false },
+	{ rerunsInterrupted = false, hasWebhook = false },
 ): Promise<CandidateEvent[]> {
 	const isRetry = context.getMode() === 'retry';
 	const chosen = new Set([
@@ -88,16 +88,16 @@ export async function chooseEvents(
 			? await findPassedBefore(seenKeys, candidates)
 			: await findInterrupted(seenKeys, candidates)),
 		...(await findSkipped(seenKeys, candidates)),
-		...(await findNew(seenKeys, candidates, marksRuns && !isRetry)),
+		...(await findNew(seenKeys, candidates, rerunsInterrupted && !isRetry)),
 	]);
 	const passing = candidates.filter((candidate) => chosen.has(candidate));
 
 	const marks = passedKeys(candidates, passing);
 	if (hasWebhook) marks.push(...passing.filter(({ batch }) => batch).map(polledKey));
 	// A retry takes the place of a rerun.
-	if (marksRuns && isRetry) marks.push(...passing.map(finishedKey));
+	if (rerunsInterrupted && isRetry) marks.push(...passing.map(finishedKey));
 	if (marks.length) await seenKeys.record([marks]);
-	if (marksRuns && passing.length) {
+	if (rerunsInterrupted && passing.length) {
 		whenFinished(context, async () => await seenKeys.record([passing.map(finishedKey)]));
 	}
 	return passing;

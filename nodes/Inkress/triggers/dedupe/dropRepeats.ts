@@ -36,10 +36,10 @@ export interface DedupeSettings {
 	/** The builder's filters. */
 	isWanted?(json: JsonObject): boolean;
 	/** Rerun Interrupted Events is on. */
-	marksRuns?: boolean;
+	rerunsInterrupted?: boolean;
 	hasWebhook?: boolean;
-	/** Drops the new events that no longer hold. */
-	stillHolding?(candidates: CandidateEvent[]): Promise<CandidateEvent[]>;
+	/** Drops the events that are no longer true, such as a reminder for an order that has been paid since. */
+	dropOutdated?(candidates: CandidateEvent[]): Promise<CandidateEvent[]>;
 	/** The order that an item is about. */
 	orderIn(json: JsonObject): unknown;
 }
@@ -105,7 +105,7 @@ export async function dropRepeats(
 	// The editor runs an event again on purpose.
 	const isLive = ['webhook', 'trigger', 'retry'].includes(context.getMode());
 	const chosen = isLive ? await decide(context, received, settings) : received.candidates;
-	const passing = (await settings.stillHolding?.(chosen)) ?? chosen;
+	const passing = (await settings.dropOutdated?.(chosen)) ?? chosen;
 	tagOrders(context, passing.map(({ json }) => settings.orderIn(json)).filter(isObject));
 	if (isLive && passing.length && passing.every(({ keys }) => keys.length)) {
 		const isRerun =

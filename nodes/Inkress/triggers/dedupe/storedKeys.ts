@@ -6,18 +6,18 @@ import type { EventKeys } from './CandidateEvent';
 /** For how long the same body under a new ID is a repeat: one to two of these. Later it is a new event. */
 const SAME_BODY_MS = 6 * 60 * 60 * 1000;
 
-/** Names an order's payment. `scope` keeps environments apart, since the sandbox and production count from the same IDs. */
-export function paymentKey(scope: string, orderId: number): string {
-	return `paid:${scope}:${orderId}`;
+/** Names an order's payment. `namespace` keeps environments apart, since the sandbox and production count from the same IDs. */
+export function paymentKey(namespace: string, orderId: number): string {
+	return `paid:${namespace}:${orderId}`;
 }
 
 /** Marks an order as probably paid before publishing. A look-back skips it, but its webhook still runs. */
-export function probablyOldKey(scope: string, orderId: number): string {
-	return `unsure:${scope}:${orderId}`;
+export function probablyOldKey(namespace: string, orderId: number): string {
+	return `unsure:${namespace}:${orderId}`;
 }
 
-export function changeKey(scope: string, change: Array<number | string>): string {
-	return `change:${scope}:${change.join()}`;
+export function changeKey(namespace: string, change: Array<number | string>): string {
+	return `change:${namespace}:${change.join()}`;
 }
 
 /** Says that the old events of what `parts` name are on the list. */
@@ -25,8 +25,8 @@ export function baselineKeyOf(...parts: string[]): string {
 	return ['watch', ...parts].join(':');
 }
 
-export function reminderKey(scope: string, orderId: number, hours: number): string {
-	return `unpaid:${scope}:${orderId}:${hours}`;
+export function reminderKey(namespace: string, orderId: number, hours: number): string {
+	return `unpaid:${namespace}:${orderId}:${hours}`;
 }
 
 /** Names a webhook by its ID and by its body, as format 1 did, which knew only numbers as the IDs of records. */

@@ -19,7 +19,7 @@ export async function runChanges(
 	return await dropRepeats(context, {
 		keysOf: () => [],
 		orderIn: (json) => resource === 'order' && json,
-		stillHolding: async (candidates) =>
+		dropOutdated: async (candidates) =>
 			event === 'unpaid' && candidates.length
 				? await stillDue(context, readWatch(), candidates)
 				: candidates,

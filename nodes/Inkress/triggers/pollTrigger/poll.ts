@@ -17,8 +17,8 @@ import {
 	migrate,
 	STORED_NAMES,
 	version1Owner,
+	type Format1State,
 	type PollState,
-	type Version1State,
 } from './storedState';
 
 /** Gives events that a Start Date reads again their usual names, so that their writes are not made twice. */
@@ -57,7 +57,7 @@ function resumeState(
 ): PollState {
 	const node = context.getNode();
 	const blank = blankState(node, connection, watch);
-	const old = bookmark.loadVersion1<Version1State>();
+	const old = bookmark.loadFormat1<Format1State>();
 	const migrated = old?.owner === version1Owner(node, connection, watch) && migrate(blank, old);
 	const loaded: Loaded<PollState> | undefined =
 		bookmark.load() ??

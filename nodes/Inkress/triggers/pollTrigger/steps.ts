@@ -18,7 +18,7 @@ async function readPayments(poll: Poll, watch: Watch, state: PollState): Promise
 	const paymentWatch: PaymentWatch = {
 		query,
 		// A new start date reads again on purpose.
-		scope: poll.client.connection.apiUrl + state.startDate,
+		namespace: poll.client.connection.apiUrl + state.startDate,
 		actionFor(order) {
 			if (
 				lastChangedAt(order) < (state.notBefore ?? 0) ||
@@ -41,10 +41,10 @@ async function readPayments(poll: Poll, watch: Watch, state: PollState): Promise
 async function readChanges(poll: Poll, watch: Watch, state: PollState): Promise<Step<PollState>> {
 	const { client } = poll;
 	const { startDate } = watch;
-	const scope = state.subject + state.startDate;
+	const namespace = state.subject + state.startDate;
 	const query = JSON.stringify(watch.query);
-	const baselineKey = baselineKeyOf(scope, query);
-	const keyOf = (record: JsonObject): string => changeKey(scope, changeOf(watch, record));
+	const baselineKey = baselineKeyOf(namespace, query);
+	const keyOf = (record: JsonObject): string => changeKey(namespace, changeOf(watch, record));
 	const timeOf = (record: JsonObject): number => changeOf(watch, record)[1];
 
 	let cursor = state.changes;
@@ -92,10 +92,10 @@ async function readChanges(poll: Poll, watch: Watch, state: PollState): Promise<
 }
 
 async function readReminders(poll: Poll, watch: Watch, state: PollState): Promise<Step<PollState>> {
-	const scope = state.subject + state.startDate;
+	const namespace = state.subject + state.startDate;
 	const isFirstStart = state.startsAfresh === true || state.reminders !== undefined;
 	const { state: reminders, ...found } = await findReminders(poll, watch, state.reminders, {
-		scope,
+		namespace,
 		isFirstStart,
 	});
 	return {

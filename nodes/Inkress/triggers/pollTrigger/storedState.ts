@@ -30,7 +30,7 @@ export interface PollState extends SharedState {
 
 export const STORED_NAMES = withSharedNames({ reminders: ['reminders', REMINDERS_NAMES] });
 
-export interface Version1State extends ChangesPosition {
+export interface Format1State extends ChangesPosition {
 	owner: string;
 	payments?: { unpaid: number[]; reported: number[]; untrackedUpTo: number };
 	backfilling?: boolean;
@@ -56,7 +56,7 @@ export function version1Owner(
 	return digest(credentials?.[CREDENTIAL_TYPE]?.id, apiUrl, merchantId, settings).slice(0, 16);
 }
 
-export function migrate(blank: PollState, old: Version1State): PollState {
+export function migrate(blank: PollState, old: Format1State): PollState {
 	const { from, sweep, seen, payments } = old;
 	if (!payments) return { ...blank, changes: { from, sweep, seen } };
 	const paid = [...payments.reported, ...seen.map(([id]) => id)];

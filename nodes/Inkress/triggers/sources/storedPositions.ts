@@ -56,9 +56,9 @@ export interface OrderLists {
 	unpaid: number[];
 	/** The orders last found paid, oldest first. */
 	paid: number[];
-	/** An order up to this ID that is on no list was paid long ago ... */
+	/** The highest ID that has dropped off `paid`. An unlisted order up to it counts as paid long ago. */
 	settledUpTo: number;
-	/** ... unless its ID is no more than this. Those were never read, or no longer fit. */
+	/** The highest ID that was never read, or has dropped off `unpaid`. Of an unlisted order up to it, nothing is known. */
 	untrackedUpTo: number;
 }
 
@@ -115,7 +115,7 @@ export interface Tracking {
 
 /** It holds `start`, then `baseline`, and from then on `tracking`. */
 export interface PaymentsPosition {
-	/** The merchant that it belongs to, and a digest of that with the scope and filters. */
+	/** The merchant that it belongs to, and a digest of that with the namespace and filters. */
 	account?: string;
 	watchId?: string;
 	/** When the orders were last read to the end. */

@@ -24,7 +24,7 @@ export async function runEvents(context: IExecuteFunctions): Promise<INodeExecut
 	return await dropRepeats(context, {
 		keysOf: deliveryKeys,
 		isWanted: (json) => isWanted(json, filter),
-		marksRuns: filter.rerunInterrupted,
+		rerunsInterrupted: filter.rerunInterrupted,
 		hasWebhook: true,
 		orderIn: ({ order }) => order,
 	});

@@ -73,7 +73,7 @@ export async function findMissedPayments(
 	const delivered = new Set(state.delivered);
 	const watch: PaymentWatch = {
 		query: queryFor(settings),
-		scope: client.connection.apiUrl,
+		namespace: client.connection.apiUrl,
 		delivered,
 		hasRunElsewhere: (order) =>
 			state.replaces !== undefined &&

@@ -33,7 +33,7 @@ export function openBookmark(context: BookmarkContext): Bookmark<TriggerState> {
 	return new Bookmark(context, withSharedNames({ log: ['log', LOG_NAMES] }));
 }
 
-interface Version1State extends Pick<LogPosition, 'since' | 'firstSubscriptionId'> {
+interface Format1State extends Pick<LogPosition, 'since' | 'firstSubscriptionId'> {
 	owner: string;
 	urls: string[];
 	published: boolean;
@@ -46,7 +46,7 @@ export const AFTER_WEBHOOKS_ALONE: PaymentsPosition = {
 	start: { isFirstStart: true, followsWebhooks: true },
 };
 
-function migrate(old: Version1State, { webhookId }: INode): TriggerState | undefined {
+function migrate(old: Format1State, { webhookId }: INode): TriggerState | undefined {
 	// That format does not name its workflow, so a copy holds the original's URL.
 	const urls = old.urls.filter((url) => !webhookId || url.includes(`/${webhookId}/`));
 	if (urls.length === 0) return undefined;
@@ -70,7 +70,7 @@ export function loadState(
 	bookmark: Bookmark<TriggerState>,
 	node: INode,
 ): Loaded<TriggerState> | undefined {
-	const old = bookmark.loadVersion1<Version1State>();
+	const old = bookmark.loadFormat1<Format1State>();
 	const migrated = old && migrate(old, node);
 	const loaded = bookmark.load();
 	if (!loaded) return migrated && { state: migrated, savedAt: 0, isFromMemory: false };

@@ -24,7 +24,7 @@ export const BASELINE_ORDERS = 2000;
 /** How many of those a look-back emits again, in case they have not run. The duplicate list holds this many, even at seven events an order. */
 const LOOK_BACK_ORDERS = 1000;
 
-export interface BaselineScope {
+export interface BaselineWatch {
 	query: Query;
 	/** Whether a trigger whose place this one takes has run the order, if it is an old one. */
 	hasRunElsewhere?(order: JsonObject): boolean;
@@ -34,7 +34,7 @@ export interface BaselineScope {
 function classify(
 	baseline: Baseline,
 	orders: JsonObject[],
-	{ hasRunElsewhere }: BaselineScope,
+	{ hasRunElsewhere }: BaselineWatch,
 ): void {
 	const { start, startedAt, since, paidBeforeStart, lists } = baseline;
 	const [wasUnpaid, wasPaid] = [new Set(start.unpaid), new Set(start.paid)];
@@ -61,11 +61,11 @@ function classify(
 /** Begins with the latest status changes, so that an old order that was only just paid is among them. */
 export async function beginBaseline(
 	{ client }: Poll,
-	scope: BaselineScope,
+	watch: BaselineWatch,
 	start: StartingPoint,
 ): Promise<Baseline> {
 	const latest = await getPage(client, ORDERS, {
-		...scope.query,
+		...watch.query,
 		status_on_gt: 0,
 		order: 'status_on desc',
 	});
@@ -86,7 +86,7 @@ export async function beginBaseline(
 	classify(
 		baseline,
 		orders.filter((order) => statusOf(order) === 'paid'),
-		scope,
+		watch,
 	);
 	return baseline;
 }
@@ -94,7 +94,7 @@ export async function beginBaseline(
 /** Reads the newest orders, and below them only the unpaid ones. By ID, so that no page shifts. */
 export async function readBaseline(
 	{ client, isLate }: Poll,
-	scope: BaselineScope,
+	watch: BaselineWatch,
 	baseline: Baseline,
 ): Promise<void> {
 	const { lists } = baseline;
@@ -102,12 +102,12 @@ export async function readBaseline(
 		const { belowId } = baseline;
 		const isNewest = baseline.ordersRead < BASELINE_ORDERS;
 		const { entries, more } = await getPage(client, ORDERS, {
-			...scope.query,
+			...watch.query,
 			...(!isNewest && { status_in: statusCodes(UNPAID_STATUSES) }),
 			...(belowId && { id_lt: belowId }),
 			order: 'id desc',
 		});
-		classify(baseline, entries, scope);
+		classify(baseline, entries, watch);
 		baseline.ordersRead += entries.length;
 		const lastId = more ? Number(entries.at(-1)?.id) : 0;
 		if (isNewest) lists.untrackedUpTo = Math.max(0, lastId - 1);

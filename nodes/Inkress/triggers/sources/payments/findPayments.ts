@@ -28,12 +28,12 @@ import {
 } from '../changes/sweep';
 import type { Poll } from '../Poll';
 import type { Baseline, PaymentsPosition, StartingPoint, Tracking } from '../storedPositions';
-import { beginBaseline, readBaseline, type BaselineScope } from './baseline';
+import { beginBaseline, readBaseline, type BaselineWatch } from './baseline';
 import { OrderTracker } from './OrderTracker';
 
-export interface PaymentWatch extends BaselineScope {
-	/** Payments under the same scope are the same event. */
-	scope: string;
+export interface PaymentWatch extends BaselineWatch {
+	/** Begins each payment's key. It is the API's address, and for the Poll Trigger its Start Date too. */
+	namespace: string;
 	/** What to do with a newly paid order. `wait` holds it back for one poll. After `markAsSeen` its webhook is dropped too. */
 	actionFor(order: JsonObject): 'emit' | 'skip' | 'wait' | 'markAsSeen';
 	/** Orders whose delivery is known to have come. */
@@ -151,16 +151,16 @@ function isCaughtUp({ tracking }: PaymentsPosition): boolean {
 function oldEventsOf(
 	{ paidBeforeStart }: Tracking,
 	watchId: string,
-	{ scope, delivered }: PaymentWatch,
+	{ namespace, delivered }: PaymentWatch,
 ): OldEvents | undefined {
 	if (!paidBeforeStart) return undefined;
 	const probablyOld = new Set(paidBeforeStart.probablyOld.filter((id) => !delivered?.has(id)));
 	return {
 		baselineKey: baselineKeyOf(watchId),
 		keys: paidBeforeStart.ids.map((id) =>
-			(probablyOld.has(id) ? probablyOldKey : paymentKey)(scope, id),
+			(probablyOld.has(id) ? probablyOldKey : paymentKey)(namespace, id),
 		),
-		ranElsewhere: paidBeforeStart.ranElsewhere?.map((id) => paymentKey(scope, id)),
+		ranElsewhere: paidBeforeStart.ranElsewhere?.map((id) => paymentKey(namespace, id)),
 		isFirstStart: paidBeforeStart.isFirstStart,
 	};
 }
@@ -172,9 +172,9 @@ export async function findPayments(
 	stored: PaymentsPosition,
 ): Promise<PollResult & { position: PaymentsPosition; hasMore: boolean }> {
 	const { merchantId, clientId } = poll.client.connection;
-	const { query, scope } = watch;
+	const { query, namespace } = watch;
 	const account = accountOf(poll.client.connection);
-	const watchId = digest(scope, merchantId, query, query.app && clientId).slice(0, 16);
+	const watchId = digest(namespace, merchantId, query, query.app && clientId).slice(0, 16);
 	const { baseline: begun, tracking } = structuredClone(stored.watchId === watchId ? stored : {});
 
 	if (!tracking) {
@@ -189,7 +189,10 @@ export async function findPayments(
 	const candidates = (await watch.present(orders)).map((json, index) => {
 		const id = Number(orders[index].id);
 		const isLookBack = oldIds.has(id);
-		const keys = [paymentKey(scope, id), ...(isLookBack ? [probablyOldKey(scope, id)] : [])];
+		const keys = [
+			paymentKey(namespace, id),
+			...(isLookBack ? [probablyOldKey(namespace, id)] : []),
+		];
 		return { json, keys, paidOrderId: id, isLookBack };
 	});
 	const isNews = !paidBeforeStart?.wasReported || candidates.length > 0;
@@ -199,7 +202,7 @@ export async function findPayments(
 	tracking.paidBeforeStart =
 		paidBeforeStart && hasMore ? { ...paidBeforeStart, wasReported: true } : undefined;
 	const readAt = hasMore ? stored.readAt : poll.client.serverTime;
-	const skippedKeys = markedAsSeen.map((id) => paymentKey(scope, id));
+	const skippedKeys = markedAsSeen.map((id) => paymentKey(namespace, id));
 	return {
 		candidates,
 		oldEvents,

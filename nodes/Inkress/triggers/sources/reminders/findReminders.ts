@@ -82,7 +82,7 @@ export async function findReminders(
 	poll: Poll,
 	watch: Watch,
 	stored: RemindersPosition | undefined,
-	{ scope, isFirstStart }: { scope: string; isFirstStart: boolean },
+	{ namespace, isFirstStart }: { namespace: string; isFirstStart: boolean },
 ): Promise<PollResult & { state: RemindersPosition }> {
 	const { client } = poll;
 	const { afterHours, query, startDate } = watch;
@@ -125,7 +125,8 @@ export async function findReminders(
 		watch.remindsEachOrder ? orders : await withoutRepeatedOrders(client, orders),
 	);
 	const due = open.filter(({ order }) => reminded.has(order));
-	const keyOf = ({ order, hours }: Reminder): string => reminderKey(scope, Number(order.id), hours);
+	const keyOf = ({ order, hours }: Reminder): string =>
+		reminderKey(namespace, Number(order.id), hours);
 	const items = await presentAll(
 		client,
 		watch,
@@ -138,7 +139,7 @@ export async function findReminders(
 		foundAt: Date.now(),
 	}));
 	const oldEvents = {
-		baselineKey: baselineKeyOf(scope, baselineSettings),
+		baselineKey: baselineKeyOf(namespace, baselineSettings),
 		keys: past.map(keyOf),
 		isFirstStart,
 	};
