@@ -42,7 +42,9 @@ export async function offAndOn(shop, type) {
 	await shop.api.connect(shop.credentialId);
 	await shop.api.publish(workflow.id);
 	await expectOnce(shop, workflow, paid);
-	expect(await shop.api.runs(workflow.id)).toHaveLength(type === 'inkressTrigger' ? 4 : 2);
+	// A poll that met the dead connection has left a failed execution.
+	const runs = (await shop.api.runs(workflow.id)).filter(({ status }) => status === 'success');
+	expect(runs).toHaveLength(type === 'inkressTrigger' ? 4 : 2);
 }
 
 /** The wrong business for one poll, and then the right one. It is told in queue mode too. */
@@ -206,21 +208,26 @@ export const triggerStories = {
 		await expectOnce(shop, workflow, paid);
 	},
 
-	async *'a payment whose run n8n refuses, for a credential that it cannot use, runs once that is mended'(
+	async *'a payment whose run n8n refuses, for a credential that is not shared, runs once that is mended'(
 		shop,
 	) {
-		const step = {
-			...action('merchant.get'),
-			credentials: { inkressOAuth2Api: { id: await shop.connect(), name: 'Doomed' } },
-		};
-		const workflow = await shop.publish(draftOf('inkressTrigger', {}, step));
-		await shop.api.call('DELETE', `/credentials/${step.credentials.inkressOAuth2Api.id}`);
+		const workflow = await shop.publish(draftOf('inkressTrigger'));
+		const moveTo = ({ id }) =>
+			shop.api.call('PUT', `/workflows/${workflow.id}/transfer`, { destinationProjectId: id });
+		const email = 'colleague@example.test';
+		await shop.api.call('POST', '/invitations', [{ email, role: 'global:member' }]);
+		const projects = await shop.api.call('GET', '/projects');
+		const own = await shop.api.call('GET', '/projects/personal');
+		await moveTo(projects.find(({ id }) => id !== own.id));
 		shop.payNewOrder();
-		await waitFor('the refusal', async () => (await shop.api.runs(workflow.id)).length);
+		await shop.sim.deliveries.settled();
+		await shop.polls(2);
 		expect(shop.rows('webhook_deliveries')).toMatchObject([{ state: 'delivered' }]);
-		expect(outputOf((await shop.api.runs(workflow.id))[0], 'Trigger')).toEqual([]);
-		await shop.edit(workflow, ({ nodes }) => void delete nodes[1].credentials);
-		await shop.reached(workflow, 1);
+		const refused = (await shop.api.runs(workflow.id)).find(({ mode }) => mode === 'webhook');
+		expect(refused.data.resultData.error.message).toMatch(/does not have access/);
+		expect(await shop.reached(workflow, 0)).toEqual([]);
+		await moveTo(own);
+		await shop.reached(workflow, 1, 150_000);
 		yield;
 		yield;
 		await shop.polls(2);
