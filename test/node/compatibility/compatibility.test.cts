@@ -11,7 +11,7 @@ import {
 } from '../../../nodes/Inkress/api/connection';
 import { ORDERS } from '../../../nodes/Inkress/api/tables';
 import { deliveryKeys } from '../../../nodes/Inkress/triggers/dedupe/storedKeys';
-import { version1Owner as pollOwner } from '../../../nodes/Inkress/triggers/pollTrigger/storedState';
+import { format1Owner as pollOwner } from '../../../nodes/Inkress/triggers/pollTrigger/storedState';
 import { duplicateStore } from '../../support/engine.cts';
 import { PublishedTrigger } from '../../support/PublishedTrigger.cts';
 import { useStand } from '../../support/Stand.cts';

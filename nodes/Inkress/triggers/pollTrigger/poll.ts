@@ -14,9 +14,9 @@ import { describeUndatedOrders } from '../sources/payments/backfill';
 import { STEPS } from './steps';
 import {
 	blankState,
+	format1Owner,
 	migrate,
 	STORED_NAMES,
-	version1Owner,
 	type Format1State,
 	type PollState,
 } from './storedState';
@@ -58,7 +58,7 @@ function resumeState(
 	const node = context.getNode();
 	const blank = blankState(node, connection, watch);
 	const old = bookmark.loadFormat1<Format1State>();
-	const migrated = old?.owner === version1Owner(node, connection, watch) && migrate(blank, old);
+	const migrated = old?.owner === format1Owner(node, connection, watch) && migrate(blank, old);
 	const loaded: Loaded<PollState> | undefined =
 		bookmark.load() ??
 		(migrated ? { state: migrated, savedAt: 0, isFromMemory: false } : undefined);

@@ -47,7 +47,7 @@ export function blankState({ parameters }: INode, connection: Connection, watch:
 	};
 }
 
-export function version1Owner(
+export function format1Owner(
 	{ credentials, parameters }: INode,
 	{ apiUrl, merchantId }: Connection,
 	{ table, event, query }: Watch,

@@ -87,11 +87,13 @@ function notePause(
 /** Parks the present state, and returns the one that was parked for `account`, if any. */
 function switchAccount<State extends SharedState>(
 	{ state, ...copy }: Loaded<State>,
-	account: string,
+	{ account, isPublishing }: Pick<Resumption<State>, 'account' | 'isPublishing'>,
 ): { parked: State[]; own?: Loaded<State> } {
 	const { parked = [] } = state;
 	const own = parked.find((one) => one.account === account);
-	const others = [...parked.filter((one) => one !== own), { ...state, parked: undefined }];
+	// However long ago it last polled, a trigger that is not being published now has been on until now.
+	const aliveAt = isPublishing ? state.aliveAt : Date.now();
+	const others = [...parked.filter((one) => one !== own), { ...state, aliveAt, parked: undefined }];
 	return { parked: others.slice(-MAX_PARKED), own: own && { ...copy, state: own } };
 }
 
@@ -105,7 +107,7 @@ export function resume<State extends SharedState>(
 	const formerAccount = loaded?.state.account ?? loaded?.state.payments?.account ?? account;
 	const { parked, own } =
 		loaded && formerAccount !== account
-			? switchAccount(loaded, account)
+			? switchAccount(loaded, { account, isPublishing })
 			: { parked: loaded?.state.parked, own: loaded };
 	const state = own?.state ?? blank;
 

@@ -39,7 +39,9 @@ export function findPredecessor<State>(
 	const hasGone = ({ state: { nodeName } }: Predecessor): boolean =>
 		nodeName !== undefined && !isInWorkflow(context, nodeName);
 	const replacedByOthers = others.flatMap((other) =>
-		hasGone(other) ? [] : (other.state.replaces ?? []),
+		hasGone(other)
+			? []
+			: [other.state, ...(other.state.parked ?? [])].flatMap(({ replaces = [] }) => replaces),
 	);
 	// A node that has a state of its own gives it up only for that of a node that took its place.
 	const isNewer = ({ state: { replaces = [], aliveAt = 0 } }: Predecessor): boolean =>

@@ -38,6 +38,16 @@ describe.each(LATEST)('%s', (type, version) => {
 		expect(await pollThrice(trigger)).toEqual([before, meanwhile]);
 	});
 
+	test('takes no long outage before a wrong business for a pause', async () => {
+		const trigger = await publish(type, {}, { version, isDown: true });
+		letTimePass(DAY);
+		const during = await pay();
+		letTimePass(10 * DAY);
+		await connectTo(trigger, 184);
+		await connectTo(trigger, 183);
+		expect(await pollThrice(trigger)).toEqual([during]);
+	});
+
 	test('takes weeks with another business for a long pause', async () => {
 		const trigger = await publish(type, {}, { version, isDown: true });
 		await connectTo(trigger, 184);

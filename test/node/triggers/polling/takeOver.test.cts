@@ -96,3 +96,17 @@ test.each(['paid', 'created'])(
 		expect(await pollThrice(trigger)).toEqual(paid);
 	},
 );
+
+test('a trigger that is added does not take over what a replacement has, while that watches another business', async () => {
+	const first = await publish('inkressPollTrigger');
+	await first.unpublish();
+	const second = await replace(first, 'inkressPollTrigger');
+	await pay();
+	stand.connect({ id: second.credentialId, merchantId: 184 });
+	await second.poll();
+	stand.connect({ id: second.credentialId });
+	letTimePass(MINUTE);
+	const added = make('inkressPollTrigger', {}, { row: first.row });
+	added.node.name = 'Added';
+	expect(await pollThrice(await added.publish('update'))).toEqual([]);
+});
