@@ -1,12 +1,13 @@
 import { approveConsent } from '../simulator/byHand.cts';
 import type { Simulator } from '../simulator/Simulator.cts';
+import { CARTS } from './carts.cts';
 import { OAUTH } from './oauth.cts';
 import { READS } from './reads.cts';
 import { Target, type App } from './Target.cts';
 import { WEBHOOKS } from './webhooks.cts';
 import { WRITES } from './writes.cts';
 
-export const ASSUMPTIONS = [...WRITES, ...READS, ...WEBHOOKS, ...OAUTH];
+export const ASSUMPTIONS = [...WRITES, ...CARTS, ...READS, ...WEBHOOKS, ...OAUTH];
 export const REDIRECT_URI = 'http://localhost:5699/callback';
 
 export interface Finding {

@@ -45,6 +45,8 @@ export class Orders {
 			lines = [],
 			data = {},
 			discount_code = null,
+			discount_total = 0,
+			tax_total = 0,
 			...columns
 		} = values;
 		const order = this.world.insert(
@@ -63,7 +65,13 @@ export class Orders {
 			this.world.insert(table, { order_id: order.id, ...part }, merchantId);
 		this.parts.set(order.id, {
 			lines: (lines as Values[]).map((line) => insert('order_lines', line)),
-			detail: insert('order_details', { title, data, discount_code_frozen: discount_code }),
+			detail: insert('order_details', {
+				title,
+				data,
+				discount_code_frozen: discount_code,
+				discount_total_frozen: discount_total,
+				tax_total_frozen: tax_total,
+			}),
 		});
 		this.announce(order, 'created');
 		return order;

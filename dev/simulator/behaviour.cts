@@ -19,6 +19,12 @@ export interface Behaviour {
 	listOmits: 'nothing' | 'lines' | 'lines-and-detail';
 	/** Whether a status sent by PUT is saved, or dropped with a 200. */
 	statusUpdate: 'saved' | 'ignored';
+	/** The same for an order's metadata. */
+	metadataUpdate: 'saved' | 'ignored';
+	/** How a read shows the options that were chosen for a line. */
+	lineOptions: 'by-name' | 'as-list' | 'dropped';
+	/** Whether a wallet or bank account says which currency it holds. */
+	accountsNameCurrency: boolean;
 	storesRefusals: boolean;
 	/** The answer to another body under a key whose first request is still running. */
 	otherBodyInFlight: 'reuse' | 'in-progress';
@@ -55,6 +61,9 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
 	newOrderHasStatusOn: true,
 	listOmits: 'lines',
 	statusUpdate: 'saved',
+	metadataUpdate: 'saved',
+	lineOptions: 'by-name',
+	accountsNameCurrency: true,
 	storesRefusals: true,
 	otherBodyInFlight: 'reuse',
 	inProgressReason: 'request_in_progress',

@@ -9,9 +9,15 @@ const cents = (amount: number): number => Math.round(amount * 100) / 100;
 const sum = (rows: Row[]): number =>
 	cents(rows.reduce((total, row) => total + Number(row.total), 0));
 
-function renderPayout(payout: Row, { world, merchantId }: Call): Values {
-	const account = (id: unknown): Row | undefined =>
-		world.find('financial_accounts', id, merchantId);
+function renderAccount(account: Row, { world }: Call): Values {
+	return world.behaviour.accountsNameCurrency ? account : { ...account, currency_code: undefined };
+}
+
+function renderPayout(payout: Row, call: Call): Values {
+	const account = (id: unknown): Values | undefined => {
+		const row = call.world.find('financial_accounts', id, call.merchantId);
+		return row && renderAccount(row, call);
+	};
 	const { currency_code: code, ...columns } = payout;
 	return {
 		...columns,
@@ -144,6 +150,7 @@ export function moneyRoutes(deliveries: Deliveries): Route[] {
 			name: 'financial_accounts',
 			readScope: 'financial_accounts:read',
 			columns: ['name', 'type', 'provider', 'active'],
+			render: renderAccount,
 		}),
 		...tableRoutes({ ...PAYOUTS, handlers: { create: requestPayout(deliveries), update: null } }),
 	];

@@ -26,9 +26,16 @@ const KEPT_DATA = [
 /** Order creation refuses with a bare sentence under `data`. */
 const sentence = (text: string): Reply => ({ status: 422, body: { state: 'error', data: text } });
 
+function keptOptions(properties: unknown, { behaviour }: Call['world']): unknown {
+	if (!isValues(properties) || behaviour.lineOptions === 'dropped') return null;
+	if (behaviour.lineOptions === 'by-name') return properties;
+	return Object.entries(properties).map(([name, value]) => ({ name, value }));
+}
+
+/** It looks at neither a product's status nor its options' prices, and checks stock line by line. */
 function priceLines({ body, merchantId, world }: Call): Values[] | string {
 	const lines: Values[] = [];
-	for (const { id, quantity } of (body.products ?? []) as Values[]) {
+	for (const { id, quantity, properties } of (body.products ?? []) as Values[]) {
 		const product = world.find('products', id, merchantId);
 		const title = String(product?.title ?? '');
 		if (!product || CURRENCY_CODES[Number(product.currency_id)] !== body.currency_code) {
@@ -46,6 +53,7 @@ function priceLines({ body, merchantId, world }: Call): Values[] | string {
 		lines.push({
 			variant_id: id,
 			quantity,
+			properties: keptOptions(properties, world),
 			...frozen,
 			discount_total_frozen: 0,
 			tax_total_frozen: 0,
@@ -61,10 +69,10 @@ function create(orders: Orders, call: Call, origin: string): Reply {
 	if (!(currency in MINIMUM)) return sentence('Invalid currency');
 	if ('items' in body) return sentence('Custom items need a secret key');
 	// A discount comes off what the customer is charged, and leaves `total` as it is.
-	const isKnownCode = world
+	const discount = world
 		.rows('discounts', merchantId)
-		.some(({ code }) => code === body.discount_code);
-	if ('discount_code' in body && !isKnownCode) return sentence('Invalid discount code');
+		.find(({ code }) => code === body.discount_code);
+	if ('discount_code' in body && !discount) return sentence('Invalid discount code');
 	if (!isValues(body.customer) || !body.customer.email)
 		return sentence('Customer email is required');
 	if (typeof body.reference_id !== 'string')
@@ -95,7 +103,15 @@ function create(orders: Orders, call: Call, origin: string): Reply {
 	const data = pick(isValues(body.data) ? body.data : {}, KEPT_DATA);
 	const status = body.kind === 'offline' ? PAID : 1;
 	const order = orders.add(
-		{ ...given, total, lines, data, status, kind: KINDS[String(body.kind)] },
+		{
+			...given,
+			total,
+			lines,
+			data,
+			discount_total: discount?.amount,
+			status,
+			kind: KINDS[String(body.kind)],
+		},
 		merchantId,
 	);
 	world.madeByApp.add(order);
@@ -121,7 +137,8 @@ function update(orders: Orders, { body, params, merchantId, world }: Call): Repl
 	if (status !== undefined && !(typeof status === 'number' && STATUS_NAMES[status])) {
 		return refusal(world, 422, { status: ['is invalid'] });
 	}
-	world.update('orders', order, pick(body, ['meta_data']));
+	const saved = world.behaviour.metadataUpdate === 'saved' ? ['meta_data'] : [];
+	world.update('orders', order, pick(body, saved));
 	if (typeof status === 'number' && world.behaviour.statusUpdate === 'saved')
 		orders.setStatus(order, status);
 	return ok(world, orders.asRead(order));

@@ -74,7 +74,8 @@ export function siteRouter(world: World, grants: Grants, orders: Orders): Router
 		);
 		if (!order) return show(response, 404, 'No such order', '');
 		// Only Inkress's own cancel route is said to close a link, so a cancelled order can be paid.
-		const isPayable = (): boolean => [1, 5].includes(Number(order.status));
+		// Its checkout takes a payment for a confirmed one too.
+		const isPayable = (): boolean => [1, 4, 5].includes(Number(order.status));
 		if (method === 'POST' && isPayable()) orders.pay(order);
 		const summary = `<p>${escape(order.reference_id)}: <b>${escape(order.currency_code)} ${Number(order.total).toFixed(2)}</b></p>`;
 		if (isPayable())
