@@ -21,7 +21,13 @@ beforeEach(() =>
 );
 
 /** Publishes an agent with one tool, which is called "Tool", and returns its webhook's path. */
-async function publishAgent(version, parameters, settings = {}, reviewer = undefined) {
+async function publishAgent(
+	version,
+	parameters,
+	settings = {},
+	reviewer = undefined,
+	arrange = () => {},
+) {
 	const path = `agent-${Math.random()}`;
 	const agent = node(
 		'Agent',
@@ -45,6 +51,7 @@ async function publishAgent(version, parameters, settings = {}, reviewer = undef
 	);
 	attach(node('Tool', `${PACK}.inkressTool`, parameters, settings), 'ai_tool', reviewer?.name);
 	if (reviewer) attach(reviewer, 'ai_tool');
+	arrange(draft);
 	return { path, ...(await real.publish(draft)) };
 }
 
@@ -188,6 +195,44 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 			expect.stringContaining('kay@example.test'),
 			expect.stringContaining(`could not find order ${other.id}`),
 		]);
+	});
+
+	test('two customers in one run are refused, and in the loop that it advises each sees their own', async () => {
+		const items = ['ann', 'bob'].map((name) => ({ email: `${name}@example.test` }));
+		for (const customer of items) real.sim.orders.add({ customer });
+		const answers = async (source, arrange) => {
+			const options = { onlyCustomerEmail: `={{ $('${source}').first().json.email }}` };
+			const list = { resource: 'order', operation: 'getAll', options };
+			const { path } = await publishAgent(version, list, NEW, undefined, arrange);
+			// Each conversation makes one call. Version 3 begins both before it goes on with either.
+			const turn = [['Tool', {}]];
+			model.script(arrange || version < 3 ? [turn, undefined, turn] : [turn, turn]);
+			await real.call(path, items);
+			return model.requests.flatMap(({ messages }) =>
+				messages.filter(({ role }) => role === 'tool').map(({ content }) => content),
+			);
+		};
+		expect(await answers('Items')).toEqual(
+			Array(2).fill(expect.stringContaining('Loop Over Items')),
+		);
+
+		const looped = await answers('Customer', ({ nodes, connections }) => {
+			const to = (name) => [{ node: name, type: 'main', index: 0 }];
+			const customer = { mode: 'raw', jsonOutput: '={{ { email: $json.email } }}' };
+			nodes.push(
+				node('Loop', 'n8n-nodes-base.splitInBatches', {}, { typeVersion: 3 }),
+				node('Customer', 'n8n-nodes-base.set', customer, { typeVersion: 3.4 }),
+			);
+			Object.assign(connections, {
+				Items: { main: [to('Loop')] },
+				Loop: { main: [[], to('Customer')] },
+				Customer: { main: [to('Agent')] },
+				Agent: { main: [to('Loop')] },
+			});
+		});
+		expect(looped.map((text) => text.match(/\w+@example.test/g))).toEqual(
+			items.map(({ email }) => [email]),
+		);
 	});
 });
 

@@ -12,6 +12,8 @@ export interface Reading {
 	/** The currency chosen beside this field, if any. */
 	currency?: string;
 	doubt: values.Doubt;
+	/** For what is refused only from a later version on. */
+	doubtFrom?(version: number): values.Doubt;
 }
 
 export interface Field {
@@ -77,7 +79,9 @@ export const email = (name: string, spec: FieldSpec = {}): Field =>
 	);
 
 export const phone = (spec: FieldSpec = {}): Field =>
-	code('phone', { placeholder: 'e.g. +18765550142', ...spec });
+	field('phone', { placeholder: 'e.g. +18765550142', ...spec }, (value, label, reading) =>
+		values.readPhone(value, label, reading.doubt, reading.doubtFrom?.(1.2)),
+	);
 
 export const id = (name: string, spec: FieldSpec = {}): Field => field(name, spec, values.readId);
 

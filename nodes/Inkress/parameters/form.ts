@@ -22,6 +22,8 @@ export interface Parameters {
 	sourceOf(path: string): 'fixed' | 'expression' | 'model';
 	/** Whether a part such as the number in `pay-{{ $json.n }}` came out missing. */
 	hasGap(path: string): boolean;
+	/** Whether the expression reads one item of an earlier node, whose other items give another value. */
+	variesByItem?(path: string): boolean;
 	/** Refuses from version 1.1 on, and shows a hint before. */
 	doubt: Doubt;
 	/** The same for what is refused only from a later version on. */
@@ -128,6 +130,7 @@ export class Form {
 		const reading = {
 			timezone: parameters.timezone,
 			doubt: parameters.doubt,
+			doubtFrom: parameters.doubtFrom,
 			currency: currency && readName(currency.value, 'Currency', CURRENCIES),
 		};
 		const body = filled.reduce<JsonObject>(

@@ -5,14 +5,14 @@ import { at } from '../records/json';
 import { isBlank, type Doubt } from '../records/values';
 import type { Parameters } from './form';
 import { located } from './locator';
+import { variesByItem } from './singleItemReads';
 
 const PLAIN_FIELD = /^=\{\{ *\$json\.([A-Za-z_]\w*) *\}\}$/;
 const MAX_HINTS = 5;
 const EXPRESSION = /\{\{[\s\S]*?\}\}/g;
 
-/** Shows a notice beside the output, once for each text. */
-export function hinter(context: IExecuteFunctions): (message: string) => void {
-	const shown = new Set<string>();
+/** Shows a notice beside the output, once for each text. `shown` collects them. */
+export function hinter(context: IExecuteFunctions, shown: Set<string>): (message: string) => void {
 	return (message) => {
 		if (shown.has(message) || shown.size === MAX_HINTS) return;
 		shown.add(message);
@@ -97,6 +97,7 @@ export function itemParameters(
 			const values = expressions.map((expression) => evaluate(expression, index));
 			return values.every(isBlank) || values.some((value) => value === undefined || value === null);
 		},
+		variesByItem: (path) => variesByItem(typed(path), (text) => evaluate(text, index)),
 		doubt: doubtFrom(1.1),
 		doubtFrom,
 	});

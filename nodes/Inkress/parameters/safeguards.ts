@@ -8,6 +8,23 @@ import { valuesOf, type Parameters } from './form';
 /** In a tool, n8n merges the model's arguments into the input item. */
 const READS_INPUT = /\$(?:json|input|data|item|items|thisItem|evaluateExpression)\b/;
 
+export function isLeftToModel(parameters: Parameters, path: string, isTool: boolean): boolean {
+	return (
+		parameters.sourceOf(path) === 'model' ||
+		(isTool && READS_INPUT.test(parameters.expressionOf(path)))
+	);
+}
+
+/** Refuses a tool's value that differs among the run's items, since every call would get the first. */
+export function requireOneValue(parameters: Parameters, path: string, label: string): void {
+	if (!parameters.variesByItem?.(path)) return;
+	throw new InkressError(
+		'setup',
+		`'${label}' reads a node whose items have different values, and n8n does not tell a tool which item it serves`,
+		"Have the workflow's owner give the agent one item at a time: put Loop Over Items before it, then an Edit Fields node named Customer, and read that node with an expression such as {{ $('Customer').first().json.email }}.",
+	);
+}
+
 /** Undefined only if the option has not been added. */
 export function readSafeguard(
 	parameters: Parameters,
@@ -26,13 +43,14 @@ export function readSafeguard(
 	)
 		return undefined;
 
-	if (source === 'model' || (isTool && READS_INPUT.test(parameters.expressionOf(path)))) {
+	if (isLeftToModel(parameters, path, isTool)) {
 		throw new InkressError(
 			'setup',
 			`'${displayName}' is left to the model, so it would not hold the model to anything`,
-			"Enter a fixed value, or take it from an earlier node with an expression such as {{ $('Sign in').first().json.email }}. In a tool, $json holds what the model wrote.",
+			"Enter a fixed value, or take it from an earlier node that has one item, with an expression such as {{ $('Customer').first().json.email }}. In a tool, $json holds what the model wrote.",
 		);
 	}
+	if (isTool) requireOneValue(parameters, path, displayName);
 	if (!isBlank(options[name])) return options[name];
 	throw new InkressError(
 		'invalid_value',

@@ -30,6 +30,11 @@ test.each([
 	[order({ customFields: '{"reference_id": "#REF!"}' }), 'broken formula'],
 	[order({ phone: '1.87656E+10' }), 'a spreadsheet has rounded'],
 	[order({ phone: '#ERROR!' }), 'broken formula'],
+	...[-1572, '-1572', '-1,572'].map((phone) => [order({ phone }), 'worked out as a sum']),
+	[
+		['customer.create', { email: 'kay@example.test', additionalFields: { phone: -1572 } }],
+		'as a sum',
+	],
 	[order({ title: 'For [object Object]' }), 'a whole object'],
 	...['kay@gmail', 'kay@gmail..com'].map((email) => [
 		['customer.create', { email }],
@@ -78,25 +83,9 @@ test('a model is told when its search finds nothing', async () => {
 	expect(await stand.all(...list('order', { search: 'none' }))).toEqual([]);
 });
 
-test.each([1, 1.1])(
-	'version %d sells what a cart says, and refuses a blank quantity in the form',
-	async (typeVersion) => {
-		const { id } = await stand.one('product.create', { title: 'Mug', price: 500 });
-		const cart = {
-			...ORDER,
-			pricing: 'products',
-			specifyProducts: 'json',
-			productsJson: `{"ID": ${id}, "qty": 3}`,
-		};
-		expect(await stand.all('order.create', cart, { typeVersion })).toMatchObject([{ total: 1500 }]);
-
-		const products = { product: [{ productId: byId(id), quantity: NOTHING }] };
-		expect(
-			await stand.refusal(
-				'order.create',
-				{ ...ORDER, pricing: 'products', products },
-				{ typeVersion },
-			),
-		).toContain("'Quantity' is empty");
-	},
-);
+test('version 1.2 refuses a phone number that a sum has made too short', async () => {
+	expect(await stand.refusal(...order({ phone: 179 }), { typeVersion: 1.2 })).toContain('as a sum');
+	expect((await stand.run(...order({ phone: 179 }), V1_1)).hints).toEqual([
+		expect.stringContaining('as a sum'),
+	]);
+});

@@ -52,6 +52,8 @@ interface OutputSettings {
 	/** Whose error output failed items must reach: the node's own, or its caller's on an older n8n. */
 	errorOutput?: 'own' | 'older_caller';
 	memory?: RunMemory;
+	/** What the editor shows beside the output. A model sees only the output, so a tool puts them there. */
+	hints?: string[];
 }
 
 /**
@@ -74,7 +76,7 @@ export function toOutput(
 	outcomes: Outcomes,
 	settings: OutputSettings,
 ): INodeExecutionData[][] {
-	const { mayThrow, memory } = settings;
+	const { mayThrow, memory, hints = [] } = settings;
 	const forAgent = isAgentsTool(context);
 	const itemsOf = (outcome: Outcome = [], itemIndex: number): INodeExecutionData[] => {
 		const toItem = (json: JsonObject): INodeExecutionData => ({
@@ -93,5 +95,8 @@ export function toOutput(
 		routeToErrorOutput(item, outcome, settings);
 		return [item];
 	};
-	return [outcomes.flatMap(itemsOf)];
+	const items = outcomes.flatMap(itemsOf);
+	const answer = Array.isArray(outcomes[0]) && items[0];
+	if (forAgent && answer && hints.length) answer.json = { ...answer.json, notices: hints };
+	return [items];
 }

@@ -37,8 +37,9 @@ async function runAll(
 	context: IExecuteFunctions,
 	operation: Operation,
 	memory: RunMemory | undefined,
+	hints: Set<string>,
 ): Promise<Outcomes> {
-	const hint = hinter(context);
+	const hint = hinter(context, hints);
 	const parametersOf = itemParameters(context, hint);
 	const first = parametersOf(0);
 	const choice = operation.fixedOutput
@@ -104,11 +105,12 @@ export async function runItems(
 	if (asCopy) return await asCopy;
 
 	const count = context.getInputData().length;
+	const hints = new Set<string>();
 	let memory: RunMemory | undefined;
 	const start = async (): Promise<Outcomes> => {
 		if (!operation) throw noSuchOperation(name);
 		memory = operation.writes && new RunMemory(context, name);
-		return await runAll(context, operation, memory);
+		return await runAll(context, operation, memory, hints);
 	};
 	// With continue-on-fail, n8n would pass the input on as a success if the node itself threw.
 	const outcomes = await start().catch((error: Error) => new Array<Outcome>(count).fill(error));
@@ -117,6 +119,7 @@ export async function runItems(
 	const mayThrow = !context.continueOnFail() && !context.isToolExecution();
 	return toOutput(context, outcomes, {
 		mayThrow,
+		hints: [...hints],
 		memory,
 		errorOutput: hasErrorOutput(context) ? 'own' : undefined,
 	});

@@ -13,7 +13,7 @@ export { readHours } from './hours';
 export { readObject } from './json';
 export { readCount, readDegrees, readId } from './numbers';
 export { isBlank, refusal, refuse, REFUSE_DOUBTS, type Doubt } from './refusal';
-export { readCode, readEmail, readText, readUrl } from './text';
+export { readCode, readEmail, readPhone, readText, readUrl } from './text';
 
 export function readBoolean(value: unknown, label: string): boolean {
 	if (typeof value === 'boolean') return value;

@@ -93,6 +93,26 @@ export function readCode(value: unknown, label: string, doubt = REFUSE_DOUBTS): 
 	return checked(value, plainText(value), label, DEBRIS_IN_CODES, doubt);
 }
 
+/** A spreadsheet works +1-876-555-0142 out as -1572, and 876-555-0142 as 179. `laterDoubt` takes the second kind. */
+export function readPhone(
+	value: unknown,
+	label: string,
+	doubt = REFUSE_DOUBTS,
+	laterDoubt = doubt,
+): string {
+	const phone = readCode(value, label, doubt);
+	const sum = refusal(
+		label,
+		phone,
+		'looks like a phone number that a spreadsheet has worked out as a sum',
+		'Format the column as plain text, and type the number again.',
+	);
+	if (/^[-−][\d,.]+$/.test(phone)) doubt(sum);
+	else if (/^\d{1,6}$/.test(phone) || (typeof value === 'number' && !Number.isInteger(value)))
+		laterDoubt(sum);
+	return phone;
+}
+
 /** n8n's mail triggers give an address as `{ value: [{ address }] }`. */
 function addressIn(value: unknown): unknown {
 	const listed = objectsIn(at(value, 'value'));

@@ -16,7 +16,7 @@ import { noSuchOrder, readOrderName } from './target';
 export const onlyCustomer = email('onlyCustomerEmail', {
 	displayName: 'Only for Customer',
 	description:
-		'The email of the one customer whose orders may be read. Any other order is not found. Take it from a sign-in, and never from what the customer or a model says.',
+		'The email of the one customer whose orders may be read. Any other order is not found. Take it from an earlier node that knows who is asking, and never from what the customer or a model says.',
 }).property;
 
 function readCustomer(parameters: Parameters, { isTool }: Run): string | undefined {

@@ -12,6 +12,7 @@ import {
 	positiveAmount,
 } from '../../../parameters/fields';
 import { locator } from '../../../parameters/locator';
+import { requireOneValue } from '../../../parameters/safeguards';
 import { PAYOUT_SPEEDS, PAYOUT_TYPE } from '../../../records/codes';
 import * as columns from '../../../records/columns';
 import { InkressError } from '../../../records/InkressError';
@@ -53,7 +54,7 @@ const form = createForm(
 		),
 		locator('sourceId', 'wallet', {
 			displayName: 'Source Wallet',
-			description: "Needed only if there are several wallets in the payout's currency",
+			description: "Needed only if several wallets could hold the payout's currency",
 		}),
 		coded('speed', PAYOUT_SPEEDS, {
 			to: 'sub_type',
@@ -80,8 +81,18 @@ function chooseSource(
 		const advice = "Choose another wallet, or change 'Currency'.";
 		refuse('Source Wallet', chosen, `is not an active ${String(code)} wallet`, advice);
 	}
-	const fitting = wallets.filter((wallet) => columns.currency.read(wallet) === code);
-	if (fitting.length === 1) return fitting[0].id;
+	const inCurrency = (wanted: unknown): JsonObject[] =>
+		wallets.filter((wallet) => columns.currency.read(wallet) === wanted);
+	const fitting = inCurrency(code);
+	// Inkress may name no currency for a wallet, which may then hold any.
+	const possible = fitting.length ? fitting : inCurrency(null);
+	if (possible.length === 1) return possible[0].id;
+	if (possible.length > fitting.length)
+		throw new InkressError(
+			'invalid_value',
+			`Inkress does not say which of this merchant's ${possible.length} wallets holds ${String(code)}`,
+			"Choose a 'Source Wallet' under 'Additional Fields'.",
+		);
 	throw new InkressError(
 		'invalid_value',
 		`This merchant has ${fitting.length || 'no'} ${String(code)} wallets to pay out from`,
@@ -122,6 +133,7 @@ export function createPayout(resource: TableResource): Operation {
 		plan(parameters, run) {
 			const { client, once } = run;
 			const values = form.read(parameters);
+			if (run.isTool) requireOneValue(parameters, 'destinationId', 'Bank Account');
 			const dailyLimit = readLimits(parameters, run, values);
 			const references = readReferences(parameters, values);
 			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.

@@ -6,7 +6,8 @@ import { Lanes } from '../../../host/Lanes';
 import { remembered } from '../../../host/processMemory';
 import { amount } from '../../../parameters/fields';
 import type { Parameters } from '../../../parameters/form';
-import { readSafeguard } from '../../../parameters/safeguards';
+import { isLeftToModel, readSafeguard } from '../../../parameters/safeguards';
+import { CURRENCIES } from '../../../records/codes';
 import { InkressError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
 import { simplify } from '../../../records/present';
@@ -109,6 +110,28 @@ function requireRoom(
 	);
 }
 
+/** A limit such as JMD 5,000 is no amount in any other currency. */
+function namesCurrency(limit: unknown): boolean {
+	try {
+		for (const currency of CURRENCIES.names) readAmount(limit, 'Limit', currency);
+		return false;
+	} catch {
+		return true;
+	}
+}
+
+/** A model that chooses the currency would choose what a bare limit is worth. */
+function requireLimitCurrency(parameters: Parameters, currency: string): void {
+	const error = new InkressError(
+		'setup',
+		'The model chooses the currency, but the limit on payouts names none',
+		"Have the workflow's owner write the limit with its currency, such as JMD 50,000, or fix 'Currency'.",
+	);
+	// In JMD a bare limit is at its lowest, so that payout is within whatever was meant.
+	if (currency !== 'JMD') throw error;
+	parameters.doubtFrom(1.2)(error);
+}
+
 /** Throws if the payout breaks a limit by itself. Returns the daily limit, if there is one. */
 export function readLimits(
 	parameters: Parameters,
@@ -116,12 +139,12 @@ export function readLimits(
 	values: JsonObject,
 ): Payout | undefined {
 	const currency = String(values.currency_code);
-	const [largest, daily] = limitOptions.map((option) => {
-		const value = readSafeguard(parameters, option, run.isTool);
-		return value === undefined
+	const given = limitOptions.map((option) => readSafeguard(parameters, option, run.isTool));
+	const [largest, daily] = given.map((value, index) =>
+		value === undefined
 			? undefined
-			: toCents(readAmount(value, option.displayName, currency));
-	});
+			: toCents(readAmount(value, limitOptions[index].displayName, currency)),
+	);
 	if (largest === undefined && daily === undefined) {
 		if (!run.isTool) return undefined;
 		parameters.doubt(
@@ -133,6 +156,9 @@ export function readLimits(
 		);
 		return undefined;
 	}
+	const hasCurrency = given.some((limit) => limit !== undefined && namesCurrency(limit));
+	if (!hasCurrency && isLeftToModel(parameters, 'currency', run.isTool))
+		requireLimitCurrency(parameters, currency);
 	const other = Object.keys(values).find((column) => !COLUMNS.includes(column));
 	if (other !== undefined)
 		throw new InkressError(

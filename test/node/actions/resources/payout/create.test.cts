@@ -52,6 +52,18 @@ describe('payouts', () => {
 		expect(stand.traffic.to('POST /financial_requests')).toEqual([]);
 	});
 
+	test('when accounts name no currency, the only wallet is used, and of two none is guessed', async () => {
+		stand.behave({ accountsNameCurrency: false });
+		expect(await stand.refusal('payout.create', stand.payout())).toMatch(
+			/does not say which of this merchant's 2 wallets holds JMD.*'Source Wallet'/,
+		);
+		const { id } = account('JMD wallet');
+		await stand.one('payout.create', stand.payout({ additionalFields: { sourceId: byId(id) } }));
+		account('USD wallet').active = false;
+		await stand.one('payout.create', stand.payout());
+		expect(stand.rows('financial_requests')).toMatchObject([{ source_id: id }, { source_id: id }]);
+	});
+
 	test('the list leaves out other financial requests', async () => {
 		stand.sim.world.insert('financial_requests', { type: 2, total: 1 });
 		expect(await stand.all('payout.getAll')).toEqual([]);

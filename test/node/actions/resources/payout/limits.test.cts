@@ -39,6 +39,32 @@ describe('payouts', () => {
 		expect(await ask(900, DAILY)).toBe('paid');
 	});
 
+	test('an approved payout counts towards the daily sum', async () => {
+		await ask(600, DAILY);
+		payouts()[0].status = 3;
+		expect(await ask(600, DAILY)).toContain('of which JMD 600.00 is used');
+	});
+
+	test.each(["={{ $fromAI('currency') }}", '={{ $json.currency }}'])(
+		'a limit must name its currency when the model gives %s',
+		async (currency) => {
+			const askIn = (code, maxTotal, typeVersion) =>
+				ask(200, { maxTotal }, { currency }, { ...TOOL, typeVersion, items: [{ currency: code }] });
+			const refused = expect.stringContaining('the limit on payouts names none');
+			expect([
+				await askIn('USD', 5000, 1.1),
+				await askIn('USD', '$5,000', 1.2),
+				await askIn('JMD', 5000, 1.2),
+				await askIn('USD', 'JMD 5,000', 1.2),
+			]).toEqual([refused, refused, refused, expect.stringContaining('is in JMD')]);
+			expect(payouts()).toEqual([]);
+			expect([await askIn('JMD', 5000, 1.1), await askIn('USD', 'US$500', 1.2)]).toEqual([
+				'paid',
+				'paid',
+			]);
+		},
+	);
+
 	test.each([{}, { onError: 'continueRegularOutput' }])(
 		'a batch is checked whole (%j)',
 		async (settings) => {
