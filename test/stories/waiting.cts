@@ -20,7 +20,82 @@ const forOneMinute = { waitAmount: 1, waitUnit: 'minutes' };
 const seconds = ({ startedAt, stoppedAt }) =>
 	(Date.parse(stoppedAt) - Date.parse(startedAt)) / 1000;
 
+const CREATE = action(
+	'order.create',
+	{ ...ORDER, total: '={{ $json.total }}' },
+	{ name: 'Create', typeVersion: 1.2 },
+);
+/** Like a mail node, it puts its own reply in place of the item. */
+const mail = (id) =>
+	node(
+		'Mail',
+		'n8n-nodes-base.set',
+		{ mode: 'raw', jsonOutput: JSON.stringify({ id }) },
+		{ typeVersion: 3.4 },
+	);
+const waitForOwn = (parameters) => action('order.waitForPayment', parameters, { typeVersion: 1.2 });
+const withSettings = (settings) => (draft) => ({
+	...draft,
+	settings: { ...draft.settings, ...settings },
+});
+
+/** The environment of an n8n that cuts executions short, and lets no workflow call another. */
+export const STRICT_ENV = {
+	EXECUTIONS_TIMEOUT: '30',
+	N8N_WORKFLOW_CALLER_POLICY_DEFAULT_OPTION: 'none',
+};
+
+export const strictWaitingStories = {
+	async *"a workflow whose time-out is off waits past the instance's, under any caller policy"(
+		shop,
+	) {
+		const runs = [];
+		for (const policy of [{}, { callerPolicy: 'none' }]) {
+			const finish = withSettings({ executionTimeout: -1, ...policy });
+			runs.push(await shop.startWaiting([CREATE, waitForOwn(), NEXT], [{ total: 500 }], finish));
+		}
+		for (const order of shop.rows('orders')) shop.sim.orders.pay(order);
+		for (const run of runs)
+			expect(outputOf(await shop.ended(run), 'Next')).toMatchObject([{ paid: true }]);
+		yield;
+	},
+
+	async *'a run that is over its own time-out is cancelled, and not left waiting'(shop) {
+		const finish = withSettings({ executionTimeout: 20 });
+		const run = await shop.startWaiting([CREATE, waitForOwn(), NEXT], [{ total: 500 }], finish);
+		shop.sim.orders.pay(shop.rows('orders')[0]);
+		expect((await shop.ended(run)).status).toBe('canceled');
+		yield;
+	},
+};
+
 export const waitingStories = {
+	async *'each item waits for its own order behind a mail node, and a picked order is refused'(
+		shop,
+	) {
+		const picked = shop.payNewOrder();
+		const orderId = { __rl: true, mode: 'list', value: String(picked.id) };
+		const job = await shop.job(
+			CREATE,
+			mail(picked.id),
+			waitForOwn({ orderSource: 'named', orderId }),
+		);
+		expect((await job.run([{ total: 200 }])).data.resultData.error.message).toContain(
+			`'Order' is fixed to order ${picked.id}, but this item came from order`,
+		);
+
+		const run = await shop.startWaiting(
+			[CREATE, mail(picked.id), waitForOwn({ ...forOneMinute, whenUnpaid: 'continue' }), NEXT],
+			[{ total: 500 }, { total: 900 }],
+		);
+		shop.sim.orders.pay(shop.rows('orders').find(({ total }) => total === 900));
+		expect(outputOf(await shop.ended(run), 'Next')).toMatchObject([
+			{ total: 500, paid: false },
+			{ total: 900, paid: true },
+		]);
+		yield;
+	},
+
 	async *'an order is created, waited for through SIGKILL and token expiry, and delivered'(shop) {
 		const create = {
 			...action(

@@ -5,6 +5,11 @@ import { letTimePass } from './clock.cts';
 import { buildWorkflow, startEngine, startingWith } from './engine.cts';
 import { action, byId } from './parameters.cts';
 
+function withSettings(workflow, { settings }) {
+	Object.assign(workflow.settings, settings);
+	return workflow;
+}
+
 /** Plays n8n's part for executions that wait: it stores them, wakes them, and resumes their callers. */
 export class Waits {
 	executions = [];
@@ -15,17 +20,19 @@ export class Waits {
 
 	/** Runs Order: Wait for Payment on one item for each order. */
 	static async forOrders(stand, orders, parameters = {}, settings = {}) {
-		const waits = new Waits(stand);
 		const step = action(
 			'order.waitForPayment',
 			{ orderId: byId('={{ $json.id }}'), ...parameters },
 			settings,
 		);
-		const draft = chain('test', node('Earlier', 'pass'), step);
-		await waits.start(
-			() => stand.build(draft),
-			orders.map(({ id }) => ({ id })),
-		);
+		const items = orders.map(({ id }) => ({ id }));
+		return await Waits.inDraft(stand, chain('test', node('Earlier', 'pass'), step), items);
+	}
+
+	/** Runs a workflow whose waiting node is called "Inkress". */
+	static async inDraft(stand, draft, items = [{}]) {
+		const waits = new Waits(stand);
+		await waits.start(() => withSettings(stand.build(draft), draft), items);
 		return waits;
 	}
 
@@ -46,7 +53,7 @@ export class Waits {
 				getRunExecutionData: async (id) => this.executions[id]?.data,
 				executeWorkflow: async ({ code }, _data, { inputData }) => {
 					const child = await this.start(
-						() => buildWorkflow(code),
+						() => withSettings(buildWorkflow(code), code),
 						inputData.map(({ json }) => json),
 						execution,
 					);
@@ -91,6 +98,7 @@ export class Waits {
 			isWaiting: Boolean(waitTill),
 			error: error && `${error.message} | ${error.description}`,
 			items,
+			hints: runData.Inkress.flatMap(({ hints = [] }) => hints.map(({ message }) => message)),
 		};
 	}
 }

@@ -21,17 +21,21 @@ export const orderLocator = locator('orderId', 'order', {
 	],
 }).property;
 
-export function readOrderName(parameters: Parameters): { id: number } | { reference: string } {
+export type OrderName = { id: number } | { reference: string };
+
+export function readOrderName(parameters: Parameters): OrderName {
 	const chosen = parameters.get(orderLocator.name);
 	return at(chosen, 'mode') === 'reference'
 		? { reference: readCode(located(chosen), 'Order', parameters.doubt) }
 		: { id: readId(located(chosen), 'Order') };
 }
 
-export function noSuchOrder(name: { id: number } | { reference: string }): Error {
-	return notFound(
-		'id' in name ? `order ${name.id}` : `an order with the reference "${name.reference}"`,
-	);
+export function describeOrder(name: OrderName): string {
+	return 'id' in name ? `order ${name.id}` : `an order with the reference "${name.reference}"`;
+}
+
+export function noSuchOrder(name: OrderName): Error {
+	return notFound(describeOrder(name));
 }
 
 export const byIdOrReference: Target = {

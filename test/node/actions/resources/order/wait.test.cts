@@ -68,6 +68,24 @@ test('an order that is refunded while another is awaited does not go on as paid'
 	]);
 });
 
+test('a test order counts as paid only with Include Test Payments', async () => {
+	const order = add({ test: true });
+	const all = [];
+	for (const parameters of [
+		{},
+		{ whenUnpaid: 'continue' },
+		{ options: { includeTestPayments: true } },
+	])
+		all.push(await waitFor([order], parameters));
+	stand.sim.orders.pay(order);
+	for (const waits of all) await waits.letPass(2 * MINUTE);
+	expect(all.map(({ result }) => result)).toMatchObject([
+		{ error: expect.stringMatching(/is a test order.*'Include Test Payments'/) },
+		{ items: [{ paid: false, test: true }] },
+		{ items: [{ paid: true, test: true }] },
+	]);
+});
+
 test('the message for an unpaid order names the paid ones that it holds back', async () => {
 	const paid = add({ status: 3 });
 	const { result } = await waitFor([paid, add()], { waitAmount: 0 });

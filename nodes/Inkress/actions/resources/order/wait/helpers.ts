@@ -16,6 +16,7 @@ import { InkressError } from '../../../../records/InkressError';
 import type { JsonObject } from '../../../../records/json';
 import { toOutput } from '../../../runner/nodeOutput';
 import type { Outcome } from '../../../runner/Operation';
+import { helperNote } from './helperNote';
 import { nextCheck, OUTAGE_GRACE_MS } from './schedule';
 import {
 	CHECK_NODE_ID,
@@ -39,10 +40,10 @@ const oneItem = (json: JsonObject = {}): INodeExecutionData[] => [
 	{ json: json as IDataObject, pairedItem: { item: 0 } },
 ];
 
-function helperWorkflow(context: IExecuteFunctions, { role }: Job): IWorkflowBase {
+function helperWorkflow(context: IExecuteFunctions, job: Job): IWorkflowBase {
+	const workflowId = String(context.getWorkflow().id);
 	const { type, typeVersion, credentials } = context.getNode();
-	const orderId = { __rl: true, mode: 'id', value: '0' };
-	const parameters = { resource: 'order', operation: 'waitForPayment', orderId };
+	const parameters = { resource: 'order', operation: 'waitForPayment', orderSource: 'item' };
 	const copy = { type, typeVersion, credentials, parameters };
 	const [start, sleep, check] = ['Waiting for payment', 'Sleep', 'Check payment'];
 	const nodes: INode[] = [
@@ -62,10 +63,11 @@ function helperWorkflow(context: IExecuteFunctions, { role }: Job): IWorkflowBas
 			onError: 'continueRegularOutput',
 		},
 		{ ...copy, id: CHECK_NODE_ID, name: check, position: [448, 0] },
+		helperNote(job, workflowId),
 	];
 	const to = (node: string): IConnection[] => [{ node, type: MAIN, index: 0 }];
 	const workflow: Partial<IWorkflowBase> = {
-		name: `${context.getWorkflow().name} (payment ${role === WATCHER ? 'watcher' : 'supervisor'})`,
+		name: `${context.getWorkflow().name} (payment ${job.role === WATCHER ? 'watcher' : 'supervisor'})`,
 		nodes,
 		connections: {
 			[start]: { main: [to(sleep)] },
@@ -78,6 +80,12 @@ function helperWorkflow(context: IExecuteFunctions, { role }: Job): IWorkflowBas
 			saveDataSuccessExecution: 'all',
 			saveDataErrorExecution: 'all',
 			saveExecutionProgress: false,
+			// An inline workflow inherits no settings, and would get the instance's time-out and caller policy.
+			// Only the builder's execution may time out: a helper that does leaves it waiting for ever.
+			executionTimeout: -1,
+			// A helper has its workflow's ID, and only that workflow ever calls it.
+			callerPolicy: 'workflowsFromAList',
+			callerIds: workflowId,
 		},
 	};
 	// n8n fills in the rest from the calling workflow.

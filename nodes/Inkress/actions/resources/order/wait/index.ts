@@ -1,5 +1,5 @@
-// Order: Wait for Payment. The node reads its orders once. If any is still open, it parks its execution
-// behind two helper executions (helpers.ts):
+// Order: Wait for Payment. The node finds each item's order (awaitedOrder.ts) and reads it once. If
+// any is still open, it parks its execution behind two helper executions (helpers.ts):
 //
 //   builder's execution ── parked on ──► supervisor ── parked on ──► watcher
 //
@@ -16,13 +16,17 @@ import { accountOf } from '../../../../api/connection';
 import { isTransient } from '../../../../api/retry';
 import { ORDERS } from '../../../../api/tables';
 import { tagOrders } from '../../../../host/executionTags';
-import type { Parameters } from '../../../../parameters/form';
+import { warn } from '../../../../host/nodeErrors';
+import { flag } from '../../../../parameters/fields';
+import { valuesOf, type Parameters } from '../../../../parameters/form';
 import { InkressError, orError } from '../../../../records/InkressError';
-import { readChoice, readCount } from '../../../../records/values';
+import { isBlank, readBoolean, readChoice, readCount } from '../../../../records/values';
 import { hasErrorOutput } from '../../../runner/nodeOutput';
 import type { Operation, Outcomes, Run } from '../../../runner/Operation';
-import { orderLocator, readOrderName } from '../target';
+import type { OrderName } from '../target';
+import { awaitedOrderProperties, readAwaitedOrder } from './awaitedOrder';
 import { runHelperStep, startHelper } from './helpers';
+import { originFinder } from './itemOrigin';
 import { restoreError, storeError, SUPERVISOR, type Wait } from './storedJob';
 import { DETAILED_ORDER, isOver, ordersIn, readOrders, waitResults } from './waitResults';
 
@@ -30,7 +34,13 @@ const UNIT_MINUTES: Record<string, number> = { minutes: 1, hours: 60, days: 24 *
 const MAX_MINUTES = 365 * UNIT_MINUTES.days;
 
 const properties: INodeProperties[] = [
-	orderLocator,
+	{
+		displayName: 'Checks once a minute, and shows two more executions',
+		name: 'helpersNotice',
+		type: 'notice',
+		default: '',
+	},
+	...awaitedOrderProperties,
 	{
 		displayName: 'Wait Up To',
 		name: 'waitAmount',
@@ -79,6 +89,10 @@ const properties: INodeProperties[] = [
 	},
 ];
 
+const includeTestPayments = flag('includeTestPayments', {
+	description: 'Whether a paid test order counts as paid. No money moves for it.',
+}).property;
+
 function readMinutes(parameters: Parameters): number {
 	const unit =
 		UNIT_MINUTES[readChoice(parameters.get('waitUnit'), 'Wait Unit', Object.keys(UNIT_MINUTES))];
@@ -91,10 +105,14 @@ function readMinutes(parameters: Parameters): number {
 	);
 }
 
-function readWait(parameters: Parameters, now: number): Wait {
+function readWait(parameters: Parameters, now: number, readOrder: () => OrderName): Wait {
 	try {
+		const tests = valuesOf(parameters, 'options').includeTestPayments;
 		return {
-			...readOrderName(parameters),
+			...readOrder(),
+			...(!isBlank(tests) && {
+				includesTests: readBoolean(tests, includeTestPayments.displayName),
+			}),
 			deadline: now + readMinutes(parameters) * 60_000,
 			failsUnpaid:
 				readChoice(parameters.get('whenUnpaid'), 'When Unpaid', ['fail', 'continue']) === 'fail',
@@ -111,17 +129,31 @@ function isOutage(error: InkressError): boolean {
 	);
 }
 
+/** Outside queue mode n8n counts waiting against the time-out. The log has it too, for published runs. */
+function warnOfTimeout(context: IExecuteFunctions, { hint }: Run, waits: Wait[]): void {
+	const seconds = context.getWorkflowSettings().executionTimeout ?? 0;
+	if (seconds <= 0 || waits.every(({ deadline }) => deadline < Date.now() + seconds * 1000)) return;
+	const limit = seconds < 120 ? `${seconds} seconds` : `${Math.round(seconds / 60)} minutes`;
+	const text = `This workflow times out after ${limit}, so n8n may cancel it before the wait is over and miss the payment. Turn off 'Timeout Workflow' in the workflow's settings.`;
+	hint(text);
+	warn(context, text);
+}
+
 async function runAll(
 	context: IExecuteFunctions,
-	{ client, isTool }: Run,
+	run: Run,
 	items: Parameters[],
 ): Promise<Outcomes> {
+	const { client, isTool } = run;
 	if (isTool) {
 		const advice = "Give the agent 'Order: Get', and wait in the workflow itself.";
 		throw new InkressError('setup', 'An agent cannot wait for a payment', advice);
 	}
 	const startedAt = Date.now();
-	const waits = items.map((parameters) => readWait(parameters, startedAt));
+	const originsOf = originFinder(context);
+	const waits = items.map((parameters) =>
+		readWait(parameters, startedAt, () => readAwaitedOrder(parameters, run, originsOf)),
+	);
 	const continuesOnFail = context.continueOnFail();
 	if (!continuesOnFail && waits.some(({ fault }) => fault))
 		return waits.map(({ fault }) => fault && restoreError(fault));
@@ -144,6 +176,7 @@ async function runAll(
 	// In an outage the wait begins all the same. Only the builder can mend anything else.
 	if (found && !isOutage(found)) throw found;
 
+	warnOfTimeout(context, run, waits);
 	const account = accountOf(client.connection);
 	const executionId = context.getExecutionId();
 	await startHelper(context, {
@@ -168,6 +201,7 @@ export const waitForPayment: Operation = {
 	fixedOutput: true,
 	isNotForAgents: true,
 	properties,
+	options: [includeTestPayments],
 	runAll,
 	runCopy: runHelperStep,
 };

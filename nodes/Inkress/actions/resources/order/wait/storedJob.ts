@@ -20,6 +20,8 @@ export interface Wait {
 	reference?: string;
 	deadline: number;
 	failsUnpaid: boolean;
+	/** A paid test order counts as paid. */
+	includesTests?: boolean;
 	/** The item had a bad value. */
 	fault?: StoredError;
 }

@@ -63,6 +63,13 @@ function notPaid(order: JsonObject, paidIds: unknown[], count: number): InkressE
 	const others = paidIds.length
 		? ` ${paidIds.length} of the ${count} orders did get paid (${paidIds.slice(0, 20).join(', ')}), and go on only if 'On Error' or 'When Unpaid' is set to continue.`
 		: '';
+	if (isPaid(order))
+		return new InkressError(
+			'not_paid',
+			`Order ${String(id)} is a test order, so no money was paid`,
+			`To let test orders through, turn on 'Include Test Payments' under 'Options'.${others} ${NO_SECOND_CHECK}`,
+			{ order },
+		);
 	return new InkressError(
 		'not_paid',
 		`Order ${String(id)} was not paid in time: it is ${String(status)}`,
@@ -86,9 +93,11 @@ export async function waitResults(
 	waits: Wait[],
 	readings: Reading[],
 ): Promise<Outcome[]> {
-	const orders = (await readWhole(client, ordersIn(readings))).map((order) =>
-		simplify(DETAILED_ORDER, order),
-	);
+	const readWaits = waits.filter((_, index) => !(readings[index] instanceof InkressError));
+	const orders = (await readWhole(client, ordersIn(readings))).map((record, index): JsonObject => {
+		const order = simplify(DETAILED_ORDER, record);
+		return order.test && !readWaits[index].includesTests ? { ...order, paid: false } : order;
+	});
 	const paidIds = orders.filter(({ paid }) => paid).map(({ id }) => id);
 	let next = 0;
 	return readings.map((reading, index) => {
