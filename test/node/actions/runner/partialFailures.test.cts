@@ -101,7 +101,7 @@ describe('a batch', () => {
 				...RETRY_ON_FAIL,
 				...CONTINUE,
 			});
-			expect(stand.traffic.log.map(({ body }) => body.status)).toEqual([6, 6, 7]);
+			expect(stand.traffic.log.flatMap(({ body }) => body.status ?? [])).toEqual([6, 6, 7]);
 		},
 	);
 

@@ -97,7 +97,7 @@ test('writes to one record keep their order, even when the first is retried', as
 		{ items },
 	);
 
-	expect(stand.traffic.log.slice(2).map(({ body }) => body.status)).toEqual([6, 7]);
+	expect(stand.traffic.log.flatMap(({ body }) => body.status ?? []).slice(2)).toEqual([6, 7]);
 	expect([a.status, b.status]).toEqual([7, 6]);
 });
 

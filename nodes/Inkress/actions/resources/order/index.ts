@@ -10,7 +10,7 @@ import {
 import { locator } from '../../../parameters/locator';
 import { ORDER_STATUSES } from '../../../records/codes';
 import { InkressError } from '../../../records/InkressError';
-import { merge, type JsonObject } from '../../../records/json';
+import { differingPaths, merge, type JsonObject } from '../../../records/json';
 import { statusOf } from '../../../records/orders';
 import { withoutKeptLinks } from '../../../records/payLinks';
 import { simplify } from '../../../records/present';
@@ -20,16 +20,24 @@ import { getMany } from '../../table/getMany';
 import { get, update, type TableResource } from '../../table/operations';
 import { createOrder } from './create';
 import { finishingOrders } from './finishOrders';
+import { refusingUnpaid } from './markingPaid';
 import { heldToCustomer, onlyCustomer, ordersOfCustomer } from './oneCustomer';
 import { byIdOrReference } from './target';
 import { waitForPayment } from './wait';
 
-/** Objects when the order lacks its new status. Inkress may answer 200 and leave the status as it was. */
+/** Objects when the order lacks its new status. Inkress may answer 200 and drop a status or metadata. */
 async function rejectIgnoredStatus(
 	reply: JsonObject,
 	changes: JsonObject,
 	{ client, hint }: Run,
 ): Promise<InkressError | undefined> {
+	if (
+		'meta_data' in reply &&
+		differingPaths(reply.meta_data, withoutKeptLinks(changes.meta_data)).length
+	)
+		hint(
+			`Inkress answered that order ${String(reply.id)} lacks some of the metadata that was sent`,
+		);
 	if (changes.status === undefined) return undefined;
 	const wanted = statusOf(changes);
 	const mayRead = hasScope(client.connection, ORDERS.readScope);
@@ -92,25 +100,27 @@ export const order: Resource = {
 					ordersOfCustomer,
 				),
 			},
-			update(
-				resource,
-				"Change an order's status or add to its metadata. Its total cannot change.",
-				[
-					coded('status', ORDER_STATUSES, {
-						default: 'shipped',
-						description:
-							"The new status. It neither charges nor refunds, and a cancelled order's pay link may still work.",
-					}),
-					json('metadata', {
-						to: 'meta_data',
-						description: 'Your own data as JSON. It is merged into what the order already has.',
-					}),
-				],
-				{
-					mergedColumn: 'meta_data',
-					mergeInto: (stored, changes) => merge(stored, withoutKeptLinks(changes)),
-					reject: rejectIgnoredStatus,
-				},
+			refusingUnpaid(
+				update(
+					resource,
+					"Change an order's status or add to its metadata. Its total cannot change.",
+					[
+						coded('status', ORDER_STATUSES, {
+							default: 'shipped',
+							description:
+								"The new status. It neither charges nor refunds, and a cancelled order's pay link may still work.",
+						}),
+						json('metadata', {
+							to: 'meta_data',
+							description: 'Your own data as JSON. It is merged into what the order already has.',
+						}),
+					],
+					{
+						mergedColumn: 'meta_data',
+						mergeInto: (stored, changes) => merge(stored, withoutKeptLinks(changes)),
+						reject: rejectIgnoredStatus,
+					},
+				),
 			),
 		].map(finishingOrders),
 		waitForPayment,

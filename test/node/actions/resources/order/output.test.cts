@@ -76,6 +76,14 @@ describe('Keep Pay Link', () => {
 		},
 	);
 
+	test('a link that Inkress drops with a 200 is a hint', async () => {
+		stand.behave({ metadataUpdate: 'ignored' });
+		expect(await create()).toMatchObject({
+			items: [{ payment_url: expect.stringContaining('/pay/') }],
+			hints: [expect.stringContaining('pay link was not kept. Take it from this output')],
+		});
+	});
+
 	test('a second try at saving keeps what was added meanwhile', async () => {
 		stand.traffic.rules.push(({ method }) => {
 			if (method !== 'PUT' || puts().length > 1) return undefined;
