@@ -7,7 +7,7 @@ import { ORDER_DETAILS, ORDER_LINES, ORDERS, type Table } from './tables';
 const IDS_PER_REQUEST = 100;
 
 /** Compares here too, since it is not known what Inkress does with a filter that it lacks. */
-async function listByIds(
+export async function listByIds(
 	client: InkressClient,
 	table: Table,
 	column: string,

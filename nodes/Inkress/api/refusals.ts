@@ -43,6 +43,17 @@ function findSentence(places: unknown[]): string {
 	return candidates.find((text): text is string => typeof text === 'string' && text !== '') ?? '';
 }
 
+/** Inkress's own sentences about an order, and what to do about each. The first match counts. */
+const ORDER_ADVICE: Array<[RegExp, string]> = [
+	[
+		/^Product '' has invalid currency/,
+		"Inkress says this when it has no product with an ID in the cart. Use the product's ID in Inkress, or its SKU.",
+	],
+	[/^Product .* has invalid currency/, "Set 'Currency' to the one that the product is priced in."],
+	[/^Product .* out of stock/, 'Order fewer, or raise the stock in Inkress.'],
+	[/^Order total must be at least/, 'Enter a total of at least JMD 150 or USD 1.'],
+];
+
 export function notFound(subject: string, facts: ErrorFacts = {}): InkressError {
 	return new InkressError(
 		'not_found',
@@ -124,6 +135,7 @@ export function refusalOf(
 		detail
 			? `Inkress refused the request: ${detail}`
 			: `Inkress refused the request (HTTP ${status})`,
-		'Change what Inkress names, in this node or in the Inkress dashboard.',
+		ORDER_ADVICE.find(([pattern]) => pattern.test(sentence))?.[1] ??
+			'Change what Inkress names, in this node or in the Inkress dashboard.',
 	);
 }

@@ -2,6 +2,7 @@ import { ORDER_LINES } from '../../api/tables';
 import { amount, count, json, text } from '../../parameters/fields';
 import { locator } from '../../parameters/locator';
 import * as columns from '../../records/columns';
+import { lineOptions } from '../../records/orderDetails';
 import type { Resource } from '../runner/Operation';
 import { getMany } from '../table/getMany';
 import { create, createForm, get, update, type TableResource } from '../table/operations';
@@ -19,6 +20,7 @@ const resource: TableResource = {
 			total: columns.number('product_variant_total_frozen'),
 			discount_total: columns.number('discount_total_frozen'),
 			tax_total: columns.number('tax_total_frozen'),
+			options: lineOptions,
 		},
 		more: ['meta_data', 'properties', 'updated_at'],
 	},

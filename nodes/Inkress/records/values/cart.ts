@@ -1,22 +1,44 @@
-// A cart as people and models write one.
-import { isObject, type JsonObject } from '../json';
+// A cart as people, models and other shops write one.
+import { isObject, objectsIn, parseJson, type JsonObject } from '../json';
+import { optionsIn, type LineOptions } from '../lineOptions';
 import { readJson } from './json';
 import { readCount, readId } from './numbers';
 import { isBlank, refusal, refuse, REFUSE_DOUBTS, type Doubt } from './refusal';
-import { readCode, readText } from './text';
+import { plainText, readCode, readText } from './text';
 
 const ADVICE =
 	'As JSON, write [{"id": 42, "quantity": 1}]. "sku" or "title" can stand in place of "id".';
 /** In lower case and without separators. An earlier name wins. */
 const ID_KEYS = ['productid', 'id', 'variantid', 'product'];
-const SKU_KEYS = ['sku', 'productsku'];
+const SKU_KEYS = ['sku', 'productsku', 'productretailerid'];
 const TITLE_KEYS = ['title', 'producttitle', 'productname', 'name'];
 const QUANTITY_KEYS = ['quantity', 'qty', 'count', 'units'];
-const KNOWN_KEYS = [...ID_KEYS, ...SKU_KEYS, ...TITLE_KEYS, ...QUANTITY_KEYS];
-const LIST_KEYS = ['products', 'items', 'lines', 'cart'];
+const KNOWN_KEYS = [...ID_KEYS, ...SKU_KEYS, ...TITLE_KEYS, ...QUANTITY_KEYS, 'options'];
+const LIST_KEYS = ['products', 'items', 'lines', 'cart', 'lineitems', 'productitems'];
+/** Keys that only the lines of WooCommerce, Shopify and WhatsApp have. */
+const OTHER_SHOP_KEYS = [
+	...['variationid', 'taxclass', 'subtotaltax', 'parentname'],
+	...['varianttitle', 'admingraphqlapiid', 'fulfillablequantity', 'requiresshipping', 'vendor'],
+	'productretailerid',
+];
+/** An unknown key like these may be meant as the quantity, so no version sells one in its place. */
+const LIKE_QUANTITY = /amount|quant|qty|count$|^(?:n|no|num|number)$|pcs|pieces|many/;
 
 export type ProductName = { sku: string } | { title: string };
-export type CartLine = ({ id: number } | ProductName) & { quantity: number };
+
+/** It has at least one of `id`, `sku` and `title`. */
+export interface CartLine {
+	id?: number;
+	sku?: string;
+	title?: string;
+	quantity: number;
+	options?: LineOptions;
+	/** Its ID and title are those of another shop, and only its SKU is shared. */
+	isFromOtherShop?: true;
+}
+
+/** A line's values under any of some keys, blank ones included. */
+type Finder = (keys: string[]) => unknown[];
 
 function byPlainKey(object: JsonObject): Array<[string, unknown]> {
 	return Object.entries(object).map(([key, value]) => [
@@ -25,37 +47,105 @@ function byPlainKey(object: JsonObject): Array<[string, unknown]> {
 	]);
 }
 
-function readLine(line: unknown, position: number, doubt: Doubt): CartLine {
-	const entries = byPlainKey(isObject(line) ? line : { id: line });
-	const valuesOf = (keys: string[]): unknown[] =>
-		keys.flatMap((key) => entries.filter(([name]) => name === key).map(([, value]) => value));
-	const given = (keys: string[]): unknown[] => valuesOf(keys).filter((value) => !isBlank(value));
-	const fault = (reason: string): ReturnType<typeof refusal> =>
-		refusal('Products', `line ${position}`, reason, ADVICE);
-	const disagree = (keys: string[]): boolean => new Set(given(keys).map(String)).size > 1;
+const filled = (values: unknown[]): unknown[] => values.filter((value) => !isBlank(value));
 
-	const quantities = valuesOf(QUANTITY_KEYS);
-	const unknown = entries.find(([name]) => !KNOWN_KEYS.includes(name))?.[0];
-	if (unknown !== undefined && quantities.length === 0)
-		throw fault(`has the unknown key "${unknown}" and no quantity`);
-	if (disagree(['quantity', 'qty'])) doubt(fault('has two different quantities'));
-	// In a line that was read from an order, `id` is the line's own and `variant_id` the product's.
-	if (!given(['productid']).length && disagree(['id', 'variantid']))
-		doubt(fault('has two different IDs'));
-	const quantity = quantities.length ? readCount(quantities[0], 'Quantity', 1) : 1;
-
-	const [[chosen], [sku], [title]] = [ID_KEYS, SKU_KEYS, TITLE_KEYS].map(given);
-	if (chosen === undefined && sku !== undefined) return { sku: readCode(sku, 'SKU'), quantity };
-	if (chosen === undefined && title !== undefined)
-		return { title: readText(title, 'Title'), quantity };
-	if (!isObject(chosen)) return { id: readId(chosen, 'Product'), quantity };
-	// The form's product is a resource locator.
-	if (chosen.mode === 'sku') return { sku: readCode(chosen.value, 'Product'), quantity };
-	if (chosen.mode === 'title') return { title: readText(chosen.value, 'Product'), quantity };
-	return { id: readId(chosen.value ?? chosen.id, 'Product'), quantity };
+/** An object, a list of names and values, or text such as "Size: L, Colour: Blue". */
+function readOptions(value: unknown, doubt: Doubt): LineOptions {
+	const given = (typeof value === 'string' && parseJson(value)) || value;
+	if (isBlank(given) || isObject(given) || (Array.isArray(given) && given.every(isObject)))
+		return optionsIn(given);
+	const pairs = String(given)
+		.split(/[,;\n](?=[^,;\n:=]+[:=])/)
+		.map((part) => /^([^:=]+)[:=]([^]*)$/.exec(part));
+	if (pairs.every((pair) => pair !== null))
+		return optionsIn(pairs.map(([, name, chosen]) => ({ name, value: chosen })));
+	const advice = 'Give each option its name, as in "Size: L, Colour: Blue".';
+	doubt(refusal('Options', value, 'does not say which option is meant', advice));
+	return {};
 }
 
-export function readCart(value: unknown, doubt = REFUSE_DOUBTS): CartLine[] {
+/** What the buyer chose in the other shop. A name that starts with _ is that shop's own note. */
+function otherShopOptions(find: Finder): LineOptions {
+	const chosen = find(['properties', 'metadata']).flatMap((given) =>
+		Object.entries(
+			optionsIn(
+				isObject(given) ? given : objectsIn(given).filter(({ key }) => !/^_/.test(String(key))),
+			),
+		),
+	);
+	const variant = filled(find(['varianttitle'])).filter((title) => title !== 'Default Title');
+	return {
+		...optionsIn({ Variant: variant }),
+		...Object.fromEntries(chosen.filter(([name]) => !name.startsWith('_'))),
+	};
+}
+
+function readNames(find: Finder, isFromOtherShop: boolean): Omit<CartLine, 'quantity'> {
+	const [[chosen], [sku], [title]] = [ID_KEYS, SKU_KEYS, TITLE_KEYS].map((keys) =>
+		filled(find(keys)),
+	);
+	// The form's product is a resource locator.
+	if (isObject(chosen) && chosen.mode === 'sku') return { sku: readCode(chosen.value, 'Product') };
+	if (isObject(chosen) && chosen.mode === 'title')
+		return { title: readText(chosen.value, 'Product') };
+
+	const id = isObject(chosen) ? (chosen.value ?? chosen.id) : chosen;
+	const beside = {
+		...(plainText(sku) && { sku: plainText(sku) }),
+		...(plainText(title) && { title: String(title).trim() }),
+	};
+	// Another shop's ID may be of any form, such as gid://shopify/Product/7.
+	const isUsable = chosen !== undefined && !(isFromOtherShop && !/^\d{1,15}$/.test(String(id)));
+	if (!isUsable && sku !== undefined) return { ...beside, sku: readCode(sku, 'SKU') };
+	if (!isUsable && title !== undefined) return { title: readText(title, 'Title') };
+	return { id: readId(id, 'Product'), ...beside };
+}
+
+/** Nothing for a quantity of 0, which is how a form says that a product is not wanted. */
+function readLine(line: unknown, position: number, doubt: Doubt, laterDoubt: Doubt): CartLine[] {
+	const entries = byPlainKey(isObject(line) ? line : { id: line });
+	const find: Finder = (keys) =>
+		keys.flatMap((key) => entries.filter(([name]) => name === key).map(([, value]) => value));
+	const has = (keys: string[]): boolean => filled(find(keys)).length > 0;
+	const fault = (reason: string): ReturnType<typeof refusal> =>
+		refusal('Products', `line ${position}`, reason, ADVICE);
+	const disagree = (keys: string[]): boolean => new Set(filled(find(keys)).map(String)).size > 1;
+
+	const [given] = filled(find(QUANTITY_KEYS));
+	if (given === undefined) {
+		const unknown = entries.map(([name]) => name).filter((name) => !KNOWN_KEYS.includes(name));
+		const likely = unknown.find((name) => LIKE_QUANTITY.test(name) && !name.includes('discount'));
+		const noQuantity = fault(`has the unknown key "${likely ?? unknown[0]}" and no quantity`);
+		if (likely) throw noQuantity;
+		if (find(QUANTITY_KEYS).length) doubt(refusal('Quantity', given, '', 'Enter 1 or more.'));
+		else if (unknown.length) doubt(noQuantity);
+	}
+	if (disagree(['quantity', 'qty'])) doubt(fault('has two different quantities'));
+	const quantity = given === undefined ? 1 : readCount(given, 'Quantity', 0);
+	if (quantity === 0) return [];
+
+	// In a line that was read from an order, `id` is the line's own.
+	const hasLineId = disagree(['id', 'productid', 'variantid']);
+	const isFromOtherShop = find(OTHER_SHOP_KEYS).length > 0 || (hasLineId && has(SKU_KEYS));
+	if (hasLineId && !has(['productid']) && !isFromOtherShop) doubt(fault('has two different IDs'));
+	if (isFromOtherShop && !has([...SKU_KEYS, ...TITLE_KEYS]))
+		laterDoubt(fault("has another shop's ID, and no SKU or title"));
+	const options = {
+		...(isFromOtherShop && otherShopOptions(find)),
+		...readOptions(find(['options'])[0], laterDoubt),
+	};
+	return [
+		{
+			...readNames(find, isFromOtherShop),
+			quantity,
+			...(Object.keys(options).length > 0 && { options }),
+			...(isFromOtherShop && { isFromOtherShop }),
+		},
+	];
+}
+
+/** `laterDoubt` takes what is refused only from version 1.2 on. */
+export function readCart(value: unknown, doubt = REFUSE_DOUBTS, laterDoubt = doubt): CartLine[] {
 	const parsed = readJson(value, 'Products', ADVICE);
 	const inner =
 		isObject(parsed) &&
@@ -63,5 +153,8 @@ export function readCart(value: unknown, doubt = REFUSE_DOUBTS): CartLine[] {
 	const lines = [inner ? inner[1] : (parsed ?? [])].flat();
 	if (lines.length === 0)
 		refuse('Products', value, 'is not a list of products', `Add at least one product. ${ADVICE}`);
-	return lines.map((line: unknown, index) => readLine(line, index + 1, doubt));
+	const wanted = lines.flatMap((line: unknown, at) => readLine(line, at + 1, doubt, laterDoubt));
+	if (wanted.length === 0)
+		refuse('Quantity', 0, 'leaves nothing to order', 'Enter 1 or more for at least one product.');
+	return wanted;
 }

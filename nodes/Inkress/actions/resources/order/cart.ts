@@ -1,15 +1,10 @@
+// The product lines in the form of Order: Create.
 import type { INodeProperties } from 'n8n-workflow';
 
-import { requireScope } from '../../../api/connection';
-import { PRODUCTS } from '../../../api/tables';
-import { count } from '../../../parameters/fields';
+import { count, text } from '../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../parameters/form';
 import { locator } from '../../../parameters/locator';
-import { describeName } from '../../../records/Catalogue';
-import { InkressError } from '../../../records/InkressError';
 import { readCart, type CartLine } from '../../../records/values';
-import type { Run } from '../../runner/Operation';
-import { readCatalogue } from '../product/readCatalogue';
 
 const CART_SHAPE =
 	'A JSON list with one object for each product. Each has "quantity", a whole number, and one of "id", "sku" or "title". Prices come from the catalogue.';
@@ -19,7 +14,7 @@ const productsJson: INodeProperties = {
 	name: 'productsJson',
 	type: 'json',
 	default: '[{ "id": 42, "quantity": 1 }]',
-	description: CART_SHAPE,
+	description: `${CART_SHAPE} "options" can hold a size or a colour. Lines from WooCommerce, Shopify and WhatsApp sell by their SKU.`,
 	builderHint: {
 		propertyHint: `${CART_SHAPE} In a tool, pass this text as the description of $fromAI.`,
 	},
@@ -62,7 +57,11 @@ export const productProperties: INodeProperties[] = [
 							},
 						],
 					}).property,
-					count('quantity', 1).property,
+					count('quantity', 1, { typeOptions: { minValue: 0 } }).property,
+					text('options', {
+						placeholder: 'e.g. Size: L, Colour: Blue',
+						description: 'What the customer chose, if anything. It does not change the price.',
+					}).property,
 				],
 			},
 		],
@@ -86,31 +85,12 @@ export const productProperties: INodeProperties[] = [
 	},
 ];
 
-export function readProducts(parameters: Parameters, { client }: Run): CartLine[] {
-	const lines = readCart(
+export function readProducts(parameters: Parameters): CartLine[] {
+	return readCart(
 		parameters.get('specifyProducts') === 'json'
 			? parameters.get('productsJson')
 			: valuesOf(parameters, 'products').product,
 		parameters.doubt,
-	);
-	if (lines.some((line) => !('id' in line))) requireScope(client.connection, PRODUCTS.readScope);
-	return lines;
-}
-
-/** Gives every line its product's ID. */
-export async function withProductIds(run: Run, lines: CartLine[]): Promise<CartLine[]> {
-	const catalogue = await readCatalogue(run);
-	const missing: string[] = [];
-	const found = lines.map((line) => {
-		if ('id' in line) return line;
-		const product = catalogue.find(line);
-		if (!product) missing.push(describeName(line));
-		return { id: Number(product?.id), quantity: line.quantity };
-	});
-	if (missing.length === 0) return found;
-	throw new InkressError(
-		'not_found',
-		`The catalogue has no product with the ${missing.join(', or the ')}`,
-		"Look the product up with 'Product: Get Many', and use its whole title, its SKU or its ID.",
+		parameters.doubtFrom(1.2),
 	);
 }

@@ -1,16 +1,19 @@
 // Order: Create. Its form is in createForm.ts, and its product lines are in cart.ts.
+// cartProducts.ts finds their products, and checkSale.ts sees that those can be sold.
 import { getRecord, ORDERS } from '../../../api/tables';
 import { flag } from '../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../parameters/form';
 import { shownFor } from '../../../parameters/outputChoice';
+import { requireOneValue } from '../../../parameters/safeguards';
 import { CLOSED_STATUSES } from '../../../records/codes';
 import { InkressError, orError } from '../../../records/InkressError';
 import { at, firstOf, objectsIn, type JsonObject } from '../../../records/json';
+import { optionsKey } from '../../../records/lineOptions';
 import { isPaid, statusOf } from '../../../records/orders';
 import { linksOf, withoutKeptLinks } from '../../../records/payLinks';
 import { simplify } from '../../../records/present';
 import { ORDER } from '../../../records/shapes';
-import { isBlank, readBoolean, readChoice, type CartLine } from '../../../records/values';
+import { isBlank, readBoolean, readChoice } from '../../../records/values';
 import type { ItemOperation, Plan, Run } from '../../runner/Operation';
 import { writeOperation, type TableResource } from '../../table/operations';
 import {
@@ -19,18 +22,32 @@ import {
 	type CreateSteps,
 	type Origin,
 } from '../../writes/createByReference';
-import { productProperties, readProducts, withProductIds } from './cart';
+import { productProperties, readProducts } from './cart';
+import { cartResolver, type SoldLine } from './cartProducts';
+import { checkSale } from './checkSale';
 import { byProducts, byTotal, pricing } from './createForm';
 import { keepPayLink } from './keepPayLink';
 import { replayLinks } from './replayLinks';
 
-function describeLines(order: JsonObject): string {
-	const quantities = new Map<number, number>();
-	for (const line of objectsIn(order.products ?? order.order_lines)) {
+const linesOf = (order: JsonObject): JsonObject[] => objectsIn(order.products ?? order.order_lines);
+
+function describeLines(order: JsonObject, withOptions: boolean): string {
+	const quantities = new Map<string, number>();
+	for (const line of linesOf(order)) {
 		const id = Number(order.products ? line.id : line.variant_id);
-		quantities.set(id, (quantities.get(id) ?? 0) + Number(line.quantity));
+		const key = `${id} ${withOptions ? optionsKey(line.properties) : ''}`;
+		quantities.set(key, (quantities.get(key) ?? 0) + Number(line.quantity));
 	}
-	return String([...quantities].sort(([a], [b]) => a - b));
+	return String([...quantities].sort());
+}
+
+/** Inkress may not give options back, so an order that shows none is compared without them. */
+function lineDifference(body: JsonObject, other: JsonObject): string | false {
+	const differ = (withOptions: boolean): boolean =>
+		describeLines(other, withOptions) !== describeLines(body, withOptions);
+	if (differ(false)) return 'other products';
+	const showsOptions = !other.id || linesOf(other).some((line) => optionsKey(line.properties));
+	return showsOptions && differ(true) && 'other options';
 }
 
 /** `total` is before any discount, so it compares as it is. */
@@ -42,12 +59,16 @@ function differences(body: JsonObject, other: JsonObject): string[] {
 		code === undefined &&
 		(('currency_code' in other && !other.id) ||
 			at(other, 'order_detail.discount_code_frozen') === null);
+	const fee = firstOf(other, 'data.fulfillment_total', 'order_detail.data.fulfillment_total');
+	const wantedFee = Number(firstOf(body, 'data.fulfillment_total', 'fulfillment_total') ?? 0);
+	const showsFee = fee !== undefined || (!other.id && !('fulfillment_total' in other));
 	// An agent may pass the message on, so it tells nothing more of a stranger's order.
 	if (email.toLowerCase() !== at(body, 'customer.email')) return ['another customer'];
 	return [
 		found.currency !== body.currency_code && `the currency ${String(found.currency)}`,
 		!body.products && found.total !== body.total && `a total of ${String(found.total)}`,
-		Boolean(body.products) && describeLines(other) !== describeLines(body) && 'other products',
+		Boolean(body.products) && lineDifference(body, other),
+		showsFee && Number(fee ?? 0) !== wantedFee && `a delivery fee of ${String(fee ?? 0)}`,
 		hasNoCode && body.discount_code !== undefined && 'no discount code',
 		code !== undefined &&
 			String(code).toLowerCase() !== String(body.discount_code).toLowerCase() &&
@@ -114,11 +135,17 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 	const isByTotal =
 		readChoice(parameters.get('pricing'), 'Pricing', ['total', 'products']) === 'total';
 	const chosen = (isByTotal ? byTotal : byProducts).read(parameters);
-	const cart = isByTotal ? undefined : readProducts(parameters, run);
+	if (run.isTool) requireOneValue(parameters, 'customerEmail', 'Customer Email');
+	const findLines = isByTotal ? undefined : cartResolver(readProducts(parameters), parameters, run);
 	const references = readReferences(parameters, chosen);
 	const isKept = keepsLink(parameters);
 
-	const stepsFor = (products: CartLine[] | undefined): CreateSteps => {
+	const stepsFor = (lines: SoldLine[] | undefined): CreateSteps => {
+		const products = lines?.map(({ id, quantity, options }) => ({
+			id,
+			quantity,
+			...(options && { properties: options }),
+		}));
 		const values: JsonObject = { ...chosen, ...(products && { products }) };
 		const lacksParts = (listed: JsonObject): boolean =>
 			!listed.order_detail || ('products' in values && !listed.order_lines);
@@ -126,7 +153,11 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 			table: ORDERS,
 			values,
 			...references,
-			body: async () => await Promise.resolve(values),
+			// Only a new order is checked, so a repeat still finds its own after a product is archived.
+			async body() {
+				checkSale(lines ?? [], values.currency_code, run, parameters.doubtFrom(1.2));
+				return await Promise.resolve(values);
+			},
 			differences,
 			asSent: (order) => ({
 				title: ORDER.columns.title.read(order),
@@ -139,9 +170,8 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 				await finish(run, { meta_data: values.meta_data ?? null, ...order }, origin, isKept),
 		});
 	};
-	let steps = cart?.some((line) => !('id' in line)) ? undefined : stepsFor(cart);
-	const ready = async (): Promise<CreateSteps> =>
-		(steps ??= stepsFor(await withProductIds(run, cart ?? [])));
+	let steps = findLines ? undefined : stepsFor(undefined);
+	const ready = async (): Promise<CreateSteps> => (steps ??= stepsFor(await findLines?.()));
 	return {
 		lane: references.reference,
 		check: async (writer) => await (await ready()).check(writer),

@@ -3,6 +3,7 @@ import type { INodeProperties } from 'n8n-workflow';
 
 import {
 	alongWith,
+	amount,
 	choice,
 	code,
 	currency,
@@ -77,6 +78,20 @@ const shippingAddress: Field = {
 	},
 };
 
+const fee = amount('deliveryFee', {
+	to: 'fulfillment_total',
+	description: "What delivery costs, in dollars and not cents. The order's 'total' leaves it out.",
+});
+
+/** Inkress takes the fee beside the order's other fields, and keeps it under `data`. */
+const deliveryFee: Field = {
+	...fee,
+	read(value, reading) {
+		const part = fee.read(value, reading);
+		return { ...part, data: part };
+	},
+};
+
 const optional = [
 	exact(
 		code('referenceId', {
@@ -105,6 +120,7 @@ const optional = [
 	text('note', { to: 'data.note', description: 'A note that is stored with the order' }),
 	code('discountCode', { description: 'Inkress refuses the whole order if the code is not valid' }),
 	choice('fulfillmentType', ['delivery', 'pickup'], { to: 'data.fulfillment_type' }),
+	deliveryFee,
 	shippingAddress,
 ];
 

@@ -240,7 +240,7 @@ describe('Order: Create', () => {
 		expect(writes()[0].body.products).toEqual(
 			[2, 1, 1].map((quantity, at) => ({ id: ids[at], quantity })),
 		);
-		expect(stand.traffic.to('GET /products')).toHaveLength(1);
+		expect(stand.traffic.to('GET /products')).toHaveLength(2);
 		stand.sim.idempotency.forget();
 		expect(await stand.all('order.create', parameters, { items: numbered(30) })).toMatchObject(
 			orders.map(({ id }) => ({ id })),

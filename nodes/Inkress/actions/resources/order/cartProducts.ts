@@ -1,0 +1,135 @@
+// Finds the one product that each cart line means, and adds up the lines that mean the same.
+import { hasScope, requireScope } from '../../../api/connection';
+import { listByIds } from '../../../api/orderParts';
+import { PRODUCTS } from '../../../api/tables';
+import type { Parameters } from '../../../parameters/form';
+import {
+	describeName,
+	describeProduct,
+	hasName,
+	skuOf,
+	type Catalogue,
+} from '../../../records/Catalogue';
+import { InkressError, orError } from '../../../records/InkressError';
+import type { JsonObject } from '../../../records/json';
+import { optionsKey, type LineOptions } from '../../../records/lineOptions';
+import type { CartLine, Doubt, ProductName } from '../../../records/values';
+import type { Run } from '../../runner/Operation';
+import { readCatalogue } from '../product/readCatalogue';
+
+/** A line that is ready to send. */
+export interface SoldLine {
+	id: number;
+	quantity: number;
+	options?: LineOptions;
+	/** Missing if the node could not read it. Inkress then judges the ID. */
+	product?: JsonObject;
+}
+
+/** Shopify's IDs are larger, and Inkress's database may fail on a search for one. */
+const MAX_ID = 2 ** 31 - 1;
+
+const ADVICE =
+	"Look the product up with 'Product: Get Many', and use its whole title, its SKU or its ID.";
+
+/** The name that decides, where a line has both. */
+function nameOf({ sku, title }: CartLine): ProductName | undefined {
+	if (sku !== undefined) return { sku };
+	return title === undefined ? undefined : { title };
+}
+
+function twoProducts(first: string, second: string): InkressError {
+	return new InkressError(
+		'invalid_value',
+		`A cart line does not name one product: ${first}, but ${second}`,
+		'Correct the line, or keep only one of its ID, its SKU and its title.',
+	);
+}
+
+function naming(name: ProductName, product: JsonObject | undefined): string {
+	return `its ${describeName(name)} is ${product ? describeProduct(product) : 'not in the catalogue'}`;
+}
+
+/** `byId` is the product that has the line's ID, if any. */
+function productOf(
+	line: CartLine,
+	byId: JsonObject | undefined,
+	catalogue: Catalogue,
+	doubt: Doubt,
+): JsonObject | undefined {
+	const name = nameOf(line);
+	if (!name) return byId;
+	const named = byId && hasName(byId, name) ? byId : catalogue.find(name);
+	if (named && line.isFromOtherShop) return named;
+	if (byId && byId.id !== named?.id) {
+		const conflict = twoProducts(`its ID is ${describeProduct(byId)}`, naming(name, named));
+		// A title, or a SKU that nothing contradicts, may be a mere label, which older versions pass over.
+		if ('sku' in name && (named || skuOf(byId))) throw conflict;
+		doubt(conflict);
+		return byId;
+	}
+	if (named && line.title !== undefined && !hasName(named, { title: line.title })) {
+		const title = { title: line.title };
+		let titled: JsonObject | undefined;
+		// Several products may have the title, and any one shows the conflict.
+		catalogue.find(title, (product) => !(titled ??= product));
+		if (titled) doubt(twoProducts(naming(name, named), naming(title, titled)));
+	}
+	return named;
+}
+
+/** Inkress checks stock line by line, so a product's lines become one. */
+function addedUp(lines: SoldLine[]): SoldLine[] {
+	const byChoice = new Map<string, SoldLine>();
+	for (const line of lines) {
+		const key = `${line.id} ${optionsKey(line.options)}`;
+		const first = byChoice.get(key);
+		byChoice.set(key, first ? { ...first, quantity: first.quantity + line.quantity } : line);
+	}
+	return [...byChoice.values()];
+}
+
+/** Call it while planning. The products of all items are then read together, by what it returns. */
+export function cartResolver(
+	lines: CartLine[],
+	parameters: Parameters,
+	run: Run,
+): () => Promise<SoldLine[]> {
+	const { client, once } = run;
+	const doubt = parameters.doubtFrom(1.2);
+	// Older versions sell by ID without reading products, so there a failed read must not stop them.
+	const mustRead =
+		parameters.version >= 1.2 || lines.some((line) => !line.id || line.isFromOtherShop);
+	if (mustRead) requireScope(client.connection, PRODUCTS.readScope);
+	const ids = once('cartIds', () => new Set<number>());
+	// Another shop's ID counts only in older versions, where a workflow may have put Inkress's in its place.
+	for (const { id, isFromOtherShop } of lines)
+		if (id && !(isFromOtherShop && (parameters.version >= 1.2 || id > MAX_ID))) ids.add(id);
+
+	const readById = async (): Promise<Map<number, JsonObject>> => {
+		const products = await listByIds(client, PRODUCTS, 'id', [...ids]);
+		return new Map(products.map((product) => [Number(product.id), product]));
+	};
+	const read = async (): Promise<[Map<number, JsonObject>, Catalogue | undefined]> => {
+		const byId = await once('cartProducts', readById);
+		return [byId, lines.some(nameOf) ? await readCatalogue(run) : undefined];
+	};
+
+	return async () => {
+		const found = hasScope(client.connection, PRODUCTS.readScope) && (await orError(read()));
+		if (found instanceof InkressError && mustRead) throw found;
+		const [byId, catalogue] = Array.isArray(found) ? found : [];
+		const missing: string[] = [];
+		const sold = lines.map((line): SoldLine => {
+			const own = byId?.get(Number(line.id));
+			const product = catalogue ? productOf(line, own, catalogue, doubt) : own;
+			const name = nameOf(line);
+			if (catalogue && name && !product) missing.push(describeName(name));
+			const { quantity, options } = line;
+			return { id: Number(product?.id ?? line.id), quantity, options, product };
+		});
+		if (missing.length === 0) return addedUp(sold);
+		const message = `The catalogue has no product with the ${missing.join(', or the ')}`;
+		throw new InkressError('not_found', message, ADVICE);
+	};
+}
