@@ -12,7 +12,13 @@ let examples;
 
 async function withModel(nodes) {
 	const { credentials } = await new ScriptedModel().start(real.api);
-	return nodes.map((one) => (one.name === 'Chat model' ? { ...one, credentials } : one));
+	const id = await real.api.createCredential(
+		{ user: 'a', password: 'b' },
+		'httpBasicAuth',
+		'Website',
+	);
+	const needed = { 'Chat model': credentials, Chat: { httpBasicAuth: { id, name: 'Website' } } };
+	return nodes.map((one) => ({ ...one, credentials: needed[one.name] ?? one.credentials }));
 }
 
 beforeAll(async () => {

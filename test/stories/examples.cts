@@ -196,8 +196,10 @@ export const exampleStories = {
 		seedCatalogue(shop.sim.world);
 		shop.sim.orders.add({ customer: { email: 'lee@example.test' } });
 		const model = await new ScriptedModel().start(shop.api);
+		const login = { user: 'website', password: 'secret' };
+		const passwordId = await shop.api.createCredential(login, 'httpBasicAuth', 'Website');
 		const { nodes } = await open(shop, 'shop-agent', (stored) => {
-			Object.assign(stored.nodes[0].parameters, { public: true, mode: 'webhook' });
+			stored.nodes[0].credentials = { httpBasicAuth: { id: passwordId, name: 'Website' } };
 			nodeIn(stored, 'Chat model').credentials = model.credentials;
 		});
 		const order = (products) => [['Create_order', { products }]];
@@ -211,10 +213,20 @@ export const exampleStories = {
 			action: 'sendMessage',
 			sessionId: 'one',
 			chatInput: 'Two mugs, and what did Lee buy?',
+			metadata: { email: 'kay@example.test' },
 		});
-		const chat = () =>
-			shop.api.fetch(`/webhook/${nodes[0].webhookId}/chat`, { method: 'POST', body });
+		const chat = (password = 'secret') =>
+			fetch(`${shop.n8n.webhookUrl}/webhook/${nodes[0].webhookId}/chat`, {
+				method: 'POST',
+				headers: {
+					'content-type': 'application/json',
+					authorization: `Basic ${btoa(`website:${password}`)}`,
+				},
+				body,
+			});
+		expect((await chat('wrong')).ok).toBe(false);
 		await chat();
+		expect(model.told.at(-1)).toContain('kay@example.test');
 
 		expect(model.toolCalled('Create_order').parameters.properties.products.description).toContain(
 			'one of "id", "sku" or "title"',
