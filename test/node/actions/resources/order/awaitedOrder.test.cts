@@ -93,6 +93,16 @@ describe('by default', () => {
 		expect(trigger.ran).toMatchObject([{ id: madeIds()[0], paid: true }]);
 	});
 
+	test('each pass of a loop has its own order, also when n8n combines JSON and files', async () => {
+		const again = node('Again', 'loop', { value: 2 });
+		const draft = chain('test', START, create(), MAIL, wait(), again);
+		draft.connections.Again = draft.connections.Start;
+		draft.settings.binaryMode = 'combined';
+		const { result } = await Waits.inDraft(stand, draft);
+		expect(madeIds()).toHaveLength(2);
+		expect(result.items).toMatchObject([{ id: madeIds()[1] }]);
+	});
+
 	test('each branch keeps its own order', async () => {
 		const draft = chain('test', START, IF_ODD, create(), MAIL, wait());
 		draft.nodes.push(create({ total: 900 }, { name: 'Other' }));

@@ -4,7 +4,6 @@ import { useStand } from '../../../../support/Stand.cts';
 
 const stand = useStand({ duplicateOrderReference: 'accept', maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const additionalFields = { referenceId: 'week-10' };
 
 test('a status that Inkress ignores with a 200 is a message, and a retry sends it again', async () => {
 	stand.behave({ statusUpdate: 'ignored' });

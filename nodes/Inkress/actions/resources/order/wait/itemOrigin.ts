@@ -48,15 +48,23 @@ function originIn(node: NodeTypeAndVersion, json: JsonObject): ItemOrigin | unde
 	return { node: node.name, id: Number(id) || undefined, reference };
 }
 
+/** The nodes that lead to `name`. A loop is cut at the waiting node, so that its nodes have an order. */
+function nodesBefore(context: IExecuteFunctions, name: string): Set<string> {
+	const found = new Set([name]);
+	for (const next of found)
+		if (next !== context.getNode().name)
+			for (const parent of context.getParentNodes(next, { depth: 1 })) found.add(parent.name);
+	found.delete(name);
+	return found;
+}
+
 /** Returns a function that lists an item's origins. They name one order, unless that is in doubt. */
 export function originFinder(context: IExecuteFunctions): (index: number) => ItemOrigin[] {
 	const self = context.getNode().name;
 	const earlier = context
 		.getParentNodes(self, { includeNodeParameters: true })
 		.filter(({ name }) => name !== self);
-	const parents = new Map(
-		earlier.map(({ name }) => [name, new Set(context.getParentNodes(name).map((one) => one.name))]),
-	);
+	const parents = new Map(earlier.map(({ name }) => [name, nodesBefore(context, name)]));
 	const isBefore = (a: string, b: string): boolean =>
 		Boolean(parents.get(b)?.has(a) && !parents.get(a)?.has(b));
 	/** A later order takes the place of an earlier one, but merely reading one does not displace a new one. */
