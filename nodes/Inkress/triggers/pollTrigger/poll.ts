@@ -44,8 +44,8 @@ function carryOver(state: PollState, blank: PollState): PollState {
 	const datesRead = [...new Set([...(state.datesRead ?? []), state.startDate])].filter(Boolean);
 	if (isSameEvent && hasRead(state, blank.startDate))
 		return { ...state, ...blank, datesRead, query: undefined };
-	const { account, parked, nodeName, replaces, aliveAt, pollIntervalMs } = state;
-	const kept = { account, parked, nodeName, replaces, aliveAt, pollIntervalMs };
+	const { account, parked, nodeName, replaces, absent, aliveAt, pollIntervalMs } = state;
+	const kept = { account, parked, nodeName, replaces, absent, aliveAt, pollIntervalMs };
 	return { ...blank, ...kept, datesRead: isSameEvent ? datesRead : [], startsAfresh: true };
 }
 

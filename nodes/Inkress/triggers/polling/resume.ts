@@ -14,7 +14,7 @@ import { isBlank, readCount } from '../../records/values';
 import { DAY_MS } from '../dedupe/publishedDays';
 import { pollIntervalOf } from './pollInterval';
 import type { SharedState } from './storedState';
-import { findPredecessor, takeOver, type TriggerContext } from './takeOver';
+import { findOthers, findPredecessor, takeOver, type TriggerContext } from './takeOver';
 
 const USUAL_RESUME_DAYS = 7;
 const MAX_RESUME_DAYS = 365;
@@ -111,8 +111,9 @@ export function resume<State extends SharedState>(
 			: { parked: loaded?.state.parked, own: loaded };
 	const state = own?.state ?? blank;
 
+	const others = findOthers(context, bookmark);
 	const predecessor = watchesPayments
-		? findPredecessor(context, bookmark, own?.state, account)
+		? findPredecessor(context, others, own?.state, account)
 		: undefined;
 	if (predecessor) takeOver(state, predecessor);
 	const stopped = predecessor ?? own;
@@ -125,5 +126,6 @@ export function resume<State extends SharedState>(
 
 	const node = context.getNode();
 	const stamp = { nodeName: node.name, aliveAt: Date.now(), pollIntervalMs: pollIntervalOf(node) };
-	return { ...state, ...stamp, account, parked, withdrawal: undefined };
+	const absent = others.gone.map(({ nodeId }) => nodeId);
+	return { ...state, ...stamp, absent, account, parked, withdrawal: undefined };
 }

@@ -12,6 +12,8 @@ export interface SharedState {
 	nodeName?: string;
 	/** The IDs of the trigger nodes whose place this one has taken. */
 	replaces?: string[];
+	/** The IDs of the triggers that have a bookmark, but were not in the workflow at this one's last poll. */
+	absent?: string[];
 
 	/** When the trigger was last known to be published, and the longest time between its polls. */
 	aliveAt?: number;

@@ -12,8 +12,13 @@ export type TriggerContext = Pick<
 	'getNode' | 'getWorkflow' | 'getWorkflowSettings' | 'getChildNodes' | 'getParentNodes' | 'logger'
 >;
 
-export interface Predecessor extends Loaded<SharedState> {
+interface OtherTrigger extends Loaded<SharedState> {
 	nodeId: string;
+}
+
+interface Others {
+	gone: OtherTrigger[];
+	present: OtherTrigger[];
 }
 
 /** Whether the workflow has another node of this name that is on and leads somewhere. */
@@ -25,35 +30,39 @@ function isInWorkflow(context: TriggerContext, name: string): boolean {
 	);
 }
 
-/** The trigger that watched the payments last, if the workflow has lost it and this node is new or back. */
-export function findPredecessor<State>(
-	context: TriggerContext,
-	bookmark: Bookmark<State>,
-	own: SharedState | undefined,
-	account: string,
-): Predecessor | undefined {
+/** The workflow's other triggers, by whether it still has them. */
+export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<State>): Others {
 	const others = [...bookmark.loadOthers<SharedState>(SHARED_NAMES)].map(([nodeId, loaded]) => ({
 		...loaded,
 		nodeId,
 	}));
-	const hasGone = ({ state: { nodeName } }: Predecessor): boolean =>
-		nodeName !== undefined && !isInWorkflow(context, nodeName);
-	const replacedByOthers = others.flatMap((other) =>
-		hasGone(other)
-			? []
-			: [other.state, ...(other.state.parked ?? [])].flatMap(({ replaces = [] }) => replaces),
+	const gone = others.filter(
+		({ state: { nodeName } }) => nodeName !== undefined && !isInWorkflow(context, nodeName),
 	);
-	// A node that has a state of its own gives it up only for that of a node that took its place.
-	const isNewer = ({ state: { replaces = [], aliveAt = 0 } }: Predecessor): boolean =>
-		!own || (replaces.includes(context.getNode().id) && aliveAt > (own.aliveAt ?? 0));
-	return others
-		.filter((other) => hasGone(other) && !replacedByOthers.includes(other.nodeId) && isNewer(other))
+	return { gone, present: others.filter((other) => !gone.includes(other)) };
+}
+
+/** The trigger that watched the payments last, if the workflow has lost it and this node is new or back. */
+export function findPredecessor(
+	context: TriggerContext,
+	{ gone, present }: Others,
+	own: SharedState | undefined,
+	account: string,
+): OtherTrigger | undefined {
+	const replacedByOthers = present
+		.flatMap(({ state }) => [state, ...(state.parked ?? [])])
+		.flatMap(({ replaces = [] }) => replaces);
+	// A node that has a state of its own gives it up only for that of a node that ran while it was away.
+	const isNewer = ({ state: { absent = [], aliveAt = 0 } }: OtherTrigger): boolean =>
+		!own || (absent.includes(context.getNode().id) && aliveAt > (own.aliveAt ?? 0));
+	return gone
+		.filter((other) => !replacedByOthers.includes(other.nodeId) && isNewer(other))
 		.filter(({ state }) => state.account === account && state.payments)
 		.sort((a, b) => (b.state.aliveAt ?? 0) - (a.state.aliveAt ?? 0))[0];
 }
 
 /** Makes `state` start where the predecessor stopped: what that ran is old, and the rest is due. */
-export function takeOver(state: SharedState, { nodeId, state: former }: Predecessor): void {
+export function takeOver(state: SharedState, { nodeId, state: former }: OtherTrigger): void {
 	const { payments = {}, drainedEvents = [], isUnconfirmed } = former;
 	const start = startFrom(payments);
 	const due = drainedEvents.flatMap(({ paidOrderId = [], deliveredAt }) =>

@@ -4,7 +4,7 @@ import { sleep, type INodeExecutionData, type IPollFunctions } from 'n8n-workflo
 
 import { isTransient } from '../../api/retry';
 import { warn, withAdvice } from '../../host/nodeErrors';
-import { withNodeLock } from '../../host/processMemory';
+import { nodeKey, remembered, withNodeLock } from '../../host/processMemory';
 import { InkressError, isKind, orError } from '../../records/InkressError';
 import { PollRun } from '../polling/PollRun';
 import { isFirstPoll, isPublishing, runPoll, type TimedPoll } from '../polling/runPoll';
@@ -70,7 +70,13 @@ class CatchUp {
 	async readOrders(): Promise<void> {
 		const { poll, settings } = this;
 		const { state } = this.run;
-		await this.follow(async () => await findMissedPayments(poll, state, settings));
+		// This process does not know which webhooks ran before it started, so at first it asks about them all.
+		const history = remembered(`ordersRead:${nodeKey(this.context)}`, () => ({ hasRead: false }));
+		const waitsForWebhooks = history.hasRead;
+		await this.follow(
+			async () => await findMissedPayments(poll, state, settings, { waitsForWebhooks }),
+		);
+		history.hasRead = true;
 		await this.follow(
 			async () =>
 				await findSinceStartDate(poll, this.run, settings, (text) => warn(this.context, text)),

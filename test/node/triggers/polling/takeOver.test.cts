@@ -110,3 +110,14 @@ test('a trigger that is added does not take over what a replacement has, while t
 	added.node.name = 'Added';
 	expect(await pollThrice(await added.publish('update'))).toEqual([]);
 });
+
+test('without the delivery log, a replacement just after a restart repeats no webhook', async () => {
+	stand.sim.world.behaviour.deliveryLog = 401;
+	const first = await publish('inkressTrigger');
+	const id = await pay();
+	await first.restart();
+	await first.unpublish();
+	const second = await replace(first, 'inkressPollTrigger');
+	await pollThrice(second);
+	expect(ranIn(first, second)).toEqual([id]);
+});
