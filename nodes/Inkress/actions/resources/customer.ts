@@ -52,7 +52,7 @@ const upsert: Operation = {
 		const { email: address, ...changes } = body;
 		return {
 			lane: String(address),
-			keepsOrder: true,
+			needsEarlierSettled: true,
 			record: { name: String(address) },
 			async perform(writer) {
 				const { state, sent } = writer.progress;

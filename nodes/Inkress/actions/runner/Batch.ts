@@ -122,7 +122,7 @@ export class Batch {
 	private async inLane(task: Task): Promise<void> {
 		const perform = async (): Promise<void> =>
 			await this.attempt(task, async () => {
-				if (task.keepsOrder) await this.requireEarlierSettled(task);
+				if (task.needsEarlierSettled) await this.requireEarlierSettled(task);
 				this.outcomes[task.index] = task.writer.item.memory.result = [
 					await task.perform(task.writer),
 				].flat();

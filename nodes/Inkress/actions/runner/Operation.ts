@@ -25,10 +25,10 @@ export type Outcomes = Array<Outcome | undefined>;
 
 /** One item, checked and ready to send. */
 export interface Plan {
-	/** Items in the same lane run one after another, in input order. */
+	/** Names a queue, such as that of one record. Items in the same lane run one after another, in input order. */
 	lane?: string;
 	/** The item is not sent if an earlier one of its lane failed and may yet go through. */
-	keepsOrder?: true;
+	needsEarlierSettled?: true;
 	/** The record that the item changes, if it may exist already. */
 	record?: ChangedRecord;
 	/** Checks that need Inkress. All items' come before the first write. */

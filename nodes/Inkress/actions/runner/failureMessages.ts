@@ -6,6 +6,8 @@ import { mayHaveGoneThrough, NOT_SENT } from '../writes/writeState';
 
 const SAFE_RETRY =
 	"To try again without writing twice, use 'Retry execution', or run again with the same 'Reference ID' or 'Idempotency Key'.";
+const FINISH_THE_REST =
+	"Use 'Retry execution' to finish the rest. A new execution would write every item again.";
 const MAX_LISTED = 10;
 
 function reworded(error: Error, message: string, advice: string, uncertain: boolean): InkressError {
@@ -16,25 +18,33 @@ function reworded(error: Error, message: string, advice: string, uncertain: bool
 	});
 }
 
-function aboutItem(error: Error, index: number, memory: RunMemory | undefined): Error {
+/** Adds what this item wrote, and if it may have written, `advice`. */
+function aboutItem(
+	error: Error,
+	index: number,
+	memory: RunMemory | undefined,
+	advice = SAFE_RETRY,
+): Error {
 	const progress = memory?.item(index).progress ?? NOT_SENT;
 	if (progress.state === 'done')
-		return reworded(error, `${error.message}. The write itself went through`, SAFE_RETRY, true);
+		return reworded(error, `${error.message}. The write itself went through`, advice, true);
 	// A rerun that cannot reach Inkress does not learn what the first run did.
 	if (mayHaveGoneThrough(progress) || (memory?.isRerun && isTransient(error)))
-		return reworded(error, `${error.message}. The write may have gone through`, SAFE_RETRY, true);
+		return reworded(error, `${error.message}. The write may have gone through`, advice, true);
 	// A read that failed may be uncertain too, but it wrote nothing.
 	return error instanceof InkressError ? reworded(error, error.message, '', false) : error;
 }
 
-/** Adds what the other items wrote. */
-function aboutBatch(error: Error, index: number, memory: RunMemory, count: number): Error {
+/** Adds what this item and the others wrote. */
+function aboutBatch(failure: Error, index: number, memory: RunMemory, count: number): Error {
 	const { unsettled, writtenEarlier } = memory;
 	const isPartlyWritten = memory.item(index).progress.isPartlyWritten === true;
 	const done = memory.doneCount - Number(isPartlyWritten);
 	const others = unsettled.filter((other) => other !== index);
 	const uncertain = unsettled.length > 0;
-	if (done + others.length + writtenEarlier === 0) {
+	const hasOthersToTell = writtenEarlier > 0 || (count > 1 && done + others.length > 0);
+	const error = aboutItem(failure, index, memory, hasOthersToTell ? '' : SAFE_RETRY);
+	if (!hasOthersToTell) {
 		if (!(error instanceof InkressError) || error.facts.uncertain || isPartlyWritten) return error;
 		const told = memory.isRerun
 			? 'Only an earlier run of this event or execution can have written.'
@@ -49,9 +59,7 @@ function aboutBatch(error: Error, index: number, memory: RunMemory, count: numbe
 		writtenEarlier && `Earlier passes of the loop wrote ${writtenEarlier}`,
 		others.length && `${others.length === 1 ? 'Item' : 'Items'} ${listed} may have gone through`,
 	];
-	const advice =
-		"Use 'Retry execution' to finish the rest. A new execution would write every item again.";
-	return reworded(error, message.filter(Boolean).join('. '), advice, uncertain);
+	return reworded(error, message.filter(Boolean).join('. '), FINISH_THE_REST, uncertain);
 }
 
 /** Give `batchSize` when the error stops the node, and so has to speak for all its items. */
@@ -61,6 +69,7 @@ export function describeFailure(
 	memory?: RunMemory,
 	batchSize?: number,
 ): Error {
-	const described = aboutItem(error, index, memory);
-	return memory && batchSize ? aboutBatch(described, index, memory, batchSize) : described;
+	return memory && batchSize
+		? aboutBatch(error, index, memory, batchSize)
+		: aboutItem(error, index, memory);
 }

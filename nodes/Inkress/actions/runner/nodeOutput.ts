@@ -57,9 +57,10 @@ interface OutputSettings {
 }
 
 /**
- * Makes n8n send a failed item to the error output. Before 2.36 it takes an item with `details` for a
- * success, unless the item has an `error` of its own, and it empties the JSON of one that has. It
- * copies the item in between, so a hidden `error` serves. A caller gets only the JSON, so there `details` has to go.
+ * Makes n8n send a failed item to the error output. Before 2.36, n8n takes an item with `details` for a
+ * success unless the item has an `error` property, and then empties the JSON of an item that has one.
+ * Between the two steps n8n copies the item, so a non-enumerable `error` passes the first and escapes
+ * the second. A sub-workflow's caller gets only the JSON, so there `details` has to go.
  */
 function routeToErrorOutput(
 	item: INodeExecutionData,

@@ -183,7 +183,7 @@ export function update(
 			};
 			return {
 				lane: record.lane,
-				keepsOrder: true,
+				needsEarlierSettled: true,
 				record: {
 					name: record.lane,
 					isOnlyOne: (eventId) => isFixed || record.lane === byId(table, Number(eventId), run).lane,

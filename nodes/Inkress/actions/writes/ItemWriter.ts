@@ -13,6 +13,7 @@ import type { ItemMemory } from './storedRun';
 import {
 	decide,
 	isSame,
+	KEY_IN_DOUBT,
 	NOT_SENT,
 	type WriteEvent,
 	type WriteProgress,
@@ -42,7 +43,7 @@ export interface Written {
 	how: 'made' | 'replayed' | 'found';
 	/** The record holds an earlier try's values. */
 	isFromEarlierValues: boolean;
-	/** Another execution made the record, or an earlier run of this one. */
+	/** The record was there before this item wrote: another execution made it, or an earlier run of this one. */
 	isRepeat: boolean;
 }
 
@@ -111,8 +112,9 @@ export class ItemWriter {
 	/** What this try starts from. An unsettled write keeps its key, even if that would now differ. */
 	private progressAtStart(keys: IdempotencyKeys): WriteProgress {
 		const { progress } = this;
-		// The write was done and a later step failed. Its key may be gone, as after a 502, so look first.
-		if (progress.state === 'done') return { ...progress, state: 'unsettled', serverError: 502 };
+		// The write was done and a later step failed. Its key may be gone, so look first.
+		if (progress.state === 'done')
+			return { ...progress, state: 'unsettled', serverError: KEY_IN_DOUBT };
 		const isStale =
 			progress.state !== 'unsettled' &&
 			progress.sent.some(({ idempotencyKey }) => idempotencyKey !== keys.at(progress.keyIndex));
@@ -192,8 +194,8 @@ export class ItemWriter {
 			if (reply instanceof InkressError && reply.facts.isFromInkress && !reply.facts.uncertain)
 				unproven = undefined;
 			if (outcome instanceof InkressError) {
-				const mayAsk = keys.isShared && keys.count > 1;
-				const sentElsewhere = mayAsk
+				const canTryNextKey = keys.isShared && keys.count > 1;
+				const sentElsewhere = canTryNextKey
 					? failedRequests.get(this.scopedKey(idempotencyKey))?.requests
 					: undefined;
 				event = { is: 'failed', request, error: outcome, isCurrent, sentElsewhere };

@@ -126,14 +126,23 @@ export interface CreateSteps {
 
 export function createByReference(run: WriteContext, creation: Creation): CreateSteps {
 	const { client } = run;
-	const { table, values, reference: own, typedReference, differences, expand } = creation;
+	const {
+		table,
+		values,
+		reference: givenReference,
+		typedReference,
+		differences,
+		expand,
+	} = creation;
 	const canRead = hasScope(client.connection, table.readScope);
-	const hasOwnReference = own !== undefined;
-	const hasSibling = own !== undefined && checkSiblings(run, creation, own);
+	const hasOwnReference = givenReference !== undefined;
+	const hasSibling = givenReference !== undefined && checkSiblings(run, creation, givenReference);
 	const lookUps = run.once('references', () => new ReferenceLookUps(client, table));
-	const lookAhead = own !== undefined && canRead ? lookUps.add(own) : undefined;
+	const lookAhead =
+		givenReference !== undefined && canRead ? lookUps.add(givenReference) : undefined;
 
-	const referenceOf = (writer: ItemWriter): string => own ?? referenceFromKey(writer.keys.at(0));
+	const referenceOf = (writer: ItemWriter): string =>
+		givenReference ?? referenceFromKey(writer.keys.at(0));
 	const findAny = async (references: unknown[]): Promise<JsonObject | undefined> => {
 		for (const reference of new Set(references.filter((one) => typeof one === 'string'))) {
 			const found = await findByReference(client, table, reference);
@@ -148,7 +157,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		bodies: JsonObject[],
 	): InkressError | undefined => {
 		// Only the item's place in a list links it to the record, so its words must agree too.
-		const isByPlace = !own && writer.keys.event !== undefined;
+		const isByPlace = !givenReference && writer.keys.event !== undefined;
 		const stored = { ...record, ...creation.asSent?.(record) };
 		const found = [values, ...bodies].map((body) => {
 			const { title, meta_data, data } = body;
@@ -159,7 +168,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		});
 		if (found.some(({ length }) => length === 0)) return undefined;
 		if (isByPlace) doubtList(run, writer);
-		return referenceTaken(table, record, found[0], own !== undefined);
+		return referenceTaken(table, record, found[0], givenReference !== undefined);
 	};
 
 	let existing: JsonObject | undefined;
@@ -167,8 +176,8 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		if (writer.progress.state === 'unsettled') return;
 		const listed = await lookAhead?.();
 		const others = [
-			typedReference !== own && typedReference,
-			!own && writer.keys.isRerun && referenceOf(writer),
+			typedReference !== givenReference && typedReference,
+			!givenReference && writer.keys.isRerun && referenceOf(writer),
 		];
 		existing = listed
 			? ((await expand?.(listed)) ?? listed)
@@ -176,15 +185,16 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 					doubtList(run, writer);
 					throw error;
 				});
-		const objection = existing && objectTo(writer, existing, own ? [] : bodiesIn(writer.progress));
+		const objection =
+			existing && objectTo(writer, existing, givenReference ? [] : bodiesIn(writer.progress));
 		if (objection) throw objection;
 		if (!existing) await creation.body();
 	};
 
 	const perform = async (writer: ItemWriter): Promise<JsonObject> => {
 		const reference = referenceOf(writer);
-		const keys = own
-			? keysFromReference(requireMerchantId(client.connection), table.path, own)
+		const keys = givenReference
+			? keysFromReference(requireMerchantId(client.connection), table.path, givenReference)
 			: writer.keys;
 		const body = async (): Promise<JsonObject> => ({
 			...(await creation.body()),
@@ -197,7 +207,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		if (existing)
 			return await creation.finish(existing, { isRepeat: true, hasOwnReference, replay: replay() });
 
-		if (!own) requireSameList(run, writer, table);
+		if (!givenReference) requireSameList(run, writer, table);
 		const find: NonNullable<Write['lookUp']>['find'] = async (progress) =>
 			await findAny([...bodiesIn(progress).map((sent) => sent.reference_id), reference]);
 		const { record, how, isFromEarlierValues, isRepeat } = await writer.write({

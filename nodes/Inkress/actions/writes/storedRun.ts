@@ -2,7 +2,7 @@
 // Retryable executions hold these fields, so their names must never change.
 import type { ApiRequest } from '../../api/transport';
 import type { JsonObject } from '../../records/json';
-import { NOT_SENT, type WriteProgress } from './writeState';
+import { KEY_IN_DOUBT, NOT_SENT, type WriteProgress } from './writeState';
 
 /** What a write's keys are derived from. */
 export interface KeySource {
@@ -39,7 +39,7 @@ export interface StoredRun {
 	account?: string;
 	/** A hash of the node's parameters at the first try. */
 	parameters?: string;
-	/** Outside the editor: what each item's keys are derived from. */
+	/** For each item, the event and place that its keys are derived from. An editor run has none. */
 	sources?: string[];
 	/** The event may have run before. */
 	isRerun?: boolean;
@@ -63,7 +63,7 @@ function fromFormat1({ refusals: keyIndex = 0, pending, result }: StoredItem): W
 	if (result) return { ...NOT_SENT, state: 'done' };
 	if (!pending) return { ...NOT_SENT, keyIndex };
 	const { request, sentAt } = pending;
-	return { state: 'unsettled', keyIndex, sent: [request], sentAt, serverError: 502 };
+	return { state: 'unsettled', keyIndex, sent: [request], sentAt, serverError: KEY_IN_DOUBT };
 }
 
 /** One item's stored write, under the names that the code uses. */

@@ -14,7 +14,8 @@
 // An unsettled write is reported as "may have gone through". A later try goes on from there, under
 // the same key, and so does a later run that asks for the same thing. Two rules run through it all.
 // A key is given up only on proof that it holds no record, or for an update that the builder has
-// corrected. And once a reply has been lost, a refusal is no such proof, since gateways send those too.
+// corrected. And once a reply has been lost, only Inkress's own refusal of the same body is such proof,
+// since gateways send refusals too.
 import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import { keyReused } from '../../api/refusals';
 import type { ApiRequest } from '../../api/transport';
@@ -45,6 +46,9 @@ export interface WriteProgress {
 	ruledOut?: ApiRequest[];
 	pauses?: number;
 }
+
+/** A `serverError` for any write whose key Inkress may have lost. A gateway's 502 leaves the same doubt. */
+export const KEY_IN_DOUBT = 502;
 
 export const NOT_SENT: WriteProgress = { state: 'not_sent', keyIndex: 0, sent: [] };
 

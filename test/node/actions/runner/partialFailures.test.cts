@@ -84,6 +84,7 @@ describe('a batch', () => {
 		expect(told).toContain(
 			`may have gone through. ${stand.rows('orders').length} of 100 items were written`,
 		);
+		expect(told.match(/Retry execution/g)).toHaveLength(1);
 	});
 
 	test.each(['html-502', { status: 400 }])(

@@ -54,7 +54,7 @@ export function heldToCustomer(get: ItemOperation): ItemOperation {
 	};
 }
 
-/** It only saves reading every order. */
+/** The list filter for this customer's orders. It only saves requests, since each order is checked afterwards. */
 async function customerFilter({ client }: Run, address: string): Promise<Query> {
 	if (!hasScope(client.connection, CUSTOMERS.readScope)) return {};
 	// The exact filter may mind letter case, and Inkress may then have the address twice.

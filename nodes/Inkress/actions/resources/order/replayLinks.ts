@@ -10,8 +10,9 @@ import type { Origin } from '../../writes/createByReference';
 const MAX_KEYS_TRIED = 20;
 
 /**
- * The real body is safe to send only under a key that Inkress still holds, and a body that it must
- * refuse finds that out: 409 if it does, 422 if not. Never throws, since the order itself is there.
+ * Gets an order's pay link again, by making Inkress replay its first reply. Under a key that Inkress has
+ * forgotten, the real body would make a second order. So an invalid body goes first: a 409 shows that
+ * the key is held, and a 422 that it is not. Never throws, since the order itself is there.
  */
 export async function replayLinks(
 	client: InkressClient,

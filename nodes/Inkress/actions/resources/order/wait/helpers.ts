@@ -126,7 +126,8 @@ async function sleep(context: IExecuteFunctions, job: Job): Promise<INodeExecuti
 		const alarm = Date.now() < lastDeadline(job) ? lastDeadline(job) : Date.now() + OUTAGE_GRACE_MS;
 		await context.putExecutionToWait(new Date(alarm + ALARM_DELAY_MS));
 	}
-	// What a crashed helper last put out goes to its caller: it must wake a supervisor, and pass no order.
+	// If a helper crashes, n8n gives its caller this output. A supervisor needs an item to wake up,
+	// and the builder's run must get none, since it would take that for a paid order.
 	return [job.role === WATCHER ? oneItem() : []];
 }
 

@@ -28,7 +28,7 @@ import { awaitedOrderProperties, readAwaitedOrder } from './awaitedOrder';
 import { runHelperStep, startHelper } from './helpers';
 import { originFinder } from './itemOrigin';
 import { restoreError, storeError, SUPERVISOR, type Wait } from './storedJob';
-import { DETAILED_ORDER, isOver, ordersIn, readOrders, waitResults } from './waitResults';
+import { DETAILED_ORDER, isOver, readableOrders, readOrders, waitResults } from './waitResults';
 
 const UNIT_MINUTES: Record<string, number> = { minutes: 1, hours: 60, days: 24 * 60 };
 const MAX_MINUTES = 365 * UNIT_MINUTES.days;
@@ -164,7 +164,7 @@ async function runAll(
 	);
 	const firstCheck = async (): Promise<Outcomes | undefined> => {
 		const readings = await readOrders(client, waits);
-		tagOrders(context, ordersIn(readings));
+		tagOrders(context, readableOrders(readings));
 		const faults = readings.map((order) => (order instanceof InkressError ? order : undefined));
 		if (!continuesOnFail && faults.some(Boolean)) return faults;
 		return isOver(waits, readings, startedAt)

@@ -37,7 +37,7 @@ export interface Job {
 	executionId: string;
 	continuesOnFail: boolean;
 	hasErrorOutput: boolean;
-	/** The supervisor has seen that n8n tracks its watcher, as releases from 2.41 on do. */
+	/** n8n is 2.41 or later: it wakes a supervisor whose watcher crashed, and routes an error item with `details`. */
 	isNewerN8n?: boolean;
 }
 

@@ -22,7 +22,7 @@ export const DETAILED_ORDER = detailed(ORDER);
 /** An awaited order, or why it cannot be had. */
 type Reading = JsonObject | InkressError;
 
-export function ordersIn(readings: Reading[]): JsonObject[] {
+export function readableOrders(readings: Reading[]): JsonObject[] {
 	return readings.filter((order): order is JsonObject => !(order instanceof InkressError));
 }
 
@@ -79,7 +79,10 @@ function notPaid(order: JsonObject, paidIds: unknown[], count: number): InkressE
 }
 
 /** Adds lines and details. While those lists are down each order is read by itself, so that none is held up. */
-async function readWhole(client: InkressClient, orders: JsonObject[]): Promise<JsonObject[]> {
+async function withPartsOrOneByOne(
+	client: InkressClient,
+	orders: JsonObject[],
+): Promise<JsonObject[]> {
 	const whole = await orError(withParts(client, orders));
 	if (Array.isArray(whole)) return whole;
 	return await Promise.all(
@@ -94,10 +97,12 @@ export async function waitResults(
 	readings: Reading[],
 ): Promise<Outcome[]> {
 	const readWaits = waits.filter((_, index) => !(readings[index] instanceof InkressError));
-	const orders = (await readWhole(client, ordersIn(readings))).map((record, index): JsonObject => {
-		const order = simplify(DETAILED_ORDER, record);
-		return order.test && !readWaits[index].includesTests ? { ...order, paid: false } : order;
-	});
+	const orders = (await withPartsOrOneByOne(client, readableOrders(readings))).map(
+		(record, index): JsonObject => {
+			const order = simplify(DETAILED_ORDER, record);
+			return order.test && !readWaits[index].includesTests ? { ...order, paid: false } : order;
+		},
+	);
 	const paidIds = orders.filter(({ paid }) => paid).map(({ id }) => id);
 	let next = 0;
 	return readings.map((reading, index) => {
