@@ -17,6 +17,8 @@ const project = (displayName, more = {}) => ({
 			},
 		],
 	},
+	// saxen exports only its ES module, which Jest cannot load.
+	moduleNameMapper: { '^saxen$': '<rootDir>/node_modules/saxen/dist/index.cjs' },
 	moduleFileExtensions: ['js', 'mjs', 'cjs', 'ts', 'cts', 'json', 'node'],
 	setupFiles: ['<rootDir>/test/support/environment.cts'],
 	...more,

@@ -26,7 +26,7 @@ export class Inkress implements INodeType {
 		usableAsTool: true,
 		builderHint: {
 			searchHint:
-				"Amounts are in dollars, never cents. Order 'create' returns payment_url, which Inkress does not send: add a mail or chat node. Order 'waitForPayment' then pauses until it is paid. Set additionalFields.referenceId from the source's own ID on orders and payouts. Use product 'upsert' for price lists. As an agent's tool, fix options.maxPerDay on payouts and options.onlyCustomerEmail on order reads, never with $fromAI.",
+				"Amounts are in dollars, never cents. Order 'create' returns payment_url, which Inkress does not send: add a mail or chat node. Order 'waitForPayment' then pauses until it is paid. Set additionalFields.referenceId from the source's own ID on orders and payouts. Give a price list's file straight to product 'import'. As an agent's tool, fix options.maxPerDay on payouts and options.onlyCustomerEmail on order reads, never with $fromAI.",
 		},
 		inputs: [MAIN],
 		outputs: [MAIN],

@@ -73,15 +73,19 @@ test('a customer fills in the form, follows its link and pays', async () => {
 	expect(real.rows('orders')).toMatchObject([{ total: 1250.5, status: 3 }]);
 });
 
-test('a merchant who is signed in uploads the sample price list', async () => {
+test('a merchant who is signed in uploads the sample price list, sees the changes and confirms them', async () => {
 	const { page } = editor;
 	await real.api.publish(examples['price-list-import'].id);
 	await page.goto(formUrl(real.n8n, 'price-list'));
 	await page.getByRole('button', { name: 'Allow access' }).click();
 	await page.getByLabel('File').setInputFiles(`${ROOT}/examples/price-list.csv`);
-	await page.getByLabel('Action').selectOption('Change the catalogue');
-	await page.getByRole('button', { name: 'Submit' }).click();
-	await page.getByText('3 new, 0 changed, 0 unchanged, 0 refused').waitFor();
+	await page.getByRole('button', { name: 'Show what would change' }).click();
+	await page.getByText('nothing has been changed yet: 3 new').waitFor();
+	await editor.screenshot('example-import-preview');
+	expect(real.rows('products')).toEqual([]);
+	await page.getByRole('button', { name: 'Change the catalogue' }).click();
+	await page.getByText('Import finished').waitFor();
+	await page.getByText('3 new, 0 changed, 0 unchanged, 0 skipped, 0 refused').waitFor();
 	await editor.screenshot('example-imported');
 	expect(
 		real

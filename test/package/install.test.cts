@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { cached } from '../../dev/n8n/cache.cts';
 import { run } from '../../dev/n8n/commands.cts';
 import { ROOT, scratchFolder } from '../../dev/n8n/pack.cts';
-import { PACK } from '../../dev/n8n/workflows.cts';
+import { node, PACK } from '../../dev/n8n/workflows.cts';
 import { OPERATIONS } from '../../nodes/Inkress/actions/resources';
 import { action, ORDER } from '../support/parameters.cts';
 import { RealN8n, triggerWorkflow } from '../support/RealN8n.cts';
@@ -18,6 +18,16 @@ async function expectSaleToWork() {
 	expect(await real.reached(listener, 1)).toMatchObject([
 		{ order: { id: order.id, status: 'paid' } },
 	]);
+}
+
+/** It needs the libraries that the build bundles. */
+async function expectImportToWork() {
+	const toFile = { operation: 'xlsx', options: {} };
+	const job = await real.job(
+		node('File', 'n8n-nodes-base.convertToFile', toFile, { typeVersion: 1.1 }),
+		action('product.import'),
+	);
+	expect(await job.call([{ Item: 'Mug', Price: 900 }])).toMatchObject([{ created: 1 }]);
 }
 
 /** A pack that brings its own old n8n-workflow, which npm then places where ours looks first. */
@@ -90,4 +100,5 @@ test('from a git URL, the pack builds itself and works', async () => {
 		.start({ pack: `git+file://${repository}` })
 		.finally(() => rmSync(repository, { recursive: true }));
 	await expectSaleToWork();
+	await expectImportToWork();
 }, 900_000);

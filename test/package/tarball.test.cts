@@ -1,4 +1,4 @@
-import { rmSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 
 import { cached } from '../../dev/n8n/cache.cts';
 import { run } from '../../dev/n8n/commands.cts';
@@ -29,7 +29,18 @@ test('the tarball is small, and holds only what n8n loads, the README and the li
 		'package/README.md',
 		'package/package.json',
 	]);
-	expect(statSync(tarball).size).toBeLessThan(150_000);
+	expect(statSync(tarball).size).toBeLessThan(250_000);
+});
+
+test('the libraries for price lists are bundled, with their licences', () => {
+	const bundle = readFileSync(`${unpacked}/dist/nodes/Inkress/records/sheets/libraries.js`, 'utf8');
+	expect(bundle).not.toMatch(/\brequire\(/);
+	expect(bundle.match(/^\/\*! \S+|Permission is hereby granted/gm)).toEqual(
+		['csv-parse', 'fflate', 'saxen'].flatMap((name) => [
+			`/*! ${name}`,
+			'Permission is hereby granted',
+		]),
+	);
 });
 
 test("n8n's scanner passes the source and the tarball", async () => {

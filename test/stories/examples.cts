@@ -151,43 +151,37 @@ export const exampleStories = {
 		await expect(submitForm(shop.n8n, 'price-list', [])).rejects.toThrow('401');
 		// Signing in takes a browser, and the editor tests do it.
 		await shop.edit(example, ({ nodes }) => void (nodes[0].parameters.authentication = 'none'));
-		const send = (content, name = 'prices.csv', isPreview = false) =>
-			upload(
-				shop.n8n,
-				new File([content], name, { type: name.endsWith('.csv') ? 'text/csv' : '' }),
-				isPreview,
-			);
-		const plain = 'SKU,Title,Price\n007,Café crème,1250.50\n008,Bowl,900\n';
-		expect(await send(plain, 'prices.csv', true)).toMatch(/Preview.*2 new/);
+		const send = (content, confirms = false) =>
+			upload(shop.n8n, new File([content], 'prices'), confirms);
+		const plain = 'SKU,Title,Price (JMD)\n007,Café crème,1250.50\n008,Bowl,900\n';
+		expect(await send(plain)).toMatch(/preview.*2 new.*Row 2, Café crème \(007\): price 1,250.50/);
 		expect(shop.rows('products')).toEqual([]);
-		expect(await send(plain)).toContain('2 new, 0 changed, 0 unchanged, 0 refused');
+		expect(await send(plain, true)).toMatch(/Import finished.*2 new, 0 changed/);
 		expect(shop.rows('products').sort((a, b) => b.price - a.price)).toMatchObject([
 			{ title: 'Café crème', price: 1250.5, data: { sku: '007' } },
 			{ price: 900 },
 		]);
 
-		const same = '0 new, 0 changed, 2 unchanged, 0 refused';
+		const same = '0 new, 0 changed, 2 unchanged';
 		const workbook = await asWorkbook(shop.n8n, [
-			['SKU', 'Title', 'Price'],
+			['Our prices'],
+			['Item code', 'Product', 'Selling Price'],
 			['007', 'Café crème', 1250.5],
 			[],
 			['008', null, 900],
 		]);
-		for (const [content, expected, name] of [
-			[`\uFEFF${plain.replaceAll('\n', '\r\n')}`, same],
-			['SKU;Title;Price\n007;Café crème;1.250,50\n;;\n\n008;;900,00\n', same],
-			['SKU,Title,Price\n007,Café crème,"J$1,250.50"\n008,Bowl,900 JMD\n', same],
-			[Buffer.from(`\uFEFF${plain.replaceAll(',', '\t')}`, 'utf16le'), same, 'prices.txt'],
-			[workbook, same, 'prices.xlsx'],
-			[Buffer.from(plain, 'latin1'), /SKU "007".*wrong encoding/],
-			[plain.replace('1250.50', '1.250'), /SKU "007".*could mean 1250 or 1.25/],
-			[plain.replace('900', 'US$9'), /SKU "008".*is in USD/],
-			[plain.replace('1250.50', '1250,50'), /could not be read.*line 2/],
-			[plain.replace('900', `"${MARKUP.replaceAll('"', '""')}"`), MARKUP],
+		const markup = `"${MARKUP.replaceAll('"', '""')}"`;
+		for (const [content, expected] of [
+			[workbook, same],
+			[Buffer.from('SKU;Title;Price\n007;Café crème;1.250,50\n;;\n008;;900,00', 'latin1'), same],
+			[plain.replace('900', '950'), 'Row 3, Bowl (008): price 900 → 950'],
+			[plain.replace('900', markup), MARKUP],
+			[`SKU,${markup}\n007,5`, /seem to be "SKU", .*<a href.*Give the columns headings/],
+			['%PDF-1.7', /is a PDF.*\.xlsx/],
 		])
-			expect(await send(content, name)).toMatch(expected);
+			expect(await send(content)).toMatch(expected);
 		down(shop);
-		expect(await send(plain)).toMatch(/2 refused.*not available/);
+		expect(await send(plain)).toContain('not available');
 		expect(shop.sim.traffic.log.filter(({ key }) => key)).toHaveLength(2);
 		yield;
 	},

@@ -7,7 +7,7 @@ import { waitFor } from '../../dev/n8n/waiting.cts';
 
 const ENTITIES = { lt: '<', gt: '>', quot: '"', amp: '&' };
 
-/** The words that a form's last page shows. Tags are dropped, so only escaped markup is left. */
+/** The words that a form's next page shows. Tags are dropped, so only escaped markup is left. */
 export async function pageAfter({ api }, url) {
 	const [, card] = await waitFor('the page', async () => {
 		await sleep(300);
@@ -23,9 +23,16 @@ export async function pageAfter({ api }, url) {
 		.replace(/\s+/g, ' ');
 }
 
-export async function upload(n8n, file, isPreview) {
-	const action = isPreview ? 'Show what would change' : 'Change the catalogue';
-	return await pageAfter(n8n, await submitForm(n8n, 'price-list', [file, action]));
+/** Uploads a price list, and presses the button of its preview if `confirms`. Returns the last page's words. */
+export async function upload(n8n, file, confirms) {
+	const url = await submitForm(n8n, 'price-list', [file]);
+	const preview = await pageAfter(n8n, url);
+	if (!confirms) return preview;
+	await fetch(url, { method: 'POST', body: new FormData() });
+	return await waitFor('the last page', async () => {
+		const page = await pageAfter(n8n, url);
+		return page !== preview && page;
+	});
 }
 
 /** An Excel file, written by the library that n8n reads one with. */

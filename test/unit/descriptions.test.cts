@@ -101,9 +101,12 @@ test('each operation has its own action and description, and at most 10 simplifi
 			({ action }) => !/^[A-Z][a-z ]+$/.test(action) || / (?:a|an|the) /.test(action),
 		),
 	).toEqual([]);
-	// Wait for Payment gives the detailed order.
-	expect(operations.filter(({ shape }) => Object.keys(shape.columns).length > 10)).toMatchObject([
-		{ value: 'waitForPayment' },
+	// Wait for Payment gives the detailed order, and an import gives a report. A product had 10
+	// fields before it got its SKU and the price that is charged, and none can be taken away.
+	const longer = [...OPERATIONS].filter(([, { shape }]) => Object.keys(shape.columns).length > 10);
+	expect(longer.map(([name]) => name).sort()).toEqual([
+		'order.waitForPayment',
+		...['create', 'get', 'getAll', 'import', 'update'].map((name) => `product.${name}`),
 	]);
 });
 

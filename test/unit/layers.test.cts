@@ -15,6 +15,7 @@ const STACKS = [
 		...SHARED,
 	],
 ];
+const BUNDLED = ['csv-parse/sync', 'fflate/browser', 'saxen'];
 const PACKAGES = {
 	node: ['n8n-workflow'],
 	credentials: ['n8n-workflow'],
@@ -23,7 +24,7 @@ const PACKAGES = {
 	parameters: ['n8n-workflow'],
 	host: ['n8n-workflow'],
 	api: ['n8n-workflow'],
-	records: ['luxon', 'node:crypto'],
+	records: ['luxon', 'node:crypto', ...BUNDLED],
 };
 
 function layerOf(path) {
@@ -103,6 +104,12 @@ test('writes/ knows nothing of orders, products or payouts', () => {
 test('one import attaches Wait for Payment', () => {
 	const isInWait = (path) => path.includes('/order/wait/');
 	expect(imports.filter(([from, to]) => isInWait(to) && !isInWait(from))).toHaveLength(1);
+});
+
+test('one file imports the libraries that the build bundles', () => {
+	expect(named.filter(([, name]) => BUNDLED.includes(name)).map(([path]) => path)).toEqual(
+		BUNDLED.map(() => 'nodes/Inkress/records/sheets/libraries.ts'),
+	);
 });
 
 test('one file speaks HTTP', () => {

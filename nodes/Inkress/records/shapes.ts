@@ -71,6 +71,15 @@ export const PRODUCT: Shape = {
 		unlimited: flag('unlimited'),
 		units_remaining: number('units_remaining'),
 		category_id: number('category_id', 'category.id'),
+		sku: text('data.sku'),
+		// An order is charged the discounted price whenever that is above 0.
+		price_charged: {
+			type: 'number',
+			read(product) {
+				const sale = Number(number('data.discounted_price').read(product));
+				return sale > 0 ? sale : number('price').read(product);
+			},
+		},
 	},
 	more: ['data', 'image', 'merchant', 'permalink', 'tag_ids', 'teaser', 'units_sold', 'updated_at'],
 };

@@ -124,6 +124,11 @@ const OTHERS = {
 		{ sku: '007', title: 'Bowl', price: 900 },
 		{ change: 'created', sku: '007', price: 900, currency: 'JMD' },
 	],
+	'product.import': () => [
+		{ source: 'items' },
+		{ created: 1, rows: [{ row: 2, sku: '007' }], missing: [{ title: 'Mug' }] },
+		[{ SKU: '007', Title: 'Bowl', Price: 900 }],
+	],
 	'financialAccount.get': () => [
 		{ financialAccountId: stand.payout().destinationId },
 		{ type: 'bank_account', active: true },
@@ -208,10 +213,10 @@ test('there are 59 operations', () => expect(OPERATIONS.size).toBe(59));
 test.each([...OPERATIONS])(
 	'%s works with only the scopes that it names',
 	async (name, { scopes, writes }) => {
-		const [parameters, expected] = await arrange(name);
+		const [parameters, expected, input] = await arrange(name);
 		if (scopes.length) stand.connect({ scopes });
 		stand.traffic.reset();
-		const items = await stand.all(name, parameters);
+		const items = await stand.all(name, parameters, { items: input });
 
 		expect(items[0]).toMatchObject(expected);
 		const schema = JSON.parse(
@@ -226,7 +231,7 @@ test.each([...OPERATIONS])(
 			expect(ajv.validate(schema, item) || ajv.errors).toBe(true);
 		}
 		// Wallet reads use POST, and must carry no key.
-		const changes = writes || name === 'connection.revoke';
+		const changes = writes || ['connection.revoke', 'product.import'].includes(name);
 		expect(stand.traffic.log.at(-1).key !== undefined).toBe(changes);
 	},
 );

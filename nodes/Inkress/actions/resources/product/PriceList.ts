@@ -2,8 +2,9 @@
 import {
 	describeName,
 	describeProduct,
-	folded,
 	keyOf,
+	loosely,
+	matchKeyOf,
 	skuOf,
 	type Catalogue,
 } from '../../../records/Catalogue';
@@ -12,7 +13,8 @@ import { differingPaths, merge, type JsonObject } from '../../../records/json';
 import type { ProductName } from '../../../records/values';
 
 export interface Row {
-	index: number;
+	/** Where the builder finds it, such as "item 2" or "row 14". */
+	place: string;
 	/** What the row is matched by. */
 	name: ProductName;
 	sku?: string;
@@ -53,7 +55,7 @@ export function findProduct(
 		);
 
 	const isSame = (product: JsonObject): boolean =>
-		title === undefined || folded(product.title) === folded(title);
+		title === undefined || loosely(product.title) === loosely(title);
 	const twin = catalogue.withOtherZeros(sku).find(isSame);
 	if (twin) {
 		refuse(
@@ -79,18 +81,19 @@ export class PriceList {
 
 	/** A conflict refuses every row of its group, since nothing says which one is right. */
 	add(row: Row, product: JsonObject | undefined): Group {
-		const key = keyOf(row.name);
+		// Names that differ only in punctuation are one product, unless the catalogue has both.
+		const key = product ? keyOf(row.name) : matchKeyOf(row.name);
 		const byProduct = product && `id:${String(product.id)}`;
 		const group = this.groups.get(key) ??
 			this.groups.get(byProduct ?? key) ?? { product, rows: [], values: {} };
 		for (const name of [key, byProduct ?? key]) this.groups.set(name, group);
 
 		const said = merge(row.values, {
-			data: { sku: row.sku && folded(row.sku) },
-			title: 'sku' in row.name ? row.title : folded(row.title),
+			data: { sku: row.sku && loosely(row.sku) },
+			title: 'sku' in row.name ? row.title : loosely(row.title),
 		});
 		const agreed = merge(definedIn(said), group.values);
-		const [path] = differingPaths(agreed, said);
+		const [path] = group.rows.length ? differingPaths(agreed, said) : [];
 		if (path)
 			group.conflict ??= disagreement(
 				group.rows[0],
@@ -101,12 +104,26 @@ export class PriceList {
 		group.values = agreed;
 		group.rows.push(row);
 
-		const other = row.sku === undefined ? group : (this.bySku.get(folded(row.sku)) ?? group);
-		if (row.sku !== undefined) this.bySku.set(folded(row.sku), other);
+		const sku = row.sku === undefined ? undefined : keyOf({ sku: row.sku });
+		const other = (sku !== undefined && this.bySku.get(sku)) || group;
+		if (sku !== undefined) this.bySku.set(sku, other);
 		if (other !== group)
 			other.conflict = group.conflict = disagreement(other.rows[0], row, 'one SKU');
 		return group;
 	}
+}
+
+/** Throws unless the rows agree, and say enough to make the product if it is new. */
+export function checkGroup({ conflict, product, values }: Group): void {
+	if (conflict) throw conflict;
+	const lacking = ['title', 'price'].find(
+		(name) => values[name] === undefined || values[name] === '',
+	);
+	if (product || !lacking) return;
+	refuse(
+		`No product matches, and a new one needs a ${lacking}`,
+		'Fill in that cell, or correct what the row is matched on.',
+	);
 }
 
 function definedIn(values: JsonObject): JsonObject {
@@ -114,7 +131,7 @@ function definedIn(values: JsonObject): JsonObject {
 }
 
 function disagreement(first: Row, second: Row, what: string): InkressError {
-	const [a, b] = [first, second].map(({ index, name }) => `item ${index} (${describeName(name)})`);
+	const [a, b] = [first, second].map(({ place, name }) => `${place} (${describeName(name)})`);
 	return new InkressError(
 		'invalid_value',
 		`Two rows disagree: ${a} and ${b} have ${what}`,

@@ -24,7 +24,7 @@ export const details = [
 	text('teaser', { description: 'A short summary, up to 512 characters' }),
 	amount('discountedPrice', {
 		to: 'data.discounted_price',
-		description: 'Charged in place of the price when above 0',
+		description: 'Charged in place of the price when above 0. One that is above the price ends the sale.',
 	}),
 	coded('status', PRODUCT_STATUSES, { default: 'published' }),
 	flag('public', {
@@ -38,7 +38,7 @@ export const details = [
 	}),
 	count('unitsRemaining', 0, {
 		displayName: 'Units in Stock',
-		description: "Counts only while 'Unlimited Stock' is off",
+		description: "Turns 'Unlimited Stock' off, unless you set that too",
 	}),
 	url('imageUrl', {
 		to: 'image',

@@ -5,28 +5,27 @@ import { simplify } from '../../../records/present';
 import { PRODUCT } from '../../../records/shapes';
 import type { Resource } from '../../runner/Operation';
 import { getMany } from '../../table/getMany';
-import { create, createForm, get, update, type TableResource } from '../../table/operations';
+import { get, type TableResource } from '../../table/operations';
 import { adjustStock } from './adjustStock';
-import { category, currency, details, newProductDefaults, price, sku, title } from './fields';
+import { createProduct, updateProduct } from './createAndUpdate';
+import { category, currency, details, price, sku, title } from './fields';
 import { notingImageSource } from './imageSource';
+import { importPriceList } from './import';
+import { byIdSkuOrTitle } from './target';
 import { upsertProduct } from './upsert';
 
-const resource: TableResource = { value: 'product', table: PRODUCTS, shape: PRODUCT };
+const resource: TableResource = { value: 'product', table: PRODUCTS, shape: PRODUCT, target: byIdSkuOrTitle };
 const main = [title, price, currency];
 
 export const product: Resource = {
 	value: resource.value,
 	label: 'Product',
 	operations: [
-		create(
-			resource,
-			'Add a product to the catalogue, visible and ready to sell',
-			createForm(main, [...details, sku]),
-			newProductDefaults,
-		),
+		createProduct(resource, main, [...details, sku]),
 		upsertProduct(resource),
 		adjustStock(resource),
-		get(resource, 'Retrieve one product with its price and stock'),
+		importPriceList,
+		get(resource, 'Retrieve one product by its ID, SKU or title, with its stock and the price that is charged'),
 		getMany(
 			resource,
 			'List products, filtered by title, status, category or date',
@@ -38,7 +37,7 @@ export const product: Resource = {
 			],
 			['price', 'title'],
 		),
-		update(resource, "Change a product's price, stock, text or visibility", [
+		updateProduct(resource, [
 			...main,
 			...details.map(notingImageSource),
 			sku,

@@ -6,25 +6,19 @@ import type { Parameters } from '../../../parameters/form';
 import { located } from '../../../parameters/locator';
 import { checkHeading, missingColumn, noSuchColumn } from '../../../parameters/sheetRows';
 import { CURRENCIES } from '../../../records/codes';
-import * as columns from '../../../records/columns';
-import { InkressError } from '../../../records/InkressError';
 import { at, type JsonObject } from '../../../records/json';
 import {
 	isBlank,
 	readChoice,
 	readCode,
 	readText,
-	refuse,
 	REFUSE_DOUBTS,
 } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
 import { createForm } from '../../table/operations';
 import * as fields from './fields';
 import type { Row } from './PriceList';
-
-/** Inkress's own bounds, checked here so that a dry run meets them too. */
-const MAX_LENGTHS = { Title: 96, Teaser: 512 };
-const MAX_PRICE = 300_000_000;
+import { checkBounds, currencyOf, inCurrency } from './rules';
 
 export const matchOn: INodeProperties = {
 	displayName: 'Match On',
@@ -41,7 +35,7 @@ export const matchOn: INodeProperties = {
 	],
 	default: 'sku',
 	description:
-		'How to find the product. Letter case and outer spaces do not count. An empty field leaves its value as it is.',
+		'How to find the product. Letter case, extra spaces and the style of quotes do not count. An empty field leaves its value as it is.',
 };
 
 const currency: Field = {
@@ -91,41 +85,16 @@ export function readRowName(parameters: Parameters, run: Run): Omit<Row, 'values
 		readText(value, label, by === 'sku' ? () => {} : REFUSE_DOUBTS),
 	);
 	const name = by === 'sku' ? { sku: String(sku) } : { title: String(title) };
-	return { index: parameters.index, sku, title, name };
-}
-
-/** A number that stays as it is under a new currency would change what the product costs. */
-function checkNewCurrency(product: JsonObject, values: JsonObject): void {
-	const hasSale = Number(at(product, 'data.discounted_price')) > 0;
-	const lacking =
-		values.price === undefined
-			? 'Price'
-			: hasSale && at(values, 'data.discounted_price') === undefined && 'Discounted Price';
-	if (!lacking) return;
-	throw new InkressError(
-		'invalid_value',
-		`The product is in ${String(columns.currency.read(product))}, and the row has another currency but no '${lacking}'`,
-		'Give both prices in the new currency. A discounted price of 0 ends a sale.',
-	);
+	return { place: `item ${parameters.index}`, sku, title, name };
 }
 
 /** A price may name its currency, which must then be the product's. */
 export function readValues(parameters: Parameters, product: JsonObject | undefined): JsonObject {
 	const isGiven = !isBlank(parameters.get('currency'));
-	const present = String((product && columns.currency.read(product)) ?? 'JMD');
+	const present = currencyOf(product);
 	const get: Parameters['get'] = (name) =>
 		name === 'currency' && !isGiven ? present : parameters.get(name);
 	const { currency_id, ...values } = form.read({ ...parameters, get, doubt: REFUSE_DOUBTS });
-	for (const [label, most] of Object.entries(MAX_LENGTHS)) {
-		const text = String(values[label.toLowerCase()] ?? '');
-		if ([...text].length > most)
-			refuse(label, text, `is longer than ${most} characters`, 'Shorten it.');
-	}
-	if (Number(values.price) >= MAX_PRICE)
-		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');
-
-	const hasPrice = (values.price ?? at(values, 'data.discounted_price')) !== undefined;
-	if (!isGiven || (product && !hasPrice)) return values;
-	if (product && currency_id !== CURRENCIES.codeOf(present)) checkNewCurrency(product, values);
-	return { ...values, currency_id };
+	checkBounds(values);
+	return isGiven ? inCurrency(values, Number(currency_id), product) : values;
 }

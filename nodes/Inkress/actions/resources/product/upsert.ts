@@ -3,7 +3,7 @@ import { CATEGORIES } from '../../../api/tables';
 import { flag } from '../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../parameters/form';
 import { isEmptyRow } from '../../../parameters/sheetRows';
-import { describeName, keyOf } from '../../../records/Catalogue';
+import { describeName, matchKeyOf } from '../../../records/Catalogue';
 import * as columns from '../../../records/columns';
 import { InkressError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
@@ -11,7 +11,7 @@ import { PRODUCT } from '../../../records/shapes';
 import { readBoolean, refuse } from '../../../records/values';
 import type { Operation, Plan, Run } from '../../runner/Operation';
 import { writeOperation, type TableResource } from '../../table/operations';
-import { findProduct, PriceList, type Group, type Row } from './PriceList';
+import { checkGroup, fieldName, findProduct, PriceList, type Group, type Row } from './PriceList';
 import { readCatalogue } from './readCatalogue';
 import { form, matchOn, readRowName, readValues } from './readRow';
 import { previewRow, writeRow } from './writeRow';
@@ -20,18 +20,19 @@ const dryRun = flag('dryRun', {
 	description: 'Whether to report what would change, and write nothing',
 }).property;
 
-const { id, title, status, price, units_remaining } = PRODUCT.columns;
+const { id, sku, title, status, price, price_charged, units_remaining } = PRODUCT.columns;
 const shape: columns.Shape = {
 	columns: {
 		id,
 		change: columns.text('change'),
 		changed_fields: { type: 'array', read: (product) => product.changed_fields },
-		sku: columns.text('data.sku'),
+		sku,
 		title,
 		status,
 		price,
 		currency: columns.currency,
 		units_remaining,
+		price_charged,
 	},
 	more: PRODUCT.more,
 	marks: ['dry_run'],
@@ -50,19 +51,6 @@ async function checkCategory(
 			'is not the ID of a category',
 			"Look it up with 'Category: Get Many'.",
 		);
-}
-
-function checkGroup({ conflict, product, values }: Group): void {
-	if (conflict) throw conflict;
-	const lacking = ['title', 'price'].find(
-		(name) => values[name] === undefined || values[name] === '',
-	);
-	if (product || !lacking) return;
-	throw new InkressError(
-		'invalid_value',
-		`No product matches, and a new one needs a ${lacking}`,
-		'Fill in that cell, or correct what the row is matched on.',
-	);
 }
 
 function planRow(parameters: Parameters, run: Run): Plan {
@@ -88,7 +76,7 @@ function planRow(parameters: Parameters, run: Run): Plan {
 	let row: Row;
 	let group: Group;
 	return {
-		lane: keyOf(named.name),
+		lane: matchKeyOf(named.name),
 		record: { name: keyOf(named.name) },
 		async check() {
 			const catalogue = await readCatalogue(run);
@@ -96,8 +84,7 @@ function planRow(parameters: Parameters, run: Run): Plan {
 				const product = findProduct(catalogue, named);
 				row = { ...named, values: readValues(parameters, product) };
 				await checkCategory(run, row.values);
-				const isUncounted = (row.values.unlimited ?? product?.unlimited) === true;
-				if (isUncounted && row.values.units_remaining !== undefined)
+				if (row.values.unlimited === true && row.values.units_remaining !== undefined)
 					run.hint(
 						"Some products have 'Unlimited Stock' on, so their stock is saved but not counted",
 					);
@@ -107,14 +94,20 @@ function planRow(parameters: Parameters, run: Run): Plan {
 			}
 		},
 		checkTogether: async () => await Promise.resolve(group).then(checkGroup).catch(nameRow),
-		perform: async (writer) =>
-			isDryRun ? previewRow(group, row) : await writeRow(run, writer, group, row).catch(nameRow),
+		async perform(writer) {
+			const { product, change, paths, notes } = isDryRun
+				? previewRow(group, row)
+				: await writeRow(run, writer, group, row).catch(nameRow);
+			for (const note of notes) run.hint(`In the row with the ${describeName(row.name)}: ${note}`);
+			const told = { change, changed_fields: paths.map(fieldName) };
+			return { ...product, ...told, ...(isDryRun && { dry_run: true }) };
+		},
 	};
 }
 
 export function upsertProduct(resource: TableResource): Operation {
 	const description =
-		'Make the catalogue follow a price list: add new products, and change those that differ';
+		'Add a product, or change the one that has its SKU or title if it differs';
 	return {
 		...writeOperation({ ...resource, shape }, 'upsert', 'Create or Update', description),
 		scopes: ['products:read', 'products:write'],

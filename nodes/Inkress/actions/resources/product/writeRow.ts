@@ -1,27 +1,33 @@
-// Brings one product into line with its row.
-import { requireMerchantId } from '../../../api/connection';
-import { deriveKey, KEY_LIFETIME_MS } from '../../../api/idempotency';
-import { readPages } from '../../../api/paging';
-import { getRecord, PRODUCTS, writeTo } from '../../../api/tables';
-import { hasName, keyOf } from '../../../records/Catalogue';
+// Brings one product into line with its row. Create or Update and Import Price List both end here.
+import { deriveKey } from '../../../api/idempotency';
+import { PRODUCTS, writeTo } from '../../../api/tables';
+import { hasName, keyOf, skuOf } from '../../../records/Catalogue';
 import { CURRENCIES } from '../../../records/codes';
-import { InkressError, orError } from '../../../records/InkressError';
 import { at, differingPaths, digest, merge, nest, type JsonObject } from '../../../records/json';
 import { PRODUCT } from '../../../records/shapes';
-import { createdAt } from '../../../records/timestamps';
-import type { ProductName } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
 import type { ItemWriter } from '../../writes/ItemWriter';
-import { keysFromReference } from '../../writes/keys';
 import { updateRecord } from '../../writes/updateRecord';
+import { createByName } from './createByName';
 import { newProductDefaults } from './fields';
 import { withImageSource } from './imageSource';
-import { fieldName, withoutName, type Group, type Row } from './PriceList';
+import { withoutName, type Group, type Row } from './PriceList';
+import { readCatalogue } from './readCatalogue';
+import { RecentProducts } from './RecentProducts';
+import { impliedBy, SALE_PRICE, type Implied } from './rules';
 
-type Change = 'created' | 'updated' | 'unchanged';
+/** What a row did to its product, or would do. */
+export interface RowResult {
+	product: JsonObject;
+	change: 'created' | 'updated' | 'unchanged';
+	/** The values that an update changed. */
+	paths: string[];
+	/** What was done beyond the row's own values, and why. */
+	notes: string[];
+}
 
 /** The product as its columns are written, and not as they are read. */
-function asWritten(product: JsonObject): JsonObject {
+export function asWritten(product: JsonObject): JsonObject {
 	const { currency, category_id } = PRODUCT.columns;
 	return {
 		...product,
@@ -32,76 +38,67 @@ function asWritten(product: JsonObject): JsonObject {
 	};
 }
 
-function changedPaths(product: JsonObject, row: Row): string[] {
-	const wanted = hasName(product, row.name) ? withoutName(row) : row.values;
+/** What has to be sent for the row. What its values imply is judged by all the rows of its group. */
+function changesFor(
+	product: JsonObject,
+	group: Group,
+	row: Row,
+): { changes: JsonObject; paths: string[]; notes: string[] } {
+	const implied = impliedBy(group.values, product);
+	const own = hasName(product, row.name) ? withoutName(row) : row.values;
+	const wanted = merge(own, implied.values);
 	const { tag_ids: tags } = wanted;
-	return differingPaths(asWritten(product), {
+	const paths = differingPaths(asWritten(product), {
 		...wanted,
 		tag_ids: Array.isArray(tags) ? [...tags].sort() : tags,
-	});
-}
-
-function report(product: JsonObject, change: Change, paths: string[] = []): JsonObject {
-	return { ...product, change, changed_fields: paths.map(fieldName) };
+	}).filter((path) => path !== SALE_PRICE || Number(at(product, path)) || at(wanted, path));
+	const changes = paths.reduce<JsonObject>(
+		(all, path) => merge(all, nest(path, at(wanted, path))),
+		{},
+	);
+	return { changes: withImageSource(changes), paths, notes: implied.notes };
 }
 
 /** From all the rows of its group, so that none of them has anything left to change. */
-function newProduct({ rows }: Group): JsonObject {
-	const values = rows.reduceRight<JsonObject>((all, row) => merge(all, row.values), {});
-	return merge({ currency_id: CURRENCIES.codeOf('JMD'), ...newProductDefaults(values) }, values);
+function newProduct({ rows }: Group): Implied {
+	const given = rows.reduceRight<JsonObject>((all, row) => merge(all, row.values), {});
+	const { values, notes } = impliedBy(given, undefined);
+	const defaults = { currency_id: CURRENCIES.codeOf('JMD'), ...newProductDefaults(given) };
+	return { values: withImageSource(merge(merge(defaults, given), values)), notes };
 }
 
-async function findNew({ client }: Run, name: ProductName): Promise<JsonObject | undefined> {
-	for await (const page of readPages(client, PRODUCTS, { order: 'id desc' })) {
-		const found = page.find((product) => hasName(product, name));
-		if (found || page.some((product) => createdAt(product) < client.serverTime - KEY_LIFETIME_MS))
-			return found;
+export function previewRow(group: Group, row: Row): RowResult {
+	if (!group.product) {
+		const { values, notes } = newProduct(group);
+		group.product = values;
+		return { product: values, change: 'created', paths: [], notes };
 	}
-	return undefined;
+	const { changes, paths, notes } = changesFor(group.product, group, row);
+	if (paths.length)
+		group.product = merge(
+			{ ...asWritten(group.product), currency: null, currency_code: null },
+			changes,
+		);
+	return { product: group.product, change: paths.length ? 'updated' : 'unchanged', paths, notes };
 }
 
-/** Under keys made from the name, so that two runs at once make one product. */
 async function create(
 	run: Run,
 	writer: ItemWriter,
-	name: ProductName,
+	row: Row,
 	body: JsonObject,
-): Promise<{ product: JsonObject; isOwn: boolean }> {
-	const { client } = run;
-	const merchantId = requireMerchantId(client.connection);
-	for (let formerHolder = ''; ; ) {
-		const { record, how, isRepeat } = await writer.write({
-			method: 'POST',
-			request: async () => await Promise.resolve(writeTo(PRODUCTS, 'POST', withImageSource(body))),
-			keys: keysFromReference(merchantId, PRODUCTS.path, formerHolder + keyOf(name)),
-			lookUp: { by: 'reference', find: async () => await findNew(run, name) },
-		});
-		if (how === 'made') return { product: record, isOwn: true };
-		const product =
-			how === 'found' ? record : await orError(getRecord(client, PRODUCTS, Number(record.id)));
-		if (product instanceof InkressError) {
-			if (product.kind !== 'not_found' || product.facts.isFromInkress === false) throw product;
-		} else if (hasName(product, name)) return { product, isOwn: !isRepeat };
-		// That product has been renamed or deleted since, and its key would be replayed for a day.
-		formerHolder += `${String(record.id)}:`;
-		writer.startAfresh();
-	}
-}
-
-export function previewRow(group: Group, row: Row): JsonObject {
-	const paths = group.product ? changedPaths(group.product, row) : [];
-	const change = !group.product ? 'created' : paths.length ? 'updated' : 'unchanged';
-	group.product = group.product
-		? merge(
-				{ ...asWritten(group.product), currency: null, currency_code: null },
-				withImageSource(changesAt(row, paths)),
-			)
-		: newProduct(group);
-	return { ...report(group.product, change, paths), dry_run: true };
-}
-
-function changesAt({ values }: Row, paths: string[]): JsonObject {
-	return paths.reduce<JsonObject>((all, path) => merge(all, nest(path, at(values, path))), {});
+): ReturnType<typeof createByName> {
+	const name = row.sku ? { sku: row.sku } : row.name;
+	const catalogue = await readCatalogue(run);
+	const recent = run.once('recentProducts', () => new RecentProducts(run.client, catalogue));
+	return await createByName(run, writer, {
+		table: PRODUCTS,
+		key: keyOf(name),
+		body,
+		isNamed: (product) => hasName(product, name),
+		// Another row may have given this title to a product with a SKU.
+		find: async () => (await recent.find(name)).findLast((one) => row.sku ?? !skuOf(one)),
+	});
 }
 
 export async function writeRow(
@@ -109,28 +106,24 @@ export async function writeRow(
 	writer: ItemWriter,
 	group: Group,
 	row: Row,
-): Promise<JsonObject> {
+): Promise<RowResult> {
 	// An earlier try's write shows in the catalogue now, if its reply was lost or a later step failed.
 	const { state: writeState, sent } = writer.progress;
 	const earlier = (writeState === 'unsettled' || writeState === 'done') && sent[0]?.method;
 	let isCreated = earlier === 'POST';
 	if (!group.product) {
-		const { product, isOwn } = await create(
-			run,
-			writer,
-			row.sku ? { sku: row.sku } : row.name,
-			newProduct(group),
-		);
+		const { values, notes } = newProduct(group);
+		const { record: product, isOwn } = await create(run, writer, row, values);
 		[group.product, isCreated] = [product, isOwn];
-		if (isOwn && !earlier && !writer.progress.sent.length) return report(product, 'created');
+		if (isOwn && !earlier && !writer.progress.sent.length)
+			return { product, change: 'created', paths: [], notes };
 	}
 
-	const paths = changedPaths(group.product, row);
+	const { changes, paths, notes } = changesFor(group.product, group, row);
 	if (!paths.length && (isCreated || earlier)) writer.markDone();
 	else if (writer.progress.sent[0]?.method !== 'PUT')
 		writer.startAfresh(isCreated || writer.progress.hasEarlierValues);
 	if (paths.length) {
-		const changes = withImageSource(changesAt(row, paths));
 		// One key of the builder's may serve the whole list, and a product that has changed since.
 		const state = `${keyOf(row.name)} ${digest({ ...group.product, merchant: null })}`;
 		const keyAt = (keyIndex: number): string => deriveKey(writer.keys.at(keyIndex), state);
@@ -138,6 +131,7 @@ export async function writeRow(
 		const id = Number(group.product.id);
 		group.product = await updateRecord(run, writer, { table: PRODUCTS, id, body: changes, keys });
 	}
-	if (isCreated) return report(group.product, 'created');
-	return report(group.product, paths.length || earlier ? 'updated' : 'unchanged', paths);
+	const { product } = group;
+	if (isCreated) return { product, change: 'created', paths: [], notes };
+	return { product, change: paths.length || earlier ? 'updated' : 'unchanged', paths, notes };
 }

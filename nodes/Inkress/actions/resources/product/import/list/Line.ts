@@ -1,0 +1,74 @@
+// One row of a table, with its cells by field.
+import { isFilled, textOf, type Cell, type SheetRow } from '../../../../../records/sheets';
+import type { Field } from './columnNames';
+import type { Columns } from './columns';
+import { isPlaceholder } from './words';
+
+/** Where a row stands. `sheet` is the sheet's name, after its file's where there are several files. */
+export interface Place {
+	row: number;
+	sheet: string | null;
+}
+
+export interface Layout {
+	sheet: string | null;
+	headings: string[];
+	columns: Columns;
+	delimiter?: string;
+	/** The currency that a note above the headings names. */
+	statedCurrency?: string;
+}
+
+export class Line {
+	/** The row that has what the variants of one product share. */
+	head?: Line;
+
+	/** With the options that tell it from the other variants, at a length that Inkress takes. */
+	title?: string;
+
+	/** Why the row is no product. */
+	skipped?: string;
+
+	readonly notes: string[] = [];
+
+	constructor(
+		readonly layout: Layout,
+		readonly row: SheetRow,
+	) {}
+
+	get place(): Place {
+		return { row: this.row.number, sheet: this.layout.sheet };
+	}
+
+	hasColumn(field: Field): boolean {
+		return this.layout.columns[field] !== undefined;
+	}
+
+	/** The heading of the field's column, which is how messages name it. */
+	label(field: Field): string {
+		return this.layout.headings[this.layout.columns[field]?.[0] ?? -1] || field;
+	}
+
+	/** Nothing if the cell is empty, or if the table has no such column. */
+	cell(field: Field): Cell | undefined {
+		const column = this.layout.columns[field]?.[0];
+		const cell = column === undefined ? undefined : this.row.cells[column];
+		return cell && isFilled(cell) && !isPlaceholder(cell) ? cell : undefined;
+	}
+
+	/** The row's own cell, or else its product's. */
+	inherited(field: Field): Cell | undefined {
+		return this.cell(field) ?? this.head?.cell(field);
+	}
+
+	text(field: Field): string {
+		return textOf(this.cell(field));
+	}
+
+	/** The filled cells of a field that has several columns. */
+	texts(field: Field): string[] {
+		return (this.layout.columns[field] ?? [])
+			.map((column) => textOf(this.row.cells[column]).trim())
+			.filter((text) => isFilled(text) && !isPlaceholder(text));
+	}
+}

@@ -1,0 +1,124 @@
+// Reads the cells that hold text: codes, names, descriptions, links and switches.
+import { textOf, type Cell } from '../../../../../records/sheets';
+import { readCode, readText, refuse } from '../../../../../records/values';
+import type { Field } from './columnNames';
+import type { Line } from './Line';
+import { yesOrNo } from './words';
+
+const MONTHS = 'Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec';
+/** How Excel writes a code such as 1-2 or MAR-01 once it has taken it for a date. */
+const DATE_IN_TEXT = new RegExp(
+	`^(?:\\d{1,2}-(?:${MONTHS})(?:-\\d\\d)?|(?:${MONTHS})-\\d\\d|\\d{1,2}/\\d{1,2}/20\\d\\d)$`,
+);
+/** What UTF-8 turns into when a spreadsheet opens it as Windows-1252. */
+const GARBLED = /Ã[\u00a1-\u00bf]|â€|Â[\u00a0-\u00bf]/;
+/** A line that ends in further cells, which a stray quotation mark has pulled into this one. */
+const JOINED_ROWS = /[,;\t|]\S[^\r\n]{0,500}[\r\n]/;
+const ENTITIES: Partial<Record<string, string>> = {
+	...{ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: ' ' },
+	...{ lsquo: '‘', rsquo: '’', ldquo: '“', rdquo: '”', ndash: '–', mdash: '—', hellip: '…' },
+	...{ eacute: 'é', egrave: 'è', ntilde: 'ñ', reg: '®', trade: '™', copy: '©', deg: '°' },
+};
+
+/** Refuses a cell whose value the workbook does not hold. */
+export function checkSaved(cell: Cell, label: string): void {
+	if (typeof cell === 'object' && cell.kind === 'formula')
+		refuse(
+			label,
+			cell.text,
+			'is a formula whose result was not saved',
+			'Open the workbook in a spreadsheet program, and save it again.',
+		);
+}
+
+export function readSku(cell: Cell, label: string): string {
+	checkSaved(cell, label);
+	const advice = 'Format the column as text, and enter the SKU again.';
+	if (typeof cell === 'string' ? DATE_IN_TEXT.test(cell) : cell.kind === 'date')
+		refuse(label, textOf(cell), 'the spreadsheet has turned into a date', advice);
+	if (typeof cell === 'object' && cell.number >= 1e15)
+		refuse(label, cell.text, 'has more digits than a spreadsheet keeps', advice);
+	return readCode(readName(cell, label), label);
+}
+
+function readProse(cell: Cell, label: string): string {
+	checkSaved(cell, label);
+	const text = readText(textOf(cell), label);
+	if (GARBLED.test(text))
+		refuse(
+			label,
+			text,
+			'has letters that were garbled when the list was opened in the wrong encoding',
+			'Type those letters again, or use the file as it was first exported.',
+		);
+	return text;
+}
+
+/** On one line. */
+export function readName(cell: Cell, label: string): string {
+	const text = readProse(cell, label);
+	if (/[\r\n]/.test(text) && JOINED_ROWS.test(text.slice(0, 2000)))
+		refuse(
+			label,
+			text,
+			'runs on into the next row',
+			'Remove the quotation mark at the start of that cell.',
+		);
+	return text.replace(/\s+/g, ' ');
+}
+
+function decodeEntities(text: string): string {
+	return text.replace(/&(?:#(x[\da-f]{1,5}|\d{1,6})|(\w{2,6}));/gi, (all, code, name) =>
+		code ? String.fromCodePoint(Number(`0${String(code)}`)) : (ENTITIES[String(name)] ?? all),
+	);
+}
+
+/** Shops export descriptions as HTML, and Inkress keeps plain text. */
+export function readDescription(cell: Cell, label: string): string | undefined {
+	const text = readProse(cell, label);
+	if (!/<\/?[a-z][^<>]*>|&#?\w+;|\\n/i.test(text)) return text.replace(/\r\n?/g, '\n');
+	const plain = text
+		.replace(/<(style|script)\b[^<]*<\/\1>/gi, '')
+		.replace(/\\n|<(?:br|\/p|\/div|\/li|\/tr|\/h\d)\b[^<>]*>/gi, '\n')
+		.replace(/<[/!]?[a-z-][^<>]*>/gi, '');
+	const lines = decodeEntities(plain).split(/[\r\n]/).map((line) => line.trim());
+	return lines.filter(Boolean).join('\n') || undefined;
+}
+
+/** The first of a cell's links. Anything else costs only the picture, and not the row. */
+export function readPicture(line: Line): string | undefined {
+	const text = textOf(line.cell('variantImage') ?? line.inherited('image'));
+	const link = /^https?:\/\/.*?(?=[\s,;|]{1,9}https?:\/\/|[\s,;|]{0,9}$)/im.exec(text.slice(0, 4000));
+	const url = link?.[0].replaceAll(' ', '%20');
+	if (url && URL.canParse(url)) return url;
+	if (text) line.notes.push('Its picture is not a web address, and was left out.');
+	return undefined;
+}
+
+export function readSwitch(line: Line, field: Field): boolean | undefined {
+	const cell = line.inherited(field);
+	if (cell === undefined) return undefined;
+	return (
+		yesOrNo(cell) ??
+		refuse(line.label(field), textOf(cell), 'is neither yes nor no', 'Enter Yes or No.')
+	);
+}
+
+/** The first of a cell's categories, from the top level down, as in "Clothing > Hoodies". */
+export function readCategory(line: Line): string[] | undefined {
+	const [cell, label] = [line.inherited('category'), line.label('category')];
+	if (cell === undefined) return undefined;
+	// Under a heading in the singular, "Herbs, Spices" is one name.
+	const separator = /s\W*$/i.test(label) ? /;|(?<!\\),/ : ';';
+	const [first] = decodeEntities(readName(cell, label)).split(separator);
+	const path = first.split('>').map((name) => name.replaceAll('\\,', ',').trim());
+	return path.some(Boolean) ? path.filter(Boolean) : undefined;
+}
+
+/** Cuts out the middle, since names that begin alike often differ at their end. */
+export function shortened(text: string, most: number, tail = 0): string {
+	const signs = text.length > most ? [...text] : [];
+	if (signs.length <= most) return text;
+	const start = signs.slice(0, most - tail - 1).join('');
+	return `${start.trimEnd()}…${signs.slice(signs.length - tail).join('')}`;
+}

@@ -1,0 +1,157 @@
+// Decides which column of a table holds which field.
+import { loosely } from '../../../../../records/Catalogue';
+import { InkressError } from '../../../../../records/InkressError';
+import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../records/sheets';
+import { COLUMN_NAMES, type Field } from './columnNames';
+import { meaningsOf, type Meaning } from './headings';
+import { availabilityOf, rowTypeOf, statusOf, yesOrNo } from './words';
+
+/** The fields whose column the builder can choose, by their labels under Columns. */
+export const CHOOSABLE = {
+	category: 'Category',
+	currency: 'Currency',
+	description: 'Description',
+	image: 'Picture',
+	price: 'Price',
+	salePrice: 'Sale Price',
+	sku: 'SKU',
+	status: 'Status',
+	stock: 'Stock',
+	title: 'Title',
+} satisfies Partial<Record<Field, string>>;
+
+/** The builder's choices. Each is a heading, or a column's letter. */
+export interface ColumnChoices {
+	chosen: Partial<Record<Field, string>>;
+	ignored: string[];
+}
+
+/** The columns of each field. Only options and sizes have more than one. */
+export type Columns = Partial<Record<Field, number[]>>;
+
+interface Candidate extends Meaning {
+	column: number;
+}
+
+const FIELDS = Object.keys(COLUMN_NAMES) as Field[];
+const mostly = (texts: string[], is: (text: string) => unknown): boolean =>
+	texts.filter((text) => is(text) !== undefined && is(text) !== false).length * 2 >= texts.length;
+const isCode = (text: string): boolean => /^(?=.*\d)[^\sa-z]+$/.test(text);
+const isCounting = (texts: string[]): boolean => {
+	const numbers = texts.filter((text) => /^\d+\.?$/.test(text));
+	return numbers.length > 0 && numbers.every((text, at) => text.replace('.', '') === String(at + 1));
+};
+
+/** For headings that mean different things in different lists, the filled cells decide. */
+const FITS: Partial<Record<Field, (texts: string[], candidate: Candidate) => boolean>> = {
+	// "Item No" may only number the lines, and those numbers shift when a line is added.
+	sku: (texts, { rank }) => rank < 2 || !isCounting(texts),
+	title: (texts) => !isCounting(texts),
+	price: (texts, { isLoose }) => !isLoose || mostly(texts, (text) => /\d/.test(text)),
+	inStock: (texts) =>
+		mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
+	rowType: (texts) => texts.length > 0 && mostly(texts, rowTypeOf),
+	status: (texts) => mostly(texts, statusOf),
+};
+
+/** The column that a choice names, if the table has it. */
+export function findChosen(headings: string[], choice: string): number | undefined {
+	const named = headings.findIndex((heading) => loosely(heading) === loosely(choice));
+	if (named >= 0) return named;
+	const letter = choice.replace(/^column /i, '').toUpperCase();
+	const lettered = headings.findIndex((_, column) => columnLetter(column) === letter);
+	return lettered >= 0 ? lettered : undefined;
+}
+
+function describe(headings: string[], { column }: Candidate): string {
+	return `"${headings[column]}" (column ${columnLetter(column)})`;
+}
+
+function refuseRivals(headings: string[], rivals: Candidate[]): never {
+	const label = (CHOOSABLE as Partial<Record<Field, string>>)[rivals[0].field];
+	const names = rivals.slice(0, 6).map((rival) => describe(headings, rival));
+	throw new InkressError(
+		'invalid_value',
+		`More than one column could be ${label ? `the ${label === 'SKU' ? label : label.toLowerCase()}` : 'meant'}: ${names.join(' and ')}`,
+		label
+			? `Remove one of them from the list. Or, in the Inkress node, add the option 'Columns' and enter the right heading or letter under '${label}'.`
+			: "Remove one of them from the list. Or, in the Inkress node, add the option 'Columns' and enter its heading under 'Ignore'.",
+	);
+}
+
+function narrowed(all: Candidate[], keeps: (candidate: Candidate) => boolean): Candidate[] {
+	const kept = all.filter(keeps);
+	return kept.length ? kept : all;
+}
+
+/** A lone "Sale Price" is what the shop sells for if it stands beside a cost, and may be a discount otherwise. */
+function settleLoneSalePrice(columns: Columns, headings: string[]): void {
+	const [column] = columns.salePrice ?? [];
+	if (column === undefined || columns.price || !/^\W*sale\W*price/i.test(headings[column])) return;
+	if (!headings.some((heading) => /\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading)))
+		throw new InkressError(
+			'invalid_value',
+			`The only price in the list is "${headings[column]}", which could be the usual price or a reduced one`,
+			"If it is the usual price, call the column Price. Otherwise call it Discounted Price. The Inkress node's option 'Columns' can say so too.",
+		);
+	columns.price = [column];
+	delete columns.salePrice;
+}
+
+/** `namesCurrency` says whether a heading names the currency that the builder chose. */
+export function chooseColumns(
+	headings: string[],
+	rows: SheetRow[],
+	{ chosen, ignored }: ColumnChoices,
+	namesCurrency: (heading: string) => boolean,
+): Columns {
+	const columns: Columns = {};
+	const taken = new Set(ignored.map((choice) => findChosen(headings, choice)));
+	const locations = new Set<string>();
+	const meanings = headings.map(meaningsOf);
+	const take = (field: Field, column: number): void => {
+		(columns[field] ??= []).push(column);
+		taken.add(column);
+		for (const { location } of meanings[column]) if (location) locations.add(location);
+	};
+	for (const field of FIELDS) {
+		const column = chosen[field] === undefined ? undefined : findChosen(headings, chosen[field]);
+		if (column !== undefined) take(field, column);
+	}
+
+	const textsOf = ({ column }: Candidate): string[] =>
+		rows.map(({ cells }) => textOf(cells[column])).filter(isFilled);
+	const hasCells = ({ column }: Candidate): boolean =>
+		rows.some(({ cells }) => isFilled(cells[column]));
+	const all = meanings.flatMap((some, column) => some.map((meaning) => ({ ...meaning, column })));
+	// "Item" holds codes only if it looks so, and another column can be the title.
+	const isTitleInstead = (one: Candidate): boolean =>
+		meanings[one.column].some(({ field }) => field === 'title') &&
+		!(
+			all.some(({ field, column }) => field === 'title' && column !== one.column) &&
+			mostly(textsOf(one), isCode)
+		);
+
+	for (const field of FIELDS.filter((name) => chosen[name] === undefined)) {
+		let rivals = all.filter(
+			(one) =>
+				one.field === field &&
+				!taken.has(one.column) &&
+				!(field === 'sku' && isTitleInstead(one)) &&
+				(FITS[field]?.(textsOf(one), one) ?? true),
+		);
+		if (field !== 'option' && field !== 'size') {
+			rivals = narrowed(rivals, ({ location }) => locations.has(location));
+			// An export's own price column stays the price, even if only a market's column is filled.
+			rivals = narrowed(rivals, (one) => hasCells(one) || (field === 'price' && !one.rank));
+			const best = Math.min(...rivals.map(({ rank }) => rank));
+			rivals = rivals.filter(({ rank }) => rank === best);
+			rivals = narrowed(rivals, ({ column }) => namesCurrency(headings[column]));
+			if (field === 'image' || !rivals.some(hasCells)) rivals = rivals.slice(0, 1);
+			if (rivals.length > 1) refuseRivals(headings, rivals);
+		}
+		for (const { column } of rivals) take(field, column);
+	}
+	if (chosen.salePrice === undefined) settleLoneSalePrice(columns, headings);
+	return columns;
+}

@@ -1,0 +1,67 @@
+// Recognises the rows of a table that are not products as they stand: totals, repeated headings,
+// and rows that a stray separator has shifted.
+import { loosely } from '../../../../../records/Catalogue';
+import { InkressError } from '../../../../../records/InkressError';
+import { isFilled, textOf } from '../../../../../records/sheets';
+import type { Line } from './Line';
+
+const TOTAL =
+	/^(?:(?:grand|sub)[ -]?total\b.*|(?:totals?|sum|average)(?: (?:of|all|no|number|items?|products?|stock|inventory|value|qty|quantity|units|amount|price|cost|jmd|usd)\.?)*(?: ?\(.*\))? ?(?::.*|\d*))$/;
+
+const filledOf = ({ row }: Line): string[] => row.cells.filter(isFilled).map(textOf);
+
+/** A row with one cell may head a section, or name a product and say nothing else. */
+export function isLoneCell(line: Line): boolean {
+	return line.row.cells.filter(isFilled).length === 1;
+}
+
+export function skipExtraRows(lines: Line[]): void {
+	const sections = new Set<string>();
+	lines.forEach((line, index) => {
+		const [sku, title] = [line.text('sku'), line.text('title')];
+		const isUnnamed = !sku && !title;
+		const price = line.text('price');
+		if (price && price === line.label('price')) line.skipped = 'It repeats the headings.';
+		if (sku && title) return;
+
+		const name = loosely(sku || title || filledOf(line)[0]).slice(0, 100);
+		// "Total Drinks" is a total where Drinks is a section, and "Colgate Total" is a product.
+		const section = /^total (?:for )?(.+?):?$|^(.+) total:?$/.exec(name)?.slice(1).find(Boolean);
+		const isLastSum =
+			isUnnamed &&
+			index === lines.length - 1 &&
+			!line.text('handle') &&
+			!line.texts('option').length &&
+			!line.texts('size').length;
+		if (TOTAL.test(name) || (section && sections.has(section))) line.skipped = 'It is a total.';
+		else if (isLastSum) line.skipped = 'It ends the list and names no product, as a total does.';
+		if (isLoneCell(line)) sections.add(name.replace(/:$/, ''));
+		sections.add(loosely(line.text('category')));
+	});
+}
+
+/** The number of cells that most rows have, where that is more than the headings. */
+export function usualWidth(lines: Line[]): number {
+	const widths = lines.map(({ row }) => row.cells.length).sort((a, b) => a - b);
+	return widths[Math.floor((widths.length - 1) / 2)] ?? 0;
+}
+
+/** In a text file, `1,250` without quotes is two cells, and would be read as a price of 1. */
+export function checkWidth({ row: { cells }, layout, notes }: Line, usual: number): void {
+	const { delimiter, headings, columns } = layout;
+	if (!delimiter || cells.length <= headings.length) return;
+	const extra = cells.slice(headings.length).filter(isFilled).map(textOf);
+	const isSplit = (column: number): boolean =>
+		/^\D{0,4}\d+,(?:\d{3}(?:\.\d+)?|\d\d)$/.test(cells.slice(column, column + 2).join(delimiter));
+	const numbers = [columns.price, columns.salePrice, columns.stock].flatMap((some) => some ?? []);
+	const isShifted =
+		extra.some((text) => /^\D{0,4}\d[\d.,]*$/.test(text)) ||
+		((extra.length > 0 || cells.length > usual) && numbers.some(isSplit));
+	if (isShifted)
+		throw new InkressError(
+			'invalid_value',
+			`The row has ${cells.length} cells under ${headings.length} headings, so a "${delimiter}" may have split a name or a number`,
+			'Put quotation marks around that cell, or give every column a heading.',
+		);
+	if (extra.length) notes.push('It has a cell beyond the last heading, which was ignored.');
+}

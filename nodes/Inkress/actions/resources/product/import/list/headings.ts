@@ -1,0 +1,75 @@
+// Says which fields a heading can stand for, by the table in columnNames.ts.
+import { COLUMN_NAMES, NEVER_A_PRICE, NEVER_STOCK, type Field } from './columnNames';
+
+/** Anything longer is a sentence, such as a note above the list. */
+const MAX_LENGTH = 80;
+const CURRENCY_WORDS = /\b(?:in )?(?:jmd|usd|(?:us|ja?)(?= ?\$))\b/g;
+const BRACKETED = /\([^)]*\)|\[[^\]]*\]/g;
+
+export interface Meaning {
+	field: Field;
+	/** The line of its field's names. A lower one wins. */
+	rank: number;
+	/** It matched a name with a `*`. */
+	isLoose: boolean;
+	/** Which shop or place the column is about, if the heading says so. */
+	location: string;
+}
+
+function wordsOf(text: string): string {
+	return text
+		.replaceAll('#', ' no ')
+		.replace(/[?/]/g, ' $& ')
+		.replace(/[^\p{L}?/*]+/gu, ' ')
+		.trim();
+}
+
+const NAMES = Object.entries(COLUMN_NAMES).flatMap(([field, lines]) =>
+	lines.flatMap((line, rank) =>
+		line.split(', ').map((name) => ({ field: field as Field, rank, words: wordsOf(name) })),
+	),
+);
+const joined = (words: string): string => words.replaceAll(' ', '');
+const EXACT = new Map<string, typeof NAMES>();
+for (const name of NAMES) EXACT.set(joined(name.words), [...(EXACT.get(joined(name.words)) ?? []), name]);
+
+/** The longest first, so that "Summer Sale Price" is a sale price. */
+const LOOSE = NAMES.filter(({ words }) => words.includes('*'))
+	.sort((a, b) => b.words.replaceAll('*', '').trim().length - a.words.replaceAll('*', '').trim().length)
+	.map((name) => ({ ...name, pattern: new RegExp(`^${name.words.replaceAll('*', '(.+)')}$`) }));
+
+const anyOf = (words: string): RegExp => new RegExp(`\\b(?:${words.replaceAll(', ', '|')})\\b`);
+const NEVER: Partial<Record<Field, RegExp>> = {
+	price: anyOf(NEVER_A_PRICE),
+	salePrice: anyOf(NEVER_A_PRICE),
+	stock: anyOf(NEVER_STOCK),
+};
+
+function simplified(heading: string): string {
+	return heading
+		.normalize('NFKD')
+		.replace(/[\p{M}\p{Cf}*]/gu, '')
+		.replace(/([a-z])([A-Z][a-z])/g, '$1 $2')
+		.toLowerCase();
+}
+
+export function meaningsOf(heading: string): Meaning[] {
+	if (heading.length > MAX_LENGTH) return [];
+	const text = simplified(heading);
+	// Square brackets hold a shop's name, which may well be "Old Harbour".
+	const shop = /\[([^\]]*)\]/.exec(text)?.[1] ?? '';
+	const said = /\b(?:cost|wholesale)\b/.test(shop) ? text : text.replace(`[${shop}]`, '');
+	const words = wordsOf(text.replace(BRACKETED, ' ').replace(CURRENCY_WORDS, ' '));
+	const key = joined(words);
+	const exact = EXACT.get(key) ?? EXACT.get(key.replace(/[?/]+$/, ''));
+	const loose = exact ? undefined : LOOSE.find(({ pattern }) => pattern.test(words));
+	const location = loose?.pattern.exec(words)?.[1] ?? wordsOf(shop);
+
+	return (exact ?? (loose ? [loose] : []))
+		.filter(({ field }) => (field === 'stock' && loose) || !NEVER[field]?.test(wordsOf(said)))
+		.map(({ field, rank }) => ({ field, rank, isLoose: !exact, location }));
+}
+
+export function countHeadings(cells: string[]): number {
+	return cells.filter((cell) => meaningsOf(cell).some(({ isLoose }) => !isLoose)).length;
+}

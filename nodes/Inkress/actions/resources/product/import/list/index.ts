@@ -1,0 +1,192 @@
+// Reads a price list out of sheets. It is pure, and knows nothing of the catalogue.
+//
+//   sheets ─► tables ─► columns ─► lines ─► variants folded ─► a listing for each row
+import { loosely } from '../../../../../records/Catalogue';
+import { InkressError } from '../../../../../records/InkressError';
+import { isFilled, textOf, type Sheet, type SheetRow } from '../../../../../records/sheets';
+import { shortened } from './cells';
+import type { Field } from './columnNames';
+import { chooseColumns, findChosen, type ColumnChoices } from './columns';
+import { skipExtraRows, usualWidth } from './extraRows';
+import { countHeadings } from './headings';
+import { Line, type Layout } from './Line';
+import { Notation } from './Notation';
+import { currenciesIn } from './prices';
+import { readLine, type ListRow } from './readLine';
+import { findTables, headingsIn, VALUES } from './tables';
+import { foldVariants } from './variants';
+
+export interface ListSettings extends ColumnChoices {
+	/** The only sheet to read. */
+	sheet?: string;
+	/** Chooses between price columns that name their currencies. */
+	currency?: string;
+	now: number;
+	timezone: string;
+}
+
+export interface List {
+	rows: ListRow[];
+	/** One for each table that was read. */
+	layouts: Layout[];
+	/** About the list as a whole. */
+	notes: string[];
+}
+
+/** A sheet, and the name of its file where an import has several. */
+export type NamedSheet = Sheet & { file?: string };
+
+interface SheetLines {
+	sheet: NamedSheet;
+	/** Rows above the headings, and further rows of headings. */
+	extras: ListRow[];
+	layouts: Layout[];
+	lines: Line[];
+}
+
+const MAX_LISTED = 20;
+/** A currency with a number, unless that is a year. */
+const AMOUNT = /(?:[a-z]{0,3}[$€£]|\b[a-z]{3}) ?(?!20\d\d\b)\d[\d.,]*|\b(?!20\d\d\b)\d[\d.,]* ?[a-z]{3}\b/gi;
+const quoted = (names: string[]): string =>
+	names
+		.slice(0, MAX_LISTED)
+		.map((name) => `"${shortened(name, 40)}"`)
+		.join(', ') + (names.length > MAX_LISTED ? ' and more' : '');
+const labelOf = ({ file, name }: NamedSheet): string | null =>
+	[file, name].filter(Boolean).join(': ') || null;
+const textIn = ({ cells }: SheetRow): string => cells.filter(isFilled).map(textOf).join(' ');
+
+function refuse(message: string, advice: string): never {
+	throw new InkressError('invalid_value', message, advice);
+}
+
+/** Every visible sheet, or the one that the builder chose. A text file's only sheet has no name. */
+export function isWanted(sheet: Pick<Sheet, 'name' | 'isHidden'>, chosen?: string): boolean {
+	if (chosen === undefined || sheet.name === undefined) return !sheet.isHidden;
+	return loosely(sheet.name) === loosely(chosen);
+}
+
+/** As in "All prices in USD". An amount such as "Free delivery over US$50" says nothing about the list. */
+function currencyStatedIn(above: SheetRow[]): string | undefined {
+	const text = above.map((row) => textIn(row).slice(0, 300)).join('\n');
+	const [only, other] = currenciesIn(text.replace(AMOUNT, ' '));
+	return other === undefined ? only : undefined;
+}
+
+function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
+	const { above, tables } = findTables(sheet, settings);
+	const label = labelOf(sheet);
+	const found: SheetLines = { sheet, extras: [], layouts: [], lines: [] };
+	if (!tables.length) return found;
+	const skip = (row: number, title: string, skipped: string): number =>
+		found.extras.push({ row, sheet: label, title: shortened(title, 96), notes: [], skipped });
+	for (const row of above) skip(row.number, textIn(row), 'It stands above the headings.');
+
+	const statedCurrency = currencyStatedIn(above);
+	const namesCurrency = (heading: string): boolean =>
+		currenciesIn(heading).some((named) => named === settings.currency);
+	// A list that was laid out for print repeats its headings on each page.
+	const rowsByHeadings = new Map<string, { headings: string[]; rows: SheetRow[] }>();
+	tables.forEach(({ headings, headingRow, rows }, index) => {
+		if (index > 0 || !rows.length) skip(headingRow, headings.join(' '), 'It is a row of headings.');
+		const alike = rowsByHeadings.get(headings.join('\n')) ?? { headings, rows: [] };
+		for (const row of rows) alike.rows.push(row);
+		if (rows.length) rowsByHeadings.set(headings.join('\n'), alike);
+	});
+	for (const { headings, rows } of rowsByHeadings.values()) {
+		const columns = chooseColumns(headings, rows, settings, namesCurrency);
+		const fields = Object.keys(columns) as Field[];
+		const hasValue = fields.some((field) => VALUES.includes(field) || field in settings.chosen);
+		if (!hasValue || !(columns.sku ?? columns.title)) {
+			for (const row of rows) skip(row.number, textIn(row), 'Its headings are not known.');
+			continue;
+		}
+		const layout = { sheet: label, headings, columns, delimiter: sheet.delimiter, statedCurrency };
+		found.layouts.push(layout);
+		for (const row of rows) found.lines.push(new Line(layout, row));
+	}
+	found.lines.sort((a, b) => a.row.number - b.row.number);
+	return found;
+}
+
+function refuseUnknown(sheets: NamedSheet[], settings: ListSettings): never {
+	const rows = sheets.flatMap((sheet) => sheet.rows.slice(0, 20)).map(({ cells }) => headingsIn(cells));
+	const isBare = (sheet: Sheet): boolean => {
+		const { tables } = findTables(sheet, settings);
+		return tables.length > 0 && tables.every((table) => !table.rows.length);
+	};
+	if (!rows.length || sheets.some(isBare))
+		refuse('The list has no products', 'Put one product in each row below the headings.');
+	const width = (row: string[]): number => Math.min(2, row.filter(Boolean).length);
+	const [likeliest] = rows.sort((a, b) => countHeadings(b) - countHeadings(a) || width(b) - width(a));
+	refuse(
+		`The list needs a column with the SKU or the title, and one with the price or the stock. Its headings seem to be ${quoted(likeliest.filter(Boolean))}`,
+		"Give the columns headings such as SKU, Title, Price and Stock. Or, in the Inkress node, add the option 'Columns' and enter the headings there. A cost is never taken for a price.",
+	);
+}
+
+function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
+	for (const choice of Object.values(chosen)) {
+		if (layouts.some(({ headings }) => findChosen(headings, choice) !== undefined)) continue;
+		refuse(
+			`The list has no column "${choice}". Its headings are ${quoted(layouts[0].headings.filter(Boolean))}`,
+			"Correct the heading under the Inkress node's option 'Columns', or remove it there.",
+		);
+	}
+}
+
+function notesOn({ sheet, layouts }: SheetLines): string[] {
+	const [{ columns, statedCurrency }] = layouts;
+	const name = labelOf(sheet);
+	const subject = name ? `The sheet "${name}"` : 'The list';
+	return [
+		!columns.price && `${subject} has no price column, so its prices were not read.`,
+		statedCurrency &&
+			`${subject} names ${statedCurrency} above its headings, so its prices were read in that.`,
+		sheet.inferredEncoding &&
+			`The file does not say its encoding, and was read as ${sheet.inferredEncoding}. If a letter looks wrong, save it as CSV UTF-8.`,
+	].filter((note): note is string => Boolean(note));
+}
+
+function rowsOf({ extras, lines }: SheetLines, settings: ListSettings): ListRow[] {
+	skipExtraRows(lines);
+	foldVariants(lines);
+	const context = { ...settings, notation: new Notation(lines.filter((line) => !line.skipped)) };
+	const width = usualWidth(lines);
+	return [...extras, ...lines.map((line) => readLine(line, context, width))].sort(
+		(a, b) => a.row - b.row,
+	);
+}
+
+export function readList(sheets: NamedSheet[], settings: ListSettings): List {
+	const wanted = sheets.filter((sheet) => isWanted(sheet, settings.sheet));
+	if (!wanted.length && settings.sheet !== undefined)
+		refuse(
+			`The workbook has no sheet "${settings.sheet}". It has ${quoted(sheets.map(({ name }) => String(name)))}`,
+			"Correct the Inkress node's option 'Sheet', or remove it.",
+		);
+	const found = wanted.map((sheet) => linesOf(sheet, settings)).filter(({ lines }) => lines.length);
+	if (!found.length) refuseUnknown(wanted, settings);
+	checkChoices(
+		found.flatMap(({ layouts }) => layouts),
+		settings,
+	);
+
+	// Beside a sheet with prices, one without is about something else, such as Square's components.
+	const hasPrices = ({ layouts }: SheetLines): boolean => layouts.some(({ columns }) => columns.price);
+	const used = found.filter(
+		(one) => hasPrices(one) || !found.some((other) => other.sheet.file === one.sheet.file && hasPrices(other)),
+	);
+	const leftOut = sheets
+		.filter((sheet) => settings.sheet === undefined && !used.some((one) => one.sheet === sheet))
+		.filter(({ isHidden, rows }) => isHidden || rows.length)
+		.map(
+			(sheet) =>
+				`The sheet "${labelOf(sheet)}" was left out, because it ${sheet.isHidden ? 'is hidden' : 'has no headings for products and their prices'}.`,
+		);
+	return {
+		rows: used.flatMap((one) => rowsOf(one, settings)),
+		layouts: used.flatMap(({ layouts }) => layouts),
+		notes: [...used.flatMap(notesOn), ...leftOut],
+	};
+}

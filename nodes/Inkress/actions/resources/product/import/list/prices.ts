@@ -1,0 +1,159 @@
+// Reads a row's price, its sale price and their currency.
+import { CURRENCIES } from '../../../../../records/codes';
+import { InkressError } from '../../../../../records/InkressError';
+import { textOf, type Cell } from '../../../../../records/sheets';
+import { readAmount, readDate, readName, refuse } from '../../../../../records/values';
+import { checkSaved } from './cells';
+import type { Field } from './columnNames';
+import type { Line } from './Line';
+import type { Notation } from './Notation';
+import { rowTypeOf } from './words';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+const PER_UNIT = /\s?(?:each|ea\.?|(?:\/\s?|per )[a-z]{1,10}\.?|[.,][-–])$/i;
+const CURRENCY_MARKS: Array<[string, RegExp]> = [
+	['USD', /(?<![a-z])(?:usd(?![a-z])|u\.?s\.? ?(?:\$|dollars?))|\$ ?us(?![a-z])|\(us\)/i],
+	['JMD', /(?<![a-z])(?:jmd(?![a-z])|j[am]? ?\$|jamaican dollars?)|\$ ?ja?(?![a-z])/i],
+	[
+		'another currency',
+		/[€£¥₹₦]|(?<![a-z])(?:(?:eur|euros?|gbp|cad|aud|ttd|bbd|xcd|kyd|mxn|cny|jpy|inr)(?![a-z])|(?:ca?|au?|tt|ec|bds|ci)\$)/i,
+	],
+];
+
+export interface PriceContext {
+	notation: Notation;
+	now: number;
+	timezone: string;
+}
+
+export interface Prices {
+	price?: number;
+	/** 0 ends a sale. Nothing if the list does not speak of sales. */
+	sale?: number;
+	/** Nothing if the list names none. */
+	currency?: string;
+}
+
+/** The currencies that a heading, a cell, a number format or a note names. */
+export function currenciesIn(text: string): string[] {
+	if (!/[^\d.,$ ]/.test(text)) return [];
+	return CURRENCY_MARKS.filter(([, mark]) => mark.test(text)).map(([name]) => name);
+}
+
+/** The cells, their formats, their headings and the Currency column must all agree. */
+function readCurrency(line: Line, cells: Array<[Field, Cell]>): string | undefined {
+	const named = new Set(
+		cells.flatMap(([field, cell]) => [
+			...currenciesIn(typeof cell === 'string' ? cell.slice(0, 60) : (cell.mark ?? '')),
+			...currenciesIn(line.label(field)),
+		]),
+	);
+	const stated = line.inherited('currency');
+	if (stated !== undefined && textOf(stated) !== '$')
+		named.add(readName(textOf(stated), line.label('currency'), CURRENCIES));
+	const [currency = line.layout.statedCurrency, rival] = named;
+	if (rival === undefined && (!currency || CURRENCIES.names.includes(currency))) return currency;
+	throw new InkressError(
+		'invalid_value',
+		rival
+			? `The row gives its prices both in ${currency} and in ${rival}`
+			: 'The price is in a currency other than JMD and USD',
+		'Give the prices in JMD or in USD, and check that the heading and the format of the cells say the same.',
+	);
+}
+
+/** Refuses a date or a percentage where a number belongs. */
+export function checkIsNumber(cell: Cell, label: string): void {
+	checkSaved(cell, label);
+	if (typeof cell === 'object' && cell.kind !== 'number')
+		refuse(
+			label,
+			cell.text,
+			`is formatted as a ${cell.kind === 'date' ? 'date' : 'percentage'}`,
+			'Format the cell as a number, and enter it again.',
+		);
+}
+
+function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): number {
+	const label = line.label(field);
+	checkIsNumber(cell, label);
+	if (typeof cell === 'object') return readAmount(cell.number, label);
+	if (/^\d{1,9}(?:\.\d\d?)?$/.test(cell)) return Number(cell);
+
+	const { text, isInDoubt, isInferred } = notation.settle(field, cell);
+	if (isInDoubt)
+		refuse(
+			label,
+			cell,
+			`could mean ${cell.replace(/\D/g, '')} or ${Number(/\d+[.,]\d+/.exec(cell)?.[0].replace(',', '.'))}`,
+			'Write it with two decimals or with none.',
+		);
+	const plain = text.slice(0, 200).replace(PER_UNIT, '').replace(/^(\d+),(\d{3,})$/, '$1.$2');
+	const amount = readAmount(plain, label, currenciesIn(plain)[0]);
+	if (isInferred)
+		line.notes.push(`"${cell}" was read as ${amount}, to match the list's other decimals.`);
+	return amount;
+}
+
+/** Whether today is within the dates that the list gives for the sale. */
+function isSaleOn(line: Line, { now, timezone }: PriceContext): boolean {
+	const [starts, ends] = (['saleStarts', 'saleEnds'] as const).map((field) => {
+		const text = line.text(field);
+		if (!text) return undefined;
+		const time = readDate(text.replace(/ (\d:)/, ' 0$1'), line.label(field), timezone);
+		return field === 'saleEnds' && !text.includes(':') ? time + DAY_MS : time;
+	});
+	const isOn = now >= (starts ?? now) && now <= (ends ?? now);
+	if (!isOn) line.notes.push('Its sale is over or has not begun, so the sale price was left out.');
+	else if (ends) line.notes.push('Inkress does not end a sale by date. Import the list again then.');
+	return isOn;
+}
+
+function discounted(line: Line, price: number, notation: Notation): number {
+	const cell = line.inherited('discountValue');
+	const value = cell === undefined ? 0 : readMoney(line, 'discountValue', cell, notation);
+	const isPercent = /percent/i.test(textOf(line.inherited('discountMode')));
+	const sale = Math.round((price - (isPercent ? (price * value) / 100 : value)) * 100) / 100;
+	if (sale <= 0)
+		refuse(line.label('discountValue'), value, 'leaves nothing to pay', 'Lower the discount.');
+	return value ? sale : 0;
+}
+
+/** Wix gives the price in the product's row, and what each variant adds or takes off in its own. */
+function surchargeOf(line: Line, notation: Notation): number {
+	const cell = line.cell('surcharge');
+	if (cell === undefined || rowTypeOf(line.cell('rowType')) !== 'variant') return 0;
+	const size = readMoney(line, 'surcharge', textOf(cell).replace(/^[-+]/, ''), notation);
+	return textOf(cell).startsWith('-') ? -size : size;
+}
+
+export function readPrices(line: Line, context: PriceContext): Prices {
+	const cells: Array<[Field, Cell]> = [];
+	for (const field of ['price', 'salePrice', 'compareAtPrice'] as const) {
+		const isShared = field === 'price' && line.hasColumn('surcharge');
+		const cell = isShared ? line.inherited(field) : line.cell(field);
+		if (cell !== undefined) cells.push([field, cell]);
+	}
+	const currency = cells.length ? readCurrency(line, cells) : undefined;
+	const amounts: Partial<Record<Field, number>> = {};
+	for (const [field, cell] of cells) amounts[field] = readMoney(line, field, cell, context.notation);
+
+	const sale = amounts.salePrice && isSaleOn(line, context) ? amounts.salePrice : 0;
+	if (amounts.price === undefined)
+		return { sale: line.hasColumn('salePrice') ? sale : undefined, currency };
+	const price = Math.round((amounts.price + surchargeOf(line, context.notation)) * 100) / 100;
+	if (price <= 0)
+		refuse(
+			line.label('price'),
+			price,
+			'would give the product away',
+			'Enter its price, or remove the row.',
+		);
+
+	const { compareAtPrice: full = 0 } = amounts;
+	if (full > price) return { price: full, sale: sale && sale < price ? sale : price, currency };
+	if (line.hasColumn('discountMode') && line.hasColumn('discountValue'))
+		return { price, sale: sale || discounted(line, price, context.notation), currency };
+	const speaksOfSales = line.hasColumn('salePrice') || line.hasColumn('compareAtPrice');
+	return { price, sale: speaksOfSales ? (sale === price ? 0 : sale) : undefined, currency };
+}

@@ -1,0 +1,97 @@
+// Finds the tables in a sheet: each is a row of headings, and the rows below it.
+import { loosely } from '../../../../../records/Catalogue';
+import { isFilled, textOf, type Cell, type Sheet, type SheetRow } from '../../../../../records/sheets';
+import type { Field } from './columnNames';
+import { findChosen, type ColumnChoices } from './columns';
+import { meaningsOf } from './headings';
+
+/** How many filled rows may stand above the first headings, and how many columns a table may have. */
+const MAX_ROWS_ABOVE = 100;
+const MAX_COLUMNS = 1000;
+
+const NAMES: Field[] = ['sku', 'title'];
+/** A table without one of these says nothing that an import is for. */
+export const VALUES: Field[] = ['price', 'salePrice', 'stock', 'newStock', 'inStock'];
+
+export interface Table {
+	headingRow: number;
+	headings: string[];
+	rows: SheetRow[];
+}
+
+export interface SheetTables {
+	/** A title or notes, or the whole sheet if it has no table. */
+	above: SheetRow[];
+	tables: Table[];
+}
+
+export function headingsIn(cells: Cell[]): string[] {
+	return cells.slice(0, MAX_COLUMNS).map((cell) => textOf(cell).replace(/\s+/g, ' ').trim());
+}
+
+function isFigure(cell: Cell): boolean {
+	return typeof cell === 'object' || (cell.length < 30 && /^[^\d(]{0,4}\d[\d\s.,']*\D{0,4}$/.test(cell));
+}
+
+function fieldsIn(headings: string[], { chosen }: ColumnChoices, isStrict: boolean): Field[] {
+	const known = headings.flatMap(meaningsOf).filter(({ isLoose }) => !(isStrict && isLoose));
+	const named = (Object.keys(chosen) as Field[]).filter((field) => {
+		const column = findChosen(headings, String(chosen[field]));
+		// Every row has a column C, so a letter counts only where the cell could be a heading.
+		return column !== undefined && /^\p{L}/u.test(headings[column]);
+	});
+	return [...known.map(({ field }) => field), ...named];
+}
+
+function hasNameAndValue(fields: Field[], { chosen }: ColumnChoices): boolean {
+	const isValue = (field: Field): boolean =>
+		VALUES.includes(field) || (field in chosen && !NAMES.includes(field));
+	return fields.some((field) => NAMES.includes(field)) && fields.some(isValue);
+}
+
+/** "Price" may be spread over "Cost" and "Retail" in the row below. Returns the two rows as one. */
+function withSubheadings(headings: string[], below: SheetRow | undefined): string[] | undefined {
+	if (!below || below.cells.some(isFigure)) return undefined;
+	const lower = headingsIn(below.cells);
+	const isOwn = (column: number): boolean => !!lower[column] && lower[column] !== headings[column];
+	const isSpread = lower.some((_, at) => !headings[at] && isOwn(at) && at > 0 && isOwn(at - 1));
+	const hasName = headings.some(
+		(heading, at) => isOwn(at) && meaningsOf(heading).some(({ field }) => NAMES.includes(field)),
+	);
+	if (!isSpread || hasName) return undefined;
+	let upper = '';
+	return Array.from({ length: Math.max(headings.length, lower.length) }, (_, column) => {
+		upper = headings[column] || upper;
+		return isOwn(column) ? `${upper} ${lower[column]}`.trim() : (headings[column] ?? '');
+	});
+}
+
+/** Further down, a product must not pass for headings, so those have to be known word for word. */
+function startsAnotherTable(row: SheetRow, { headings }: Table, choices: ColumnChoices): boolean {
+	if (row.cells.some(isFigure) || row.cells.filter(isFilled).length < 2) return false;
+	const own = headingsIn(row.cells);
+	if (own.every((heading, column) => loosely(heading) === loosely(headings[column]))) return true;
+	const fields = fieldsIn(own, { ...choices, chosen: {} }, true);
+	return fields.includes('price') && hasNameAndValue(fields, choices);
+}
+
+export function findTables({ rows }: Sheet, choices: ColumnChoices): SheetTables {
+	const found: SheetTables = { above: [], tables: [] };
+	for (let index = 0; index < rows.length; index++) {
+		const row = rows[index];
+		const table = found.tables.at(-1);
+		const isHeadingRow = table
+			? startsAnotherTable(row, table, choices)
+			: index < MAX_ROWS_ABOVE &&
+				hasNameAndValue(fieldsIn(headingsIn(row.cells), choices, false), choices);
+		if (!isHeadingRow) {
+			(table?.rows ?? found.above).push(row);
+			continue;
+		}
+		const headings = headingsIn(row.cells);
+		const merged = withSubheadings(headings, rows[index + 1]);
+		if (merged) index++;
+		found.tables.push({ headingRow: row.number, headings: merged ?? headings, rows: [] });
+	}
+	return found;
+}

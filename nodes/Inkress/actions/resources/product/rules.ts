@@ -1,0 +1,83 @@
+// What must hold for a product's values, whichever operation writes them.
+import { CURRENCIES } from '../../../records/codes';
+import * as columns from '../../../records/columns';
+import { InkressError } from '../../../records/InkressError';
+import { at, type JsonObject } from '../../../records/json';
+import { refuse } from '../../../records/values';
+
+/** Inkress's own bounds, checked here so that a dry run meets them too. */
+export const MAX_LENGTHS = { Title: 96, Teaser: 512 };
+const MAX_PRICE = 300_000_000;
+export const SALE_PRICE = 'data.discounted_price';
+
+export function checkBounds(values: JsonObject): void {
+	for (const [label, most] of Object.entries(MAX_LENGTHS)) {
+		const text = String(values[label.toLowerCase()] ?? '');
+		if (text.length > most && [...text].length > most)
+			refuse(label, text, `is longer than ${most} characters`, 'Shorten it.');
+	}
+	if (Number(values.price) >= MAX_PRICE)
+		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');
+}
+
+/** What a price that names no currency is in. */
+export function currencyOf(product: JsonObject | undefined): string {
+	return String((product && columns.currency.read(product)) ?? 'JMD');
+}
+
+/** A number that stays as it is under a new currency would change what the product costs. */
+function checkNewCurrency(product: JsonObject, values: JsonObject): void {
+	const hasSale = Number(at(product, SALE_PRICE)) > 0;
+	const lacking =
+		values.price === undefined
+			? 'Price'
+			: hasSale && at(values, SALE_PRICE) === undefined && 'Discounted Price';
+	if (!lacking) return;
+	throw new InkressError(
+		'invalid_value',
+		`The product is in ${currencyOf(product)}, and the row has another currency but no '${lacking}'`,
+		'Give both prices in the new currency. A discounted price of 0 ends a sale.',
+	);
+}
+
+/** Adds the row's currency, unless the row has no price for it to apply to. */
+export function inCurrency(
+	values: JsonObject,
+	currencyId: number,
+	product: JsonObject | undefined,
+): JsonObject {
+	if (product && values.price === undefined && !at(values, SALE_PRICE)) return values;
+	if (product && currencyId !== CURRENCIES.codeOf(currencyOf(product)))
+		checkNewCurrency(product, values);
+	return { ...values, currency_id: currencyId };
+}
+
+export interface Implied {
+	values: JsonObject;
+	/** Says why, in a sentence each. */
+	notes: string[];
+}
+
+/**
+ * The further changes without which `changes` would not have the effect that they seem to have.
+ * Inkress charges any discounted price, even one above the price, and ignores the stock of an unlimited product.
+ */
+export function impliedBy(changes: JsonObject, product: JsonObject | undefined): Implied {
+	const implied: Implied = { values: {}, notes: [] };
+	const isGiven = (path: string): boolean => at(changes, path) !== undefined;
+	const [price, sale] = ['price', SALE_PRICE].map((path) =>
+		Number(at(isGiven(path) ? changes : product, path)),
+	);
+	if ((isGiven('price') || isGiven(SALE_PRICE)) && sale > price) {
+		implied.values.data = { discounted_price: 0 };
+		implied.notes.push(
+			`The sale price of ${sale} is above the price of ${price}, so there is no sale and customers pay ${price}.`,
+		);
+	}
+	if (typeof changes.units_remaining === 'number' && !isGiven('unlimited')) {
+		implied.values.unlimited = false;
+		if (product?.unlimited === true)
+			implied.notes.push('Its stock was unlimited, and is counted from now on.');
+	}
+	return implied;
+}
