@@ -1,8 +1,10 @@
-// Importing a price list again, with our node and with two HTTP Request nodes.
+// Importing a price list again: as items with our node and with two HTTP Request nodes, and as a file.
 import { strictEqual } from 'node:assert';
+import { randomUUID } from 'node:crypto';
 
 import type { INode } from 'n8n-workflow';
 
+import { node } from '../n8n/workflows.cts';
 import type { Bench, Work } from './Bench.cts';
 import { CALL_LATENCY_MS, httpRequest, inkress, publishJob } from './jobs.cts';
 
@@ -36,9 +38,13 @@ async function importing(bench: Bench, ...nodes: INode[]): Promise<Work> {
 	};
 }
 
-export async function importWithPack(bench: Bench): Promise<Work> {
+function createOrUpdate(): INode {
 	const row = { sku: '={{ $json.SKU }}', title: '={{ $json.Title }}', price: '={{ $json.Price }}' };
-	return await importing(bench, inkress({ resource: 'product', operation: 'upsert', ...row }));
+	return inkress({ resource: 'product', operation: 'upsert', ...row });
+}
+
+export async function importWithPack(bench: Bench): Promise<Work> {
+	return await importing(bench, createOrUpdate());
 }
 
 /** Inkress cannot search by SKU, so the look-up is by title. */
@@ -56,4 +62,33 @@ export async function importWithHttpRequest(bench: Bench): Promise<Work> {
 			jsonBody,
 		}),
 	);
+}
+
+/** Sends the list as a CSV file, in which each run changes the price of one row in 100. */
+async function uploading(bench: Bench, ...nodes: INode[]): Promise<Work> {
+	const path = randomUUID();
+	const hook = { path, httpMethod: 'POST', responseMode: 'lastNode', responseData: 'noData' };
+	const start = node('File', 'n8n-nodes-base.webhook', hook, { typeVersion: 2, webhookId: path });
+	await bench.publish([start, ...nodes], { saveDataSuccessExecution: 'none' });
+	return async () => {
+		const products = bench.simulator.world.rows('products');
+		const prices = products.map(({ price }, n) => Number(price) + Number(n % 100 === 0));
+		const lines = products.map(({ title }, n) => `P-${n},${String(title)},${prices[n]}`);
+		const body = new FormData();
+		body.set('data', new File([`SKU,Title,Price\n${lines.join('\n')}`], 'prices.csv', { type: 'text/csv' }));
+		bench.resetTraffic(CALL_LATENCY_MS);
+		const reply = await fetch(`${bench.n8n.url}/webhook/${path}`, { method: 'POST', body });
+		strictEqual(reply.status, 200, await reply.text());
+		strictEqual(products.filter(({ price }, n) => price !== prices[n]).length, 0);
+		return bench.simulator.traffic.peakInFlight;
+	};
+}
+
+export async function uploadToImport(bench: Bench): Promise<Work> {
+	return await uploading(bench, inkress({ resource: 'product', operation: 'import' }));
+}
+
+export async function uploadToExtractFromFile(bench: Bench): Promise<Work> {
+	const extract = node('Read', 'n8n-nodes-base.extractFromFile', { operation: 'csv' }, { typeVersion: 1.1 });
+	return await uploading(bench, extract, createOrUpdate());
 }

@@ -1,4 +1,4 @@
-// npm run bench [-- create limited list import waiting catch-up events events-lazy] [--quick]
+// npm run bench [-- create limited list import file waiting catch-up events events-lazy] [--quick]
 import { cpus } from 'node:os';
 
 import { exitOnSignals } from '../n8n/Process.cts';
@@ -16,7 +16,7 @@ import {
 	receiveWithPack,
 	receiveWithWebhookNode,
 } from './events.cts';
-import { importWithHttpRequest, importWithPack, stockProducts } from './priceList.cts';
+import { importWithHttpRequest, importWithPack, stockProducts, uploadToExtractFromFile, uploadToImport } from './priceList.cts';
 import { waitForPayments } from './waiting.cts';
 
 /** The same as `events`, in an n8n that starts an expression sandbox only when one is needed. */
@@ -161,6 +161,18 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 		if (isQuick) return;
 		stockProducts(bench, 20_000);
 		scaling('Import 2000 to 20000', ours, (await compare(bench, 'Import 20000', { pack }))[0]);
+	},
+
+	async file(bench) {
+		const [pack, peer] = [await uploadToImport(bench), await uploadToExtractFromFile(bench)];
+		stockProducts(bench, 2000);
+		for (const warmUp of [pack, peer]) await warmUp();
+		const [small] = await compare(bench, 'File of 2000', { pack });
+		stockProducts(bench, 20_000);
+		const [ours, extracted] = await compare(bench, 'File of 20000', { pack, 'Extract From File': peer });
+		atLeast('File of 20000, speed against Extract From File', extracted.seconds / ours.seconds, 2);
+		scaling('File of 2000 to 20000', small, ours);
+		console.log(`  Profile of the pack: ${await bench.profile(pack)}`);
 	},
 
 	waiting: measureWaiting,

@@ -5,7 +5,8 @@ import { isBlank } from '../records/values';
 import type { Parameters } from './form';
 
 const COLUMN = /[$.]json(?:\.([\p{L}\p{N}_$]+)|\[(['"])([^'"]+)\2\])/u;
-const IN_NODE = "In the Extract From File node's options";
+const IN_NODE =
+	"Give the file itself to 'Product: Import Price List'. Or, in the Extract From File node's options";
 
 const loose = (name: string): string => name.toLowerCase().replace(/[\s\p{Cf}\uFFFD"_:*-]/gu, '');
 

@@ -1,0 +1,149 @@
+// Product: Import Price List, from the file to the catalogue and the report.
+import { Container } from '@n8n/di';
+import { BinaryDataService } from 'n8n-core';
+
+import { chain, node } from '../../../../../dev/n8n/workflows.cts';
+import { skipPauses } from '../../../../support/clock.cts';
+import { startingWith } from '../../../../support/engine.cts';
+import { action, numbered } from '../../../../support/parameters.cts';
+import { xlsx } from '../../../../support/priceLists.cts';
+import { useStand } from '../../../../support/Stand.cts';
+
+Container.set(BinaryDataService, { getAsBuffer: async ({ data }) => Buffer.from(data, 'base64') });
+const stand = useStand();
+beforeEach(() => skipPauses());
+
+async function run(files, options = {}, parameters = {}) {
+	const step = action('product.import', { options, ...parameters });
+	const workflow = stand.build(chain('test', step, node('Next', 'pass')));
+	const toItem = (file) => ({
+		json: {},
+		binary: { File: { mimeType: 'text/csv', data: Buffer.from(file).toString('base64') } },
+	});
+	stand.traffic.log.length = 0;
+	return await stand.execute(workflow, startingWith(workflow, [files].flat(), toItem));
+}
+async function report(...given) {
+	const { error, items } = await run(...given);
+	expect(items).toHaveLength(error ? 0 : 1);
+	return error ? `${error.message} | ${error.description}` : items[0];
+}
+const products = () => stand.rows('products');
+const writes = () => stand.traffic.log.filter(({ key }) => key);
+const stock = (title, sku, more = {}) =>
+	stand.sim.world.insert('products', {
+		...{ title, price: 500, currency_id: 1, status: 2, public: true, unlimited: true },
+		...{ data: { sku }, ...more },
+	});
+
+const LIST = 'Kay’s shop\nSKU,Title,Price (JMD),Qty,Shelf\nCups\n007,Mug,600,-2,a\n8,Jug,900,4,b\n9,Cup,ask,1,c';
+
+test('good rows are imported, the report tells each, and the same file again writes nothing', async () => {
+	const [mug, plate] = [stock('Mug', '007', { units_remaining: 0 }), stock('Plate', 'P')];
+	const preview = await report(LIST, { dryRun: true });
+	expect(writes()).toEqual([]);
+	const real = await report(LIST);
+
+	expect(real).toMatchObject({
+		...{ created: 1, updated: 1, unchanged: 0, skipped: 2, refused: 1, ignored_columns: ['Shelf'] },
+		rows: [
+			{ row: 1, change: 'skipped' },
+			{ row: 3, change: 'skipped' },
+			{
+				...{ row: 4, id: mug.id, change: 'updated' },
+				changes: [
+					{ field: 'price', old: 500, new: 600 },
+					{ field: 'unlimited', old: true, new: false },
+				],
+				notes: [expect.stringContaining('-2'), expect.stringContaining('counted from now on')],
+			},
+			{ row: 5, change: 'created' },
+			{ row: 6, change: 'refused', reason: expect.stringContaining(`'Price (JMD)' is "ask"`) },
+		],
+		missing: [{ id: plate.id, sku: 'P', hidden: false }],
+	});
+	expect(real.columns).toContainEqual({ field: 'price', heading: 'Price (JMD)', letter: 'C', sheet: null });
+	expect(real.text).toContain('- Row 4, Mug (007): price 500 → 600');
+	expect(preview.rows.map(({ change }) => change)).toEqual(real.rows.map(({ change }) => change));
+	expect(products()[2]).toMatchObject({ price: 900, units_remaining: 4, unlimited: false });
+	expect([await report(LIST), writes()]).toMatchObject([{ unchanged: 2 }, []]);
+});
+
+test('nothing is written when no row can be used, or when a refusal is set to stop', async () => {
+	expect(await report('Item,Price\nMug,0')).toMatch(/No row .* In row 2: .*give the product away/);
+	expect(await report(LIST, { whenRowRefused: 'stop' })).toMatch(/In row 6.*Nothing was changed/);
+	expect(await report('SKU,Price\n1,5\n1,6')).toContain('row 2 (SKU "1") and row 3');
+	expect(products()).toEqual([]);
+});
+
+test('an emptied sale price ends the sale, and so does a price that falls below it', async () => {
+	const onSale = (sku) => stock(sku, sku, { price: 1000, data: { sku, discounted_price: 800 } });
+	['A', 'B', 'C'].forEach(onSale);
+	await report('SKU,Price,Sale price\nA,1000,');
+	expect((await report('SKU,Price\nB,600\nC,900')).text).toContain('customers pay 600');
+	expect(products().map(({ data }) => data.discounted_price)).toEqual([0, 0, 800]);
+});
+
+test("the list's currency wins over the node's, which wins over the product's", async () => {
+	stock('Mug', 'A', { currency_id: 2 });
+	await report('SKU,Price\nA,7');
+	await report('Item,Price\nJug,US$5\nCup,700', {}, { currency: 'JMD' });
+	expect(Object.fromEntries(products().map((one) => [one.title, one.currency_id]))).toEqual({ Mug: 2, Jug: 2, Cup: 1 });
+});
+
+test('rows without a SKU match on title, and categories match on name or are made once', async () => {
+	const sauces = stand.sim.world.insert('categories', { name: 'Sauces', kind: 1 });
+	const sauce = stock("Mama's sauce");
+	const file = 'Item,Price,Category\nMama’s  sauce,5,sauces\nTee,6,Men > Tops\nVest,7,Men > Tops\nOdd,0,Unused';
+	expect((await report(file)).text).toContain('category none → Sauces');
+	expect(sauce).toMatchObject({ title: "Mama's sauce", price: 5, category_id: sauces.id });
+	const [, men, tops, ...others] = stand.rows('categories');
+	expect([men.name, tops.parent_id, others]).toEqual(['Men', men.id, []]);
+	expect(products().slice(1)).toMatchObject(Array(2).fill({ category_id: tops.id }));
+	expect([await report(file), writes()]).toMatchObject([{ unchanged: 3 }, []]);
+});
+
+test('missing products are hidden and come back, but not those of refused rows, nor most of the shop', async () => {
+	['A', 'B', 'C', 'D'].forEach((sku) => stock(sku, sku));
+	const hide = { missingProducts: 'hide' };
+	const shown = () => products().map((product) => product.public);
+	expect(await report('SKU,Price\nA,1', hide)).toContain('lacks 3 of the 4');
+	expect(await report('SKU,Price\nA,1\nB,1\nC,1\n#REF!,1', hide)).toMatchObject({ hidden: 0 });
+	expect(await report('SKU,Price\nA,1\nB,1\nC,ask', hide)).toMatchObject({ hidden: 1 });
+	expect(shown()).toEqual([true, true, true, false]);
+	products()[0].public = false;
+	await report('SKU,Price\nA,1\nD,1');
+	expect(shown()).toEqual([false, true, true, true]);
+});
+
+test('cells stay text in the report', async () => {
+	const { html, text } = await report('Item,Price\n<img src=x>{{ 1 }},5\nMug,"a\n- Row 9"');
+	expect(html).toContain('&#60;img src=x&#62;&#123;&#123; 1');
+	expect(text).not.toContain('\n- Row 9');
+});
+
+test('a row that Inkress refuses costs only itself, and an outage fails the run and says how far it got', async () => {
+	stand.traffic.fail('POST /products', 'refuse', 1, ({ body }) => body.title === 'Jug');
+	expect(await report('Item,Price\nMug,1\nJug,2')).toMatchObject({ created: 1, refused: 1 });
+	stand.traffic.fail('POST /products', 'crash-after-commit', 1, ({ body }) => body.title === 'Pot');
+	const failed = await run('Item,Price\nCup,1\nPot,2', { maxRetries: 0, concurrency: 1 });
+	expect(failed.error.message).toContain("stopped partway, with at least 1 of the list's rows");
+	expect((await failed.retry()).items).toMatchObject([{ unchanged: 2 }]);
+	expect(products()).toHaveLength(3);
+});
+
+test('two imports at once make each product and category once', async () => {
+	const file = (price) => `Item,Price,Category\nMug,${price},Cups\nJug,${price},Cups`;
+	await Promise.all([report(file(5)), report(file(6))]);
+	expect([products().length, stand.rows('categories').length]).toEqual([2, 1]);
+});
+
+test('several files are one list, and so are the items of a sheet node', async () => {
+	const files = ['Item,Price\nMug,1', xlsx([['Item', 'Price'], ['Jug', 2]])];
+	expect(await report(files)).toMatchObject({ created: 2 });
+	const items = [{ row_number: 7, Item: 'Mug', Price: 1.5 }, { row_number: 8, Item: 'Jug' }];
+	expect(await stand.all('product.import', { source: 'items' }, { items })).toMatchObject([
+		{ unchanged: 1, ignored_columns: [], rows: [{ row: 7, changes: [{ old: 1, new: 1.5 }] }] },
+	]);
+	expect(await stand.refusal('product.import', {}, { items: numbered(2) })).toContain("'Input Items'");
+});
