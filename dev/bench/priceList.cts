@@ -75,7 +75,10 @@ async function uploading(bench: Bench, ...nodes: INode[]): Promise<Work> {
 		const prices = products.map(({ price }, n) => Number(price) + Number(n % 100 === 0));
 		const lines = products.map(({ title }, n) => `P-${n},${String(title)},${prices[n]}`);
 		const body = new FormData();
-		body.set('data', new File([`SKU,Title,Price\n${lines.join('\n')}`], 'prices.csv', { type: 'text/csv' }));
+		body.set(
+			'data',
+			new File([`SKU,Title,Price\n${lines.join('\n')}`], 'prices.csv', { type: 'text/csv' }),
+		);
 		bench.resetTraffic(CALL_LATENCY_MS);
 		const reply = await fetch(`${bench.n8n.url}/webhook/${path}`, { method: 'POST', body });
 		strictEqual(reply.status, 200, await reply.text());
@@ -89,6 +92,11 @@ export async function uploadToImport(bench: Bench): Promise<Work> {
 }
 
 export async function uploadToExtractFromFile(bench: Bench): Promise<Work> {
-	const extract = node('Read', 'n8n-nodes-base.extractFromFile', { operation: 'csv' }, { typeVersion: 1.1 });
+	const extract = node(
+		'Read',
+		'n8n-nodes-base.extractFromFile',
+		{ operation: 'csv' },
+		{ typeVersion: 1.1 },
+	);
 	return await uploading(bench, extract, createOrUpdate());
 }

@@ -169,7 +169,10 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 		for (const warmUp of [pack, peer]) await warmUp();
 		const [small] = await compare(bench, 'File of 2000', { pack });
 		stockProducts(bench, 20_000);
-		const [ours, extracted] = await compare(bench, 'File of 20000', { pack, 'Extract From File': peer });
+		const [ours, extracted] = await compare(bench, 'File of 20000', {
+			pack,
+			'Extract From File': peer,
+		});
 		atLeast('File of 20000, speed against Extract From File', extracted.seconds / ours.seconds, 2);
 		scaling('File of 2000 to 20000', small, ours);
 		console.log(`  Profile of the pack: ${await bench.profile(pack)}`);

@@ -5,7 +5,8 @@ import { isWanted, readList } from '../../nodes/Inkress/actions/resources/produc
 import { countHeadings } from '../../nodes/Inkress/actions/resources/product/import/list/headings';
 import { Budget, columnLetter, readFile } from '../../nodes/Inkress/records/sheets';
 
-const escaped = (text) => String(text).replace(/[&<>"]|[^\0-\uffff]/gu, (sign) => `&#${sign.codePointAt(0)};`);
+const escaped = (text) =>
+	String(text).replace(/[&<>"]|[^\0-\uffff]/gu, (sign) => `&#${sign.codePointAt(0)};`);
 const links = (targets) =>
 	`<Relationships>${targets.map(([type, target], at) => `<Relationship Id="r${at}" Type="x/${type}" Target="${target}"/>`).join('')}</Relationships>`;
 
@@ -20,7 +21,8 @@ export function workbookFiles(sheets, { inline = false } = {}) {
 		if (cell.xml) return `<c r="${reference}" t="${cell.type ?? 'n'}">${cell.xml}</c>`;
 		if (typeof cell === 'string' && inline)
 			return `<c r="${reference}" t="inlineStr"><is><t>${escaped(cell)}</t></is></c>`;
-		if (typeof cell === 'string') return `<c r="${reference}" t="s"><v>${texts.push(cell) - 1}</v></c>`;
+		if (typeof cell === 'string')
+			return `<c r="${reference}" t="s"><v>${texts.push(cell) - 1}</v></c>`;
 		const style = cell.format ? formats.push(cell.format) - 1 : 0;
 		return `<c r="${reference}" s="${style}"><v>${cell.value ?? cell}</v></c>`;
 	};

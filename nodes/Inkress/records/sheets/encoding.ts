@@ -70,7 +70,11 @@ function decodeLegacy(bytes: Buffer): Decoded {
 		refuseFile('The file is in an encoding whose letters cannot be read with certainty');
 
 	const [{ name, page }] = Object.entries(CODE_PAGES)
-		.map(([name, page]) => ({ name, page, score: fromCodePage(sample, page).match(LIKELY)?.length }))
+		.map(([name, page]) => ({
+			name,
+			page,
+			score: fromCodePage(sample, page).match(LIKELY)?.length,
+		}))
 		.sort((a, b) => (b.score ?? 0) - (a.score ?? 0));
 	const text = latin1.replace(
 		/[\x80-\xff][^\r\n]{0,9999}/g,

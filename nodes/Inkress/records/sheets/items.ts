@@ -12,7 +12,9 @@ function cellOf(value: unknown): Cell {
 		return { kind: 'date', number: NaN, text: String(value.toJSON()).slice(0, 10) };
 	// Airtable and Baserow give pictures and choices as lists of objects.
 	const first: unknown = Array.isArray(value) ? value[0] : value;
-	return String((isObject(first) ? firstOf(first, 'url', 'value', 'name') : null) ?? first ?? '').trim();
+	return String(
+		(isObject(first) ? firstOf(first, 'url', 'value', 'name') : null) ?? first ?? '',
+	).trim();
 }
 
 /** The items' keys become row 1. They are a title and not headings if the sheet begins with one. */

@@ -38,7 +38,9 @@ function widened(fields: number[], extra: Buffer): number[] {
 	let at = 0;
 	while (extra.readUInt16LE(at) !== 1) at += 4 + extra.readUInt16LE(at + 2);
 	at -= 4;
-	return fields.map((value) => (value === IN_ZIP64 ? Number(extra.readBigUInt64LE((at += 8))) : value));
+	return fields.map((value) =>
+		value === IN_ZIP64 ? Number(extra.readBigUInt64LE((at += 8))) : value,
+	);
 }
 
 function readDirectory(zip: Buffer): Map<string, Entry> {

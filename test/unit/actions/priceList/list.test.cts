@@ -19,7 +19,10 @@ describe('columns', () => {
 		['Free delivery over US$50\nItem,Price\nMug,9', {}],
 		['Item,Price,Status\nMug,9,Sold out', { stock: 0 }],
 		['Item,Price,Published\nMug,9,1', { status: 'published' }],
-		['Product/Service Name,Type,Sales Price / Rate,Purchase Cost,Quantity On Hand\nMug,Inventory,9,1,4', { stock: 4 }],
+		[
+			'Product/Service Name,Type,Sales Price / Rate,Purchase Cost,Quantity On Hand\nMug,Inventory,9,1,4',
+			{ stock: 4 },
+		],
 	])('%j', (file, more) => {
 		expect(rowsIn(file).at(-1)).toEqual({ title: 'Mug', price: 9, ...more });
 	});
@@ -34,7 +37,9 @@ describe('columns', () => {
 			{ currency: 'USD' },
 		])
 			expect(rowsIn(file, choice)).toEqual([{ title: 'Mug', price: 6, currency: 'USD' }]);
-		expect(() => listIn('Item,Price\nMug,5', { chosen: { stock: 'Left' } })).toThrow('no column "Left"');
+		expect(() => listIn('Item,Price\nMug,5', { chosen: { stock: 'Left' } })).toThrow(
+			'no column "Left"',
+		);
 	});
 
 	test.each([
@@ -67,6 +72,7 @@ test.each([
 	['1.500', '1', about('could mean 1500 or 1.5')],
 	['5', '1.500', about('thousands or decimals')],
 	['5', '2 dozen', about('not a number of units')],
+	['n/a', '1', about('"n/a", which is not an amount')],
 	['0.00', '1', about('give the product away')],
 	['€5', '1', about('other than JMD and USD')],
 ])('the price %s with the stock %s', (price, stock, expected) => {
@@ -83,7 +89,13 @@ describe('exports', () => {
 			'rug,,,,,,,,,,,,,,https://example.test/b.jpg,',
 			'mat,Mat,,,FALSE,Default Title,,,0,deny,5,,,,,draft',
 		);
-		const rug = { description: 'Soft & warm', category: ['Rugs'], image: 'https://example.test/a.jpg', status: 'published', isPublic: true };
+		const rug = {
+			description: 'Soft & warm',
+			category: ['Rugs'],
+			image: 'https://example.test/a.jpg',
+			status: 'published',
+			isPublic: true,
+		};
 		expect(rowsIn(file)).toEqual([
 			{ ...rug, sku: 'R-1', title: 'Area rug - Wool', price: 100, sale: 80, stock: 3 },
 			{ ...rug, title: 'Area rug - Jute', price: 60, sale: 0, stock: 'unlimited' },
@@ -100,7 +112,12 @@ describe('exports', () => {
 			'6,variation,T-B,Tee,1,2026-01-31 23:59:59,0,,8,10,,,id:4,Blue',
 			'7,"simple, virtual",C,Cap,-1,,1,4,,6,,,,Red',
 		);
-		const tee = { price: 10, status: 'published', category: ['Clothing', 'Tees'], image: 'https://example.test/a.jpg' };
+		const tee = {
+			price: 10,
+			status: 'published',
+			category: ['Clothing', 'Tees'],
+			image: 'https://example.test/a.jpg',
+		};
 		expect(rowsIn(file)).toEqual([
 			'skipped',
 			{ ...tee, sku: 'T-R', title: 'Tee - Red', sale: 8, stock: 'in' },
@@ -115,7 +132,9 @@ describe('exports', () => {
 			'Tea,Regular,1,Hot,5,4,1,N,3,,9,20',
 			'Tea,Large,2,Hot,7,,1,Y,3,8,9,20',
 		);
-		expect(() => listIn(file)).toThrow('"Current Quantity Bay" (column I) and "Current Quantity Hill"');
+		expect(() => listIn(file)).toThrow(
+			'"Current Quantity Bay" (column I) and "Current Quantity Hill"',
+		);
 		expect(rowsIn(file, { chosen: { stock: 'Current Quantity Bay' } })).toMatchObject([
 			{ title: 'Tea', price: 5, sale: 4, stock: 3, category: ['Hot'], isArchived: false },
 			{ title: 'Tea - Large', price: 7, stock: 8, isArchived: true },
@@ -138,7 +157,10 @@ describe('exports', () => {
 	test('Wix', () => {
 		const file = lines(
 			'handleId,fieldType,name,collection,sku,price,surcharge,visible,discountMode,discountValue,inventory,productOptionDescription1',
-			...['p1,Product,Oil,Bath;Gifts,,0.0,,true,PERCENT,10,InStock,S;L', 'p1,Variant,,,,,20.0,true,,,4,S'],
+			...[
+				'p1,Product,Oil,Bath;Gifts,,0.0,,true,PERCENT,10,InStock,S;L',
+				'p1,Variant,,,,,20.0,true,,,4,S',
+			],
 			'p2,Product,Soap,,,3.0,,false,PERCENT,0.0,OutOfStock,',
 		);
 		expect(rowsIn(file)).toEqual([
@@ -151,9 +173,15 @@ describe('exports', () => {
 
 test('sizes tell namesakes apart, and long titles stay different when they are shortened', () => {
 	const titlesIn = (file) => rowsIn(file).map(({ title }) => title);
-	expect(titlesIn('Item,Size,Price\nRum,1L,9\n,2L,16\nGin,1L,8')).toEqual(['Rum - 1L', 'Rum - 2L', 'Gin']);
+	expect(titlesIn('Item,Size,Price\nRum,1L,9\n,2L,16\nGin,1L,8')).toEqual([
+		'Rum - 1L',
+		'Rum - 2L',
+		'Gin',
+	]);
 	const long = (middle) => `${'a'.repeat(90)}${middle}${'z'.repeat(20)}`;
-	const titles = titlesIn(`Item,Variant,Price\n${long('x')},Red,1\n${long('x')},Blue,1\n${long('y')},Red,1`);
+	const titles = titlesIn(
+		`Item,Variant,Price\n${long('x')},Red,1\n${long('x')},Blue,1\n${long('y')},Red,1`,
+	);
 	expect([new Set(titles).size, ...titles.map(({ length }) => length)]).toEqual([3, 96, 96, 96]);
 	expect(titles[1]).toMatch(/z - Blue$/);
 });

@@ -6,11 +6,25 @@ import { csv, listIn, rowsIn, workbookFiles, zipped } from '../../../support/pri
 import { searchRuns } from '../../../support/search.cts';
 
 const oneOf = fc.constantFrom;
-const WORDS = ['Mug', 'café', 'Mama’s', '12"', 'hot, red', 'a;b', 'Total', '&', '<b>', 'Price', '½'];
+const WORDS = [
+	'Mug',
+	'café',
+	'Mama’s',
+	'12"',
+	'hot, red',
+	'a;b',
+	'Total',
+	'&',
+	'<b>',
+	'Price',
+	'½',
+];
 const products = fc.uniqueArray(
 	fc.record({
 		sku: fc.tuple(oneOf('00', 'A-', 'x'), fc.nat(999)).map((parts) => parts.join('')),
-		title: fc.array(oneOf(...WORDS), { minLength: 1, maxLength: 3 }).map((some) => `Big ${some.join(' ')}`),
+		title: fc
+			.array(oneOf(...WORDS), { minLength: 1, maxLength: 3 })
+			.map((some) => `Big ${some.join(' ')}`),
 		price: fc.integer({ min: 1, max: 200_000_000 }).map((cents) => cents / 100),
 		stock: fc.nat(5000),
 	}),
@@ -50,7 +64,9 @@ function save(catalogue, form) {
 		isWorkbook
 			? value
 			: mark +
-				value.toLocaleString(locale, { useGrouping, minimumFractionDigits }).replace(/\u202f/g, '\u00a0');
+				value
+					.toLocaleString(locale, { useGrouping, minimumFractionDigits })
+					.replace(/\u202f/g, '\u00a0');
 	const table = [
 		form.headings,
 		...catalogue.map(({ sku, title, price, stock }) => [
@@ -100,12 +116,22 @@ test('a file that is cut or altered gives a result or a message', () => {
 });
 
 test('so does a sound archive with spoiled XML', () => {
-	const rows = [['SKU', 'Item', 'Price'], [{ value: 7, format: '000' }, 'Mug', 5], ['8', 'Jug']];
+	const rows = [
+		['SKU', 'Item', 'Price'],
+		[{ value: 7, format: '000' }, 'Mug', 5],
+		['8', 'Jug'],
+	];
 	const after = '<mergeCells><mergeCell ref="C2:C3"/></mergeCells>';
 	const files = workbookFiles([{ rows, after }]);
 	const property = fc.property(oneOf(...Object.keys(files)), damage, (name, { edits, cut }) =>
 		expectResultOrMessage(
-			zipped({ ...files, [name]: spoil(files[name], { edits: edits.slice(0, 2), cut: edits.length ? null : cut }) }, 0),
+			zipped(
+				{
+					...files,
+					[name]: spoil(files[name], { edits: edits.slice(0, 2), cut: edits.length ? null : cut }),
+				},
+				0,
+			),
 		),
 	);
 	fc.assert(property, searchRuns(400));

@@ -7,7 +7,10 @@ const bytes = (text) => Buffer.from(text, 'latin1');
 test.each([
 	['Windows-1252', bytes('Item,Price\nMama\x92s caf\xe9,5')],
 	['Mac Roman', bytes('Item,Price\rMama\xd5s caf\x8e,5')],
-	['UTF-8 and Windows-1252 mixed', bytes('Item,Price\nMama\xe2\x80\x99s caf\xc3\xa9,5\nPur\xe9e,6')],
+	[
+		'UTF-8 and Windows-1252 mixed',
+		bytes('Item,Price\nMama\xe2\x80\x99s caf\xc3\xa9,5\nPur\xe9e,6'),
+	],
 	['UTF-16 with no mark', Buffer.from('Item\tPrice\r\nMama’s café\t5', 'utf16le')],
 	['UTF-16, big end first', Buffer.from('\uFEFFItem,Price\nMama’s café,5', 'utf16le').swap16()],
 ])('%s keeps every letter', (_name, file) => {
@@ -23,7 +26,8 @@ test('an inferred encoding is named, and another alphabet is refused', () => {
 });
 
 test("loose text is read, under the spreadsheet's row numbers", () => {
-	const file = 'sep=;\r\nSKU;Title;Price;Stock\n   \r="007";Pizza 12" large;900\r\n\n8; "A;\n b" ;5;1;\n9;Jug;6';
+	const file =
+		'sep=;\r\nSKU;Title;Price;Stock\n   \r="007";Pizza 12" large;900\r\n\n8; "A;\n b" ;5;1;\n9;Jug;6';
 	expect(listIn(file.replace('A;\n', 'A; \n')).rows).toMatchObject([
 		{ row: 3, sku: '007', title: 'Pizza 12" large', listing: { price: 900 } },
 		{ row: 5, title: 'A; b', listing: { price: 5, stock: 1 } },
@@ -60,9 +64,19 @@ describe('a workbook', () => {
 		[['007', 'Mug', { value: 900, format: '[$J$-2009]#,##0' }], { ...MUG, currency: 'JMD' }],
 		[['007', 'Mug', { value: 900, format: '[$$-409]#,##0.00;[Red]-0' }], MUG],
 		[['007', 'Mug', { xml: '<f>A9*2</f><v>899.99999999999989</v>' }], MUG],
-		[['007', { type: 'inlineStr', xml: '<is><r><t>M</t></r><r><t>ug</t></r><rPh><t>x</t></rPh></is>' }, 900], MUG],
+		[
+			[
+				'007',
+				{ type: 'inlineStr', xml: '<is><r><t>M</t></r><r><t>ug</t></r><rPh><t>x</t></rPh></is>' },
+				900,
+			],
+			MUG,
+		],
 		[['007', 'Mug 🍵', 1.5], { ...MUG, title: 'Mug 🍵', price: 1.5 }],
-		[['007', 'Mug', { value: 900, format: '#,##0 [$€-407]' }], expect.stringContaining('other than JMD')],
+		[
+			['007', 'Mug', { value: 900, format: '#,##0 [$€-407]' }],
+			expect.stringContaining('other than JMD'),
+		],
 		[['007', 'Mug', { type: 'e', xml: '<v>#N/A</v>' }], expect.stringContaining('"#N/A"')],
 		[['007', 'Mug', { xml: '<f>A9*2</f>' }], expect.stringContaining('result was not saved')],
 		[[{ value: 46024, format: 'd-mmm' }, 'Mug', 900], expect.stringContaining('into a date')],
@@ -75,8 +89,20 @@ describe('a workbook', () => {
 		{ name: 'Notes', rows: [['Ring Kay']] },
 		{ name: 'Old', state: 'hidden', rows: [HEAD, ['007', 'Mug', 1]] },
 		{ name: 'Cups', rows: [[], HEAD, ['007', 'Mug', 900]] },
-		{ name: 'Jugs', rows: [['Price', 'Item'], [5, 'Jug']] },
-		{ name: 'Component Inventory', rows: [['SKU', 'Quantity'], ['C-1', 4]] },
+		{
+			name: 'Jugs',
+			rows: [
+				['Price', 'Item'],
+				[5, 'Jug'],
+			],
+		},
+		{
+			name: 'Component Inventory',
+			rows: [
+				['SKU', 'Quantity'],
+				['C-1', 4],
+			],
+		},
 	);
 
 	test('gives every visible sheet that has the headings, and names the others', () => {

@@ -16,7 +16,7 @@ const SCRIPT = `
 	};
 	const files = [
 		() => Buffer.alloc(31 * MB, 'a'),
-		() => head + '1,Mug,5\\n'.repeat(3_000_000),
+		() => head + '1,Mug,5\\n'.repeat(2_000_000),
 		() => head + ','.repeat(25 * MB) + 'x',
 		() => declaring(2000 * MB),
 		() => declaring(1000),

@@ -10,11 +10,7 @@ import { newProductDefaults } from './fields';
 import { impliedBy, SALE_PRICE } from './rules';
 
 /** The parameters as if the builder had added the implied changes to the collection `name`. */
-function withImplied(
-	parameters: Parameters,
-	name: string,
-	values: JsonObject,
-): Parameters {
+function withImplied(parameters: Parameters, name: string, values: JsonObject): Parameters {
 	const fields = {
 		...valuesOf(parameters, name),
 		...('unlimited' in values && { unlimited: values.unlimited }),

@@ -24,7 +24,8 @@ export const details = [
 	text('teaser', { description: 'A short summary, up to 512 characters' }),
 	amount('discountedPrice', {
 		to: 'data.discounted_price',
-		description: 'Charged in place of the price when above 0. One that is above the price ends the sale.',
+		description:
+			'Charged in place of the price when above 0. One that is above the price ends the sale.',
 	}),
 	coded('status', PRODUCT_STATUSES, { default: 'published' }),
 	flag('public', {

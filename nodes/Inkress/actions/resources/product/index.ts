@@ -14,7 +14,12 @@ import { importPriceList } from './import';
 import { byIdSkuOrTitle } from './target';
 import { upsertProduct } from './upsert';
 
-const resource: TableResource = { value: 'product', table: PRODUCTS, shape: PRODUCT, target: byIdSkuOrTitle };
+const resource: TableResource = {
+	value: 'product',
+	table: PRODUCTS,
+	shape: PRODUCT,
+	target: byIdSkuOrTitle,
+};
 const main = [title, price, currency];
 
 export const product: Resource = {
@@ -25,7 +30,10 @@ export const product: Resource = {
 		upsertProduct(resource),
 		adjustStock(resource),
 		importPriceList,
-		get(resource, 'Retrieve one product by its ID, SKU or title, with its stock and the price that is charged'),
+		get(
+			resource,
+			'Retrieve one product by its ID, SKU or title, with its stock and the price that is charged',
+		),
 		getMany(
 			resource,
 			'List products, filtered by title, status, category or date',
@@ -37,11 +45,7 @@ export const product: Resource = {
 			],
 			['price', 'title'],
 		),
-		updateProduct(resource, [
-			...main,
-			...details.map(notingImageSource),
-			sku,
-		]),
+		updateProduct(resource, [...main, ...details.map(notingImageSource), sku]),
 	],
 	pickers: {
 		product: {

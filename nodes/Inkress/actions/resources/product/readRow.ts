@@ -7,13 +7,7 @@ import { located } from '../../../parameters/locator';
 import { checkHeading, missingColumn, noSuchColumn } from '../../../parameters/sheetRows';
 import { CURRENCIES } from '../../../records/codes';
 import { at, type JsonObject } from '../../../records/json';
-import {
-	isBlank,
-	readChoice,
-	readCode,
-	readText,
-	REFUSE_DOUBTS,
-} from '../../../records/values';
+import { isBlank, readChoice, readCode, readText, REFUSE_DOUBTS } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
 import { createForm } from '../../table/operations';
 import * as fields from './fields';

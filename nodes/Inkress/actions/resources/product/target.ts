@@ -25,9 +25,7 @@ export const byIdSkuOrTitle: Target = {
 		if (mode !== 'sku' && mode !== 'title') return byId(PRODUCTS, readId(value, 'Product'), run);
 
 		const name =
-			mode === 'sku'
-				? { sku: readCode(value, 'Product') }
-				: { title: readText(value, 'Product') };
+			mode === 'sku' ? { sku: readCode(value, 'Product') } : { title: readText(value, 'Product') };
 		const find = async (): Promise<JsonObject> => {
 			const found = (await readCatalogue(run)).find(name);
 			if (found) return found;

@@ -106,8 +106,7 @@ function planRow(parameters: Parameters, run: Run): Plan {
 }
 
 export function upsertProduct(resource: TableResource): Operation {
-	const description =
-		'Add a product, or change the one that has its SKU or title if it differs';
+	const description = 'Add a product, or change the one that has its SKU or title if it differs';
 	return {
 		...writeOperation({ ...resource, shape }, 'upsert', 'Create or Update', description),
 		scopes: ['products:read', 'products:write'],

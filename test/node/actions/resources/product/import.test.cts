@@ -36,7 +36,8 @@ const stock = (title, sku, more = {}) =>
 		...{ data: { sku }, ...more },
 	});
 
-const LIST = 'Kay’s shop\nSKU,Title,Price (JMD),Qty,Shelf\nCups\n007,Mug,600,-2,a\n8,Jug,900,4,b\n9,Cup,ask,1,c';
+const LIST =
+	'Kay’s shop\nSKU,Title,Price (JMD),Qty,Shelf\nCups\n007,Mug,600,-2,a\n8,Jug,900,4,b\n9,Cup,ask,1,c';
 
 test('good rows are imported, the report tells each, and the same file again writes nothing', async () => {
 	const [mug, plate] = [stock('Mug', '007', { units_remaining: 0 }), stock('Plate', 'P')];
@@ -62,7 +63,12 @@ test('good rows are imported, the report tells each, and the same file again wri
 		],
 		missing: [{ id: plate.id, sku: 'P', hidden: false }],
 	});
-	expect(real.columns).toContainEqual({ field: 'price', heading: 'Price (JMD)', letter: 'C', sheet: null });
+	expect(real.columns).toContainEqual({
+		field: 'price',
+		heading: 'Price (JMD)',
+		letter: 'C',
+		sheet: null,
+	});
 	expect(real.text).toContain('- Row 4, Mug (007): price 500 → 600');
 	expect(preview.rows.map(({ change }) => change)).toEqual(real.rows.map(({ change }) => change));
 	expect(products()[2]).toMatchObject({ price: 900, units_remaining: 4, unlimited: false });
@@ -88,13 +94,18 @@ test("the list's currency wins over the node's, which wins over the product's", 
 	stock('Mug', 'A', { currency_id: 2 });
 	await report('SKU,Price\nA,7');
 	await report('Item,Price\nJug,US$5\nCup,700', {}, { currency: 'JMD' });
-	expect(Object.fromEntries(products().map((one) => [one.title, one.currency_id]))).toEqual({ Mug: 2, Jug: 2, Cup: 1 });
+	expect(Object.fromEntries(products().map((one) => [one.title, one.currency_id]))).toEqual({
+		Mug: 2,
+		Jug: 2,
+		Cup: 1,
+	});
 });
 
 test('rows without a SKU match on title, and categories match on name or are made once', async () => {
 	const sauces = stand.sim.world.insert('categories', { name: 'Sauces', kind: 1 });
 	const sauce = stock("Mama's sauce");
-	const file = 'Item,Price,Category\nMama’s  sauce,5,sauces\nTee,6,Men > Tops\nVest,7,Men > Tops\nOdd,0,Unused';
+	const file =
+		'Item,Price,Category\nMama’s  sauce,5,sauces\nTee,6,Men > Tops\nVest,7,Men > Tops\nOdd,0,Unused';
 	expect((await report(file)).text).toContain('category none → Sauces');
 	expect(sauce).toMatchObject({ title: "Mama's sauce", price: 5, category_id: sauces.id });
 	const [, men, tops, ...others] = stand.rows('categories');
@@ -139,11 +150,22 @@ test('two imports at once make each product and category once', async () => {
 });
 
 test('several files are one list, and so are the items of a sheet node', async () => {
-	const files = ['Item,Price\nMug,1', xlsx([['Item', 'Price'], ['Jug', 2]])];
+	const files = [
+		'Item,Price\nMug,1',
+		xlsx([
+			['Item', 'Price'],
+			['Jug', 2],
+		]),
+	];
 	expect(await report(files)).toMatchObject({ created: 2 });
-	const items = [{ row_number: 7, Item: 'Mug', Price: 1.5 }, { row_number: 8, Item: 'Jug' }];
+	const items = [
+		{ row_number: 7, Item: 'Mug', Price: 1.5 },
+		{ row_number: 8, Item: 'Jug' },
+	];
 	expect(await stand.all('product.import', { source: 'items' }, { items })).toMatchObject([
 		{ unchanged: 1, ignored_columns: [], rows: [{ row: 7, changes: [{ old: 1, new: 1.5 }] }] },
 	]);
-	expect(await stand.refusal('product.import', {}, { items: numbered(2) })).toContain("'Input Items'");
+	expect(await stand.refusal('product.import', {}, { items: numbered(2) })).toContain(
+		"'Input Items'",
+	);
 });

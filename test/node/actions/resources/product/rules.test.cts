@@ -9,14 +9,30 @@ const stand = useStand();
 beforeEach(() => skipPauses());
 const by = (mode, value) => ({ productId: { __rl: true, mode, value } });
 const stock = (title, data = {}) =>
-	stand.sim.world.insert('products', { title, price: 2000, currency_id: 1, status: 2, unlimited: true, data });
+	stand.sim.world.insert('products', {
+		title,
+		price: 2000,
+		currency_id: 1,
+		status: 2,
+		unlimited: true,
+		data,
+	});
 const ON_SALE = { sku: 'MUG', discounted_price: 1500 };
 
 test('Get and Update find a product by SKU or title, and show what is charged', async () => {
 	const { id } = stock("Mama's sauce", ON_SALE);
-	expect(await stand.one('product.get', by('title', 'Mama’s  sauce'))).toMatchObject({ id, sku: 'MUG', price: 2000, price_charged: 1500 });
-	expect(await stand.one('product.update', { ...by('sku', 'mug'), updateFields: { price: 1800 } })).toMatchObject({ id, price: 1800, price_charged: 1500 });
-	expect(await stand.refusal('product.get', by('sku', 'JUG'))).toContain('no product with the SKU "JUG"');
+	expect(await stand.one('product.get', by('title', 'Mama’s  sauce'))).toMatchObject({
+		id,
+		sku: 'MUG',
+		price: 2000,
+		price_charged: 1500,
+	});
+	expect(
+		await stand.one('product.update', { ...by('sku', 'mug'), updateFields: { price: 1800 } }),
+	).toMatchObject({ id, price: 1800, price_charged: 1500 });
+	expect(await stand.refusal('product.get', by('sku', 'JUG'))).toContain(
+		'no product with the SKU "JUG"',
+	);
 });
 
 test('of two titles that differ only in an apostrophe, each finds its own product', async () => {
@@ -27,7 +43,10 @@ test('of two titles that differ only in an apostrophe, each finds its own produc
 test.each([
 	['product.upsert', () => ({ sku: 'MUG', price: 1200 })],
 	['product.update', (id) => ({ productId: byId(id), updateFields: { price: 1200 } })],
-	['product.create', () => ({ title: 'Jug', price: 1200, additionalFields: { discountedPrice: 1500 } })],
+	[
+		'product.create',
+		() => ({ title: 'Jug', price: 1200, additionalFields: { discountedPrice: 1500 } }),
+	],
 ])('after %s, no customer pays more than the price', async (name, parameters) => {
 	const { items, hints } = await stand.run(name, parameters(stock('Mug', ON_SALE).id));
 	const productsJson = [{ id: items[0].id }];
@@ -49,7 +68,8 @@ test.each([
 
 describe('many new products', () => {
 	const ROW = { sku: '={{ $json.n }}', title: '={{ $json.n }}' };
-	const upsert = (count, price) => stand.all('product.upsert', { ...ROW, price }, { items: numbered(count) });
+	const upsert = (count, price) =>
+		stand.all('product.upsert', { ...ROW, price }, { items: numbered(count) });
 	const pauses = () => Throttle.prototype.wait.mock.calls.filter(([ms]) => ms >= 500);
 
 	test('that were deleted are made again at other prices without a pause, or after a restart with one wait for all', async () => {
@@ -68,7 +88,9 @@ describe('many new products', () => {
 
 	test('cost at most one list request for each 502, however many were made before', async () => {
 		let posts = 0;
-		stand.traffic.rules.push(({ method }) => (method === 'POST' && ++posts % 20 === 0 ? 'html-502' : undefined));
+		stand.traffic.rules.push(({ method }) =>
+			method === 'POST' && ++posts % 20 === 0 ? 'html-502' : undefined,
+		);
 		await upsert(400, 15);
 		expect(stand.rows('products')).toHaveLength(400);
 		expect(stand.traffic.to('GET /products').length).toBeLessThanOrEqual(posts / 20 + 5);

@@ -70,7 +70,8 @@ export class Writing {
 		const send = async (): Promise<void> => {
 			for (const { values } of group.rows) {
 				const id = Number(values.category_id);
-				if (id < 0) values.category_id = await this.categories.made(run, () => this.newWriter(), id);
+				if (id < 0)
+					values.category_id = await this.categories.made(run, () => this.newWriter(), id);
 			}
 			step.before = group.product;
 			step.result = await writeRow(run, writer, group, row);

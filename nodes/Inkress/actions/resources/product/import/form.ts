@@ -82,11 +82,13 @@ export const options: INodeProperties[] = [
 		placeholder: 'Choose Column',
 		default: {},
 		description: 'Needed only when a heading is not known, or when two columns could be meant',
-		options: [...Object.entries(CHOOSABLE).map(([name, label]) => column(name, label)), ignore].sort(
-			(a, b) => a.displayName.localeCompare(b.displayName),
-		),
+		options: [
+			...Object.entries(CHOOSABLE).map(([name, label]) => column(name, label)),
+			ignore,
+		].sort((a, b) => a.displayName.localeCompare(b.displayName)),
 	},
-	flag('dryRun', { description: 'Whether to report what would change, and write nothing' }).property,
+	flag('dryRun', { description: 'Whether to report what would change, and write nothing' })
+		.property,
 	{
 		displayName: 'Missing Products',
 		name: 'missingProducts',

@@ -34,7 +34,9 @@ function refuseList(opening: string, steps: Step[]): never {
 			`In ${describePlace(source, hasSeveralSheets)}: ${refusal?.message ?? skipped.replace(/\.$/, '')}`,
 	);
 	const more = refused.length - told.length;
-	const advice = new Set(told.map(({ refusal }) => refusal?.advice ?? 'Give each product a price.'));
+	const advice = new Set(
+		told.map(({ refusal }) => refusal?.advice ?? 'Give each product a price.'),
+	);
 	throw new InkressError(
 		'invalid_value',
 		[opening, ...causes, ...(more > 0 ? [`The list has ${more} more such rows`] : [])].join('. '),
@@ -111,7 +113,9 @@ async function importList(
 
 	const report = reportOf({ list, steps, categories, missing, hidden: new Set(toHide), isDryRun });
 	if (report.refused)
-		run.hint(`The import refused ${report.refused} of the list's rows. The output says why under "rows".`);
+		run.hint(
+			`The import refused ${report.refused} of the list's rows. The output says why under "rows".`,
+		);
 	if (list.layouts.some(({ columns }) => !columns.price))
 		run.hint('The list has no price column, so its prices were not read');
 	return { ...report, ...inWords(report) };

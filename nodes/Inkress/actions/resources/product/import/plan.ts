@@ -70,7 +70,8 @@ function valuesFor(
 		status: statusOf(listing, product),
 		public: listing.isPublic ?? (comesBack || undefined),
 		category_id:
-			category && categories.resolve(category, product && PRODUCT.columns.category_id.read(product)),
+			category &&
+			categories.resolve(category, product && PRODUCT.columns.category_id.read(product)),
 		...stockValues(listing, product),
 		data: withoutUndefined({
 			sku,
@@ -89,7 +90,9 @@ export function planSteps(rows: ListRow[], shop: Shop): Step[] {
 	const { catalogue } = shop;
 	const list = new PriceList();
 	const hasSeveralSheets = rows.some(({ sheet }) => sheet !== rows[0].sheet);
-	const listedSkus = new Set(rows.flatMap(({ sku, skipped }) => (sku && !skipped ? loosely(sku) : [])));
+	const listedSkus = new Set(
+		rows.flatMap(({ sku, skipped }) => (sku && !skipped ? loosely(sku) : [])),
+	);
 	/** A title alone means a product without a SKU first, and never one that another row names by its SKU. */
 	const byTitle = (title: string): JsonObject | undefined =>
 		catalogue.find({ title }, (product) => !skuOf(product) && !isArchived(product)) ??

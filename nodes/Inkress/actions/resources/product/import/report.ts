@@ -153,11 +153,19 @@ export interface Outcome {
 	isDryRun: boolean;
 }
 
-export function reportOf({ list: read, steps, categories, missing, hidden, isDryRun }: Outcome): Report {
+export function reportOf({
+	list: read,
+	steps,
+	categories,
+	missing,
+	hidden,
+	isDryRun,
+}: Outcome): Report {
 	const counts = { created: 0, updated: 0, unchanged: 0, skipped: 0, refused: 0 };
 	for (const step of steps) counts[changeOf(step)]++;
 	const isWorthListing = (step: Step): boolean =>
-		changeOf(step) !== 'unchanged' || step.source.notes.length + Number(step.result?.notes.length) > 0;
+		changeOf(step) !== 'unchanged' ||
+		step.source.notes.length + Number(step.result?.notes.length) > 0;
 	return {
 		...counts,
 		hidden: hidden.size,

@@ -24,7 +24,8 @@ const wordFor = (field: string): string => FIELD_WORDS[field] ?? field.replaceAl
 
 function shown(value: unknown): string {
 	if (typeof value === 'boolean') return value ? 'yes' : 'no';
-	if (typeof value === 'number') return value.toLocaleString('en', { minimumFractionDigits: value % 1 ? 2 : 0 });
+	if (typeof value === 'number')
+		return value.toLocaleString('en', { minimumFractionDigits: value % 1 ? 2 : 0 });
 	return value === null ? 'none' : shortened(String(value), MAX_VALUE_LENGTH);
 }
 
@@ -55,10 +56,20 @@ function sectionsOf(report: Report): Section[] {
 		return `${who.filter(Boolean).join(', ')}: ${what.filter(Boolean).join(' ')}`;
 	};
 	const rows = (heading: string, wanted: ReportRow['change']): Section[] =>
-		section(heading, report.rows.filter(({ change }) => change === wanted), describeRow);
+		section(
+			heading,
+			report.rows.filter(({ change }) => change === wanted),
+			describeRow,
+		);
 	const missing = (heading: string, wanted: boolean): Section[] =>
-		section(heading, report.missing.filter(({ hidden }) => hidden === wanted), nameOf);
-	const used = new Set(report.columns.map(({ field, heading }) => `"${heading}" as ${wordFor(field)}`));
+		section(
+			heading,
+			report.missing.filter(({ hidden }) => hidden === wanted),
+			nameOf,
+		);
+	const used = new Set(
+		report.columns.map(({ field, heading }) => `"${heading}" as ${wordFor(field)}`),
+	);
 	const ignored = report.ignored_columns.slice(0, MAX_ENTRIES).map((heading) => `"${heading}"`);
 	const columns = [`Read: ${[...used].join(', ')}.`];
 	if (ignored.length) columns.push(`Ignored: ${ignored.join(', ')}.`);
@@ -76,7 +87,8 @@ function sectionsOf(report: Report): Section[] {
 }
 
 /** A cell must not start a line of its own, nor turn the text around it. */
-const oneLine = (text: string): string => text.replace(/[\s\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, ' ');
+const oneLine = (text: string): string =>
+	text.replace(/[\s\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, ' ');
 
 /** Braces too, since some of n8n's fields evaluate what stands in them a second time. */
 const escaped = (text: string): string =>

@@ -10,7 +10,9 @@ import { isWanted, type NamedSheet } from './list';
 import { countHeadings } from './list/headings';
 
 function isFile(value: unknown): value is IBinaryData {
-	return isObject(value) && typeof value.mimeType === 'string' && ('data' in value || 'id' in value);
+	return (
+		isObject(value) && typeof value.mimeType === 'string' && ('data' in value || 'id' in value)
+	);
 }
 
 /** The parameter holds a field's name or, by an expression, an earlier node's file itself. */
@@ -44,7 +46,13 @@ export async function readSheets(
 	settings: ImportSettings,
 ): Promise<NamedSheet[]> {
 	const budget = new Budget();
-	if (settings.source === 'items') return [readItems(items.map(({ row }) => row), budget)];
+	if (settings.source === 'items')
+		return [
+			readItems(
+				items.map(({ row }) => row),
+				budget,
+			),
+		];
 
 	const sheets: NamedSheet[] = [];
 	for (const item of items) {

@@ -53,7 +53,9 @@ export class Line {
 	cell(field: Field): Cell | undefined {
 		const column = this.layout.columns[field]?.[0];
 		const cell = column === undefined ? undefined : this.row.cells[column];
-		return cell && isFilled(cell) && !isPlaceholder(cell) ? cell : undefined;
+		// A price of "n/a" must be refused, or the old price would stay without a word.
+		const isEmpty = !isFilled(cell) || (field !== 'price' && isPlaceholder(cell));
+		return isEmpty ? undefined : cell;
 	}
 
 	/** The row's own cell, or else its product's. */

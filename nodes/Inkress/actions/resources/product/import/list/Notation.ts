@@ -14,7 +14,9 @@ const OF_EITHER_MEANING = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const other = (sign: Sign): Sign => (sign === '.' ? ',' : '.');
 
 function digitsOf(cell: Cell | undefined): string {
-	return typeof cell === 'string' && cell.length <= MAX_LENGTH ? (DIGITS.exec(cell)?.[0] ?? '') : '';
+	return typeof cell === 'string' && cell.length <= MAX_LENGTH
+		? (DIGITS.exec(cell)?.[0] ?? '')
+		: '';
 }
 
 /** The decimal sign that a number shows beyond doubt. */

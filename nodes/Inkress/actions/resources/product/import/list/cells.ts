@@ -81,14 +81,18 @@ export function readDescription(cell: Cell, label: string): string | undefined {
 		.replace(/<(style|script)\b[^<]*<\/\1>/gi, '')
 		.replace(/\\n|<(?:br|\/p|\/div|\/li|\/tr|\/h\d)\b[^<>]*>/gi, '\n')
 		.replace(/<[/!]?[a-z-][^<>]*>/gi, '');
-	const lines = decodeEntities(plain).split(/[\r\n]/).map((line) => line.trim());
+	const lines = decodeEntities(plain)
+		.split(/[\r\n]/)
+		.map((line) => line.trim());
 	return lines.filter(Boolean).join('\n') || undefined;
 }
 
 /** The first of a cell's links. Anything else costs only the picture, and not the row. */
 export function readPicture(line: Line): string | undefined {
 	const text = textOf(line.cell('variantImage') ?? line.inherited('image'));
-	const link = /^https?:\/\/.*?(?=[\s,;|]{1,9}https?:\/\/|[\s,;|]{0,9}$)/im.exec(text.slice(0, 4000));
+	const link = /^https?:\/\/.*?(?=[\s,;|]{1,9}https?:\/\/|[\s,;|]{0,9}$)/im.exec(
+		text.slice(0, 4000),
+	);
 	const url = link?.[0].replaceAll(' ', '%20');
 	if (url && URL.canParse(url)) return url;
 	if (text) line.notes.push('Its picture is not a web address, and was left out.');

@@ -65,7 +65,10 @@ export const COLUMN_NAMES = {
 	/** Every such column joins the title, where several rows share that. */
 	size: ['size, colour, color, flavour, flavor, style, scent, pack size, unit, weight, volume'],
 
-	description: ['description, body, body html, product description, item description, long description, sales description', 'details'],
+	description: [
+		'description, body, body html, product description, item description, long description, sales description',
+		'details',
+	],
 	teaser: ['teaser, short description, summary'],
 	category: [
 		'reporting category',

@@ -39,7 +39,9 @@ const mostly = (texts: string[], is: (text: string) => unknown): boolean =>
 const isCode = (text: string): boolean => /^(?=.*\d)[^\sa-z]+$/.test(text);
 const isCounting = (texts: string[]): boolean => {
 	const numbers = texts.filter((text) => /^\d+\.?$/.test(text));
-	return numbers.length > 0 && numbers.every((text, at) => text.replace('.', '') === String(at + 1));
+	return (
+		numbers.length > 0 && numbers.every((text, at) => text.replace('.', '') === String(at + 1))
+	);
 };
 
 /** For headings that mean different things in different lists, the filled cells decide. */
@@ -48,8 +50,7 @@ const FITS: Partial<Record<Field, (texts: string[], candidate: Candidate) => boo
 	sku: (texts, { rank }) => rank < 2 || !isCounting(texts),
 	title: (texts) => !isCounting(texts),
 	price: (texts, { isLoose }) => !isLoose || mostly(texts, (text) => /\d/.test(text)),
-	inStock: (texts) =>
-		mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
+	inStock: (texts) => mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
 	rowType: (texts) => texts.length > 0 && mostly(texts, rowTypeOf),
 	status: (texts) => mostly(texts, statusOf),
 };

@@ -31,11 +31,14 @@ const NAMES = Object.entries(COLUMN_NAMES).flatMap(([field, lines]) =>
 );
 const joined = (words: string): string => words.replaceAll(' ', '');
 const EXACT = new Map<string, typeof NAMES>();
-for (const name of NAMES) EXACT.set(joined(name.words), [...(EXACT.get(joined(name.words)) ?? []), name]);
+for (const name of NAMES)
+	EXACT.set(joined(name.words), [...(EXACT.get(joined(name.words)) ?? []), name]);
 
 /** The longest first, so that "Summer Sale Price" is a sale price. */
 const LOOSE = NAMES.filter(({ words }) => words.includes('*'))
-	.sort((a, b) => b.words.replaceAll('*', '').trim().length - a.words.replaceAll('*', '').trim().length)
+	.sort(
+		(a, b) => b.words.replaceAll('*', '').trim().length - a.words.replaceAll('*', '').trim().length,
+	)
 	.map((name) => ({ ...name, pattern: new RegExp(`^${name.words.replaceAll('*', '(.+)')}$`) }));
 
 const anyOf = (words: string): RegExp => new RegExp(`\\b(?:${words.replaceAll(', ', '|')})\\b`);

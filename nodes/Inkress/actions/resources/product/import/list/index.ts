@@ -46,7 +46,8 @@ interface SheetLines {
 
 const MAX_LISTED = 20;
 /** A currency with a number, unless that is a year. */
-const AMOUNT = /(?:[a-z]{0,3}[$€£]|\b[a-z]{3}) ?(?!20\d\d\b)\d[\d.,]*|\b(?!20\d\d\b)\d[\d.,]* ?[a-z]{3}\b/gi;
+const AMOUNT =
+	/(?:[a-z]{0,3}[$€£]|\b[a-z]{3}) ?(?!20\d\d\b)\d[\d.,]*|\b(?!20\d\d\b)\d[\d.,]* ?[a-z]{3}\b/gi;
 const quoted = (names: string[]): string =>
 	names
 		.slice(0, MAX_LISTED)
@@ -110,7 +111,9 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 }
 
 function refuseUnknown(sheets: NamedSheet[], settings: ListSettings): never {
-	const rows = sheets.flatMap((sheet) => sheet.rows.slice(0, 20)).map(({ cells }) => headingsIn(cells));
+	const rows = sheets
+		.flatMap((sheet) => sheet.rows.slice(0, 20))
+		.map(({ cells }) => headingsIn(cells));
 	const isBare = (sheet: Sheet): boolean => {
 		const { tables } = findTables(sheet, settings);
 		return tables.length > 0 && tables.every((table) => !table.rows.length);
@@ -118,7 +121,9 @@ function refuseUnknown(sheets: NamedSheet[], settings: ListSettings): never {
 	if (!rows.length || sheets.some(isBare))
 		refuse('The list has no products', 'Put one product in each row below the headings.');
 	const width = (row: string[]): number => Math.min(2, row.filter(Boolean).length);
-	const [likeliest] = rows.sort((a, b) => countHeadings(b) - countHeadings(a) || width(b) - width(a));
+	const [likeliest] = rows.sort(
+		(a, b) => countHeadings(b) - countHeadings(a) || width(b) - width(a),
+	);
 	refuse(
 		`The list needs a column with the SKU or the title, and one with the price or the stock. Its headings seem to be ${quoted(likeliest.filter(Boolean))}`,
 		"Give the columns headings such as SKU, Title, Price and Stock. Or, in the Inkress node, add the option 'Columns' and enter the headings there. A cost is never taken for a price.",
@@ -173,9 +178,12 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 	);
 
 	// Beside a sheet with prices, one without is about something else, such as Square's components.
-	const hasPrices = ({ layouts }: SheetLines): boolean => layouts.some(({ columns }) => columns.price);
+	const hasPrices = ({ layouts }: SheetLines): boolean =>
+		layouts.some(({ columns }) => columns.price);
 	const used = found.filter(
-		(one) => hasPrices(one) || !found.some((other) => other.sheet.file === one.sheet.file && hasPrices(other)),
+		(one) =>
+			hasPrices(one) ||
+			!found.some((other) => other.sheet.file === one.sheet.file && hasPrices(other)),
 	);
 	const leftOut = sheets
 		.filter((sheet) => settings.sheet === undefined && !used.some((one) => one.sheet === sheet))

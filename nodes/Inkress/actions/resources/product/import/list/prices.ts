@@ -10,7 +10,7 @@ import type { Notation } from './Notation';
 import { rowTypeOf } from './words';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
-const PER_UNIT = /\s?(?:each|ea\.?|(?:\/\s?|per )[a-z]{1,10}\.?|[.,][-–])$/i;
+const PER_UNIT = /(?<=\d)\s?(?:each|ea\.?|(?:\/\s?|per )[a-z]{1,10}\.?|[.,][-–])$/i;
 const CURRENCY_MARKS: Array<[string, RegExp]> = [
 	['USD', /(?<![a-z])(?:usd(?![a-z])|u\.?s\.? ?(?:\$|dollars?))|\$ ?us(?![a-z])|\(us\)/i],
 	['JMD', /(?<![a-z])(?:jmd(?![a-z])|j[am]? ?\$|jamaican dollars?)|\$ ?ja?(?![a-z])/i],
@@ -88,8 +88,12 @@ function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): nu
 			`could mean ${cell.replace(/\D/g, '')} or ${Number(/\d+[.,]\d+/.exec(cell)?.[0].replace(',', '.'))}`,
 			'Write it with two decimals or with none.',
 		);
-	const plain = text.slice(0, 200).replace(PER_UNIT, '').replace(/^(\d+),(\d{3,})$/, '$1.$2');
+	const plain = text
+		.slice(0, 200)
+		.replace(PER_UNIT, '')
+		.replace(/^(\d+),(\d{3,})$/, '$1.$2');
 	const amount = readAmount(plain, label, currenciesIn(plain)[0]);
+	if (/\/|per /i.test(text)) line.notes.push(`"${cell}" was read as a price of ${amount}.`);
 	if (isInferred)
 		line.notes.push(`"${cell}" was read as ${amount}, to match the list's other decimals.`);
 	return amount;
@@ -105,7 +109,8 @@ function isSaleOn(line: Line, { now, timezone }: PriceContext): boolean {
 	});
 	const isOn = now >= (starts ?? now) && now <= (ends ?? now);
 	if (!isOn) line.notes.push('Its sale is over or has not begun, so the sale price was left out.');
-	else if (ends) line.notes.push('Inkress does not end a sale by date. Import the list again then.');
+	else if (ends)
+		line.notes.push('Inkress does not end a sale by date. Import the list again then.');
 	return isOn;
 }
 
@@ -136,7 +141,8 @@ export function readPrices(line: Line, context: PriceContext): Prices {
 	}
 	const currency = cells.length ? readCurrency(line, cells) : undefined;
 	const amounts: Partial<Record<Field, number>> = {};
-	for (const [field, cell] of cells) amounts[field] = readMoney(line, field, cell, context.notation);
+	for (const [field, cell] of cells)
+		amounts[field] = readMoney(line, field, cell, context.notation);
 
 	const sale = amounts.salePrice && isSaleOn(line, context) ? amounts.salePrice : 0;
 	if (amounts.price === undefined)

@@ -11,7 +11,8 @@ import { readPrices, type PriceContext, type Prices } from './prices';
 import { readStock, type Stock } from './stock';
 import { statusOf } from './words';
 
-export const NO_PRODUCT = 'It has one cell and matches no product, so it was taken for a heading or a note.';
+export const NO_PRODUCT =
+	'It has one cell and matches no product, so it was taken for a heading or a note.';
 
 /** What is missing here stays as it is in the catalogue. */
 export interface Listing extends Prices {
@@ -55,7 +56,9 @@ function readVisibility(line: Line): Pick<Listing, 'status' | 'isArchived' | 'is
 				));
 	// A variant is for sale only while its product is.
 	const [isPublished, isVisible] = (['published', 'visible'] as const).map((field) =>
-		line.head && cells.readSwitch(line.head, field) === false ? false : cells.readSwitch(line, field),
+		line.head && cells.readSwitch(line.head, field) === false
+			? false
+			: cells.readSwitch(line, field),
 	);
 	const implied = isPublished === undefined ? undefined : isPublished ? 'published' : 'draft';
 	return {
@@ -100,7 +103,8 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 	const row: ListRow = { ...line.place, sku: line.text('sku') || undefined, title, notes };
 	if (skipped) return { ...row, skipped };
 	const isLone = isLoneCell(line) && !line.head;
-	if (isLone && !row.sku && !title) return { ...row, title: textOf(line.row.cells.find(Boolean)), skipped: NO_PRODUCT };
+	if (isLone && !row.sku && !title)
+		return { ...row, title: textOf(line.row.cells.find(Boolean)), skipped: NO_PRODUCT };
 
 	row.isUnidentified = true;
 	row.refusal = refusalOf(() => {

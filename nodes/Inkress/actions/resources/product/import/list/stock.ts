@@ -16,7 +16,8 @@ export type Stock = number | 'unlimited' | 'in';
 const MAX_UNITS = 2 ** 31 - 1;
 const COUNTED = /^([-−(]?) ?x? ?(\d[\d.,'’ ]*?)\)?\+? ?([a-z][a-z. ]*)?$/i;
 const GROUPED = /^(\d+|\d{1,3}(?:([.,'’ ])\d{3})(?:\2\d{3})*)(?:(?!\2\d)[.,](\d+))?$/;
-const SINGLE_UNITS = /^(?:x|pcs?|pieces?|units?|items?|each|ea|left|in stock|available|on hand)\.?$/i;
+const SINGLE_UNITS =
+	/^(?:x|pcs?|pieces?|units?|items?|each|ea|left|in stock|available|on hand)\.?$/i;
 const MULTIPLES = /^(?:k|m|doz|dz|dozens?|gross|hundred|thousand)\b/i;
 const ADVICE = 'Enter a whole number, or "Out of stock".';
 
@@ -31,7 +32,8 @@ function parseCount(line: Line, field: Field, cell: string, notation: Notation):
 	if (whole === undefined || MULTIPLES.test(unit))
 		refuse(label, cell, 'is not a number of units', ADVICE);
 	const count = Number(`${minus && '-'}${whole.replace(/\D/g, '')}.${decimals}`);
-	if (unit && !SINGLE_UNITS.test(unit)) line.notes.push(`"${cell}" was read as a stock of ${count}.`);
+	if (unit && !SINGLE_UNITS.test(unit))
+		line.notes.push(`"${cell}" was read as a stock of ${count}.`);
 	return count;
 }
 
@@ -43,7 +45,8 @@ function readCount(line: Line, field: Field, cell: Cell, notation: Notation): St
 	const count = typeof cell === 'object' ? cell.number : parseCount(line, field, cell, notation);
 	if (count > MAX_UNITS) refuse(line.label(field), textOf(cell), 'is too large', ADVICE);
 	const units = Math.max(0, Math.floor(count));
-	if (units !== count) line.notes.push(`The stock is ${count} in the list, and counts as ${units}.`);
+	if (units !== count)
+		line.notes.push(`The stock is ${count} in the list, and counts as ${units}.`);
 	return units;
 }
 

@@ -1,6 +1,12 @@
 // Finds the tables in a sheet: each is a row of headings, and the rows below it.
 import { loosely } from '../../../../../records/Catalogue';
-import { isFilled, textOf, type Cell, type Sheet, type SheetRow } from '../../../../../records/sheets';
+import {
+	isFilled,
+	textOf,
+	type Cell,
+	type Sheet,
+	type SheetRow,
+} from '../../../../../records/sheets';
 import type { Field } from './columnNames';
 import { findChosen, type ColumnChoices } from './columns';
 import { meaningsOf } from './headings';
@@ -30,7 +36,9 @@ export function headingsIn(cells: Cell[]): string[] {
 }
 
 function isFigure(cell: Cell): boolean {
-	return typeof cell === 'object' || (cell.length < 30 && /^[^\d(]{0,4}\d[\d\s.,']*\D{0,4}$/.test(cell));
+	return (
+		typeof cell === 'object' || (cell.length < 30 && /^[^\d(]{0,4}\d[\d\s.,']*\D{0,4}$/.test(cell))
+	);
 }
 
 function fieldsIn(headings: string[], { chosen }: ColumnChoices, isStrict: boolean): Field[] {

@@ -65,7 +65,9 @@ function optionsOf(line: Line): string[] {
 	if (type === 'product' || (type === 'simple' && line.hasColumn('parent'))) return [];
 	if (options.length === 1 && isNoOption(options[0])) return [];
 	// WooCommerce's names mostly end in the options already.
-	const said = loosely(nameOf(line)).split(/ - |, /).slice(1);
+	const said = loosely(nameOf(line))
+		.split(/ - |, /)
+		.slice(1);
 	return options.filter((option) => !said.includes(loosely(option)));
 }
 
@@ -84,7 +86,8 @@ function giveTitles(lines: Line[]): void {
 	/** Adds to the options of the rows that `keyOf` cannot tell apart, where the additions differ. */
 	const tellApart = (some: Line[], keyOf: typeof wholeOf, more: (line: Line) => string[]): void => {
 		for (const group of groupBy(some, keyOf)) {
-			if (group.length === 1 || new Set(group.map((line) => more(line).join())).size === 1) continue;
+			if (group.length === 1 || new Set(group.map((line) => more(line).join())).size === 1)
+				continue;
 			for (const line of group) partsOf(line).push(...more(line));
 		}
 	};
@@ -100,7 +103,9 @@ function giveTitles(lines: Line[]): void {
 	tellApart(long, titleOf, (line) => [digest(wholeOf(line)).slice(0, 4)]);
 	for (const line of lines) line.title = titleOf(line);
 	for (const line of long.filter((one) => !nameOf(one).includes('…')))
-		line.notes.push(`Its title was shortened to the ${MAX_LENGTHS.Title} characters that Inkress allows.`);
+		line.notes.push(
+			`Its title was shortened to the ${MAX_LENGTHS.Title} characters that Inkress allows.`,
+		);
 }
 
 export function foldVariants(lines: Line[]): void {

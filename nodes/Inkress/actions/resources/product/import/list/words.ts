@@ -29,7 +29,10 @@ export const statusOf = meaning([
 
 export const availabilityOf = meaning([
 	['in', 'instock available low lowstock limited limitedstock yes y true ✓ ✔ ✅'],
-	['out', 'outofstock soldout out oos nostock unavailable notavailable finished none nil no n false ❌'],
+	[
+		'out',
+		'outofstock soldout out oos nostock unavailable notavailable finished none nil no n false ❌',
+	],
 	['unlimited', 'unlimited ∞ infinite madetoorder onbackorder backorder preorder'],
 ]);
 
