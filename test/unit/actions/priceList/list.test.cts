@@ -80,6 +80,18 @@ test.each([
 	expect(row).toEqual(expected.price ? { title: 'Mug', ...expected } : expected);
 });
 
+test('a price has three decimals only where most of the column says so', () => {
+	const first = (...prices) =>
+		rowsIn(lines('Item;Price', ...prices.map((price, n) => `A${n};${price}`)))[0];
+	expect(first('1.250', '2.50', '3.75')).toMatchObject({ price: 1.25 });
+	expect(first('1,500', '2,500', '12,50')).toContain('could mean 1500 or 1.5');
+});
+
+test('a column that may be the price or the stock is not ignored without a word', () => {
+	expect(listIn('SKU,Prijs,Qty\n1,5,2').notes).toEqual([about('no price column')]);
+	expect(listIn('SKU,Price,Shelf qty\n1,5,2').notes).toEqual([about('"Shelf qty"')]);
+});
+
 describe('exports', () => {
 	test('Shopify', () => {
 		const file = lines(

@@ -9,7 +9,7 @@ import { mayHaveGoneThrough } from '../../../writes/writeState';
 import type { Group } from '../PriceList';
 import { writeRow } from '../writeRow';
 import type { Categories } from './Categories';
-import { HIDE } from './missing';
+import { HIDE } from './hiddenMark';
 import type { Step } from './plan';
 import { rowWriter } from './rowWriter';
 

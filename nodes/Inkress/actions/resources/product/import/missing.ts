@@ -1,17 +1,9 @@
 // The products that a list lacks, and hiding them.
-// STORED FORMAT: `data.hidden_by_import` marks a product that an import hid, so that a later list
-// brings it back, while one that the merchant hid stays hidden.
 import { isArchived, type Catalogue } from '../../../../records/Catalogue';
 import { InkressError } from '../../../../records/InkressError';
-import { at, type JsonObject } from '../../../../records/json';
+import type { JsonObject } from '../../../../records/json';
 import { PRODUCT } from '../../../../records/shapes';
 import type { Step } from './plan';
-
-export const HIDE = { public: false, data: { hidden_by_import: true } };
-
-export function wasHiddenByImport(product: JsonObject | undefined): boolean {
-	return at(product, 'data.hidden_by_import') === true;
-}
 
 export function isInStore(product: JsonObject): boolean {
 	return product.public === true && PRODUCT.columns.status.read(product) === 'published';

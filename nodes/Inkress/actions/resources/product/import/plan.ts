@@ -9,9 +9,9 @@ import { checkGroup, findProduct, PriceList, type Group, type Row } from '../Pri
 import { checkBounds, currencyOf, inCurrency, SALE_PRICE } from '../rules';
 import type { RowResult } from '../writeRow';
 import type { Categories } from './Categories';
+import { wasHiddenByImport } from './hiddenMark';
 import type { Place } from './list/Line';
 import { NO_PRODUCT, refusalOf, type Listing, type ListRow } from './list/readLine';
-import { wasHiddenByImport } from './missing';
 
 /** One row on its way. It ends with a `result`, a `refusal`, or a reason why it was `skipped`. */
 export interface Step {
@@ -108,7 +108,7 @@ export function planSteps(rows: ListRow[], shop: Shop): Step[] {
 		};
 		const product = sku === undefined ? byTitle(title) : findProduct(catalogue, named);
 		if (step.source.isLoneCell && !product) return void (step.skipped = NO_PRODUCT);
-		step.row = { ...named, values: valuesFor(step.source, product, shop) };
+		step.row = Object.assign(named, { values: valuesFor(step.source, product, shop) });
 		step.group = list.add(step.row, product);
 	};
 	const steps = rows.map((source) => {

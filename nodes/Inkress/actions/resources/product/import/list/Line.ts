@@ -36,10 +36,6 @@ export class Line {
 		readonly row: SheetRow,
 	) {}
 
-	get place(): Place {
-		return { row: this.row.number, sheet: this.layout.sheet };
-	}
-
 	hasColumn(field: Field): boolean {
 		return this.layout.columns[field] !== undefined;
 	}
@@ -52,7 +48,8 @@ export class Line {
 	/** Nothing if the cell is empty, or if the table has no such column. */
 	cell(field: Field): Cell | undefined {
 		const column = this.layout.columns[field]?.[0];
-		const cell = column === undefined ? undefined : this.row.cells[column];
+		if (column === undefined) return undefined;
+		const cell = this.row.cells[column];
 		// A price of "n/a" must be refused, or the old price would stay without a word.
 		const isEmpty = !isFilled(cell) || (field !== 'price' && isPlaceholder(cell));
 		return isEmpty ? undefined : cell;

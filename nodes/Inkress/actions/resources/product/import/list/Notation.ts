@@ -33,13 +33,19 @@ export class Notation {
 
 	private hasCommaInPrice = false;
 
+	/** How many more prices show their decimal sign than could be read either way. */
+	private clearPrices = 0;
+
 	constructor(lines: Line[]) {
 		for (const [field, signs] of this.shown) {
 			for (const line of lines) {
 				const digits = digitsOf(line.cell(field));
-				const sign = digits && signShownBy(digits);
+				if (!/[.,]/.test(digits)) continue;
+				const sign = signShownBy(digits);
 				if (sign) signs.add(sign);
-				else if (digits.includes(',') && PRICES.includes(field)) this.hasCommaInPrice = true;
+				if (!PRICES.includes(field)) continue;
+				this.clearPrices += sign ? 1 : -1;
+				this.hasCommaInPrice ||= !sign && digits.includes(',');
 			}
 		}
 	}
@@ -53,7 +59,9 @@ export class Notation {
 		if (!OF_EITHER_MEANING.test(digits)) return { text, isInDoubt: false, isInferred: false };
 		const written = digits.at(-4) as Sign;
 		const sign = this.signOf(field, written);
-		if (!sign) return { text, isInDoubt: true, isInferred: false };
+		// Prices seldom have three decimals, so one mistyped `12,50` must not turn every `1,500` into 1.5.
+		const isUnlikely = sign === written && PRICES.includes(field) && this.clearPrices <= 0;
+		if (!sign || isUnlikely) return { text, isInDoubt: true, isInferred: false };
 		const plain = digits.replace(written, sign === written ? '.' : '');
 		// The fourth decimal keeps the next reader from having the same doubt.
 		const settled = text.replace(digits, sign === written ? `${plain}0` : plain);

@@ -18,7 +18,7 @@ export const COLUMN_NAMES = {
 	],
 	price: [
 		'variant price',
-		'price, prices, regular price, selling price, sell price, sales price, sales price/rate, retail, retail price, unit price, list price, sells for, precio, prix, preis, * price, price *, * price *',
+		'price, prices, regular price, selling price, sell price, sales price, sales price/rate, retail, retail price, unit price, list price, sells for, precio, preco, prix, preis, * price, price *, * price *',
 		'default price, price / *',
 		'rate, rrp, srp, msrp',
 	],
@@ -37,7 +37,7 @@ export const COLUMN_NAMES = {
 	currency: ['currency, currency code, ccy, curr'],
 
 	stock: [
-		'variant inventory qty, inventory quantity, inventory qty, stock, stock qty, stock quantity, stock level, stock count, stock on hand, quantity on hand, qty on hand, on hand, units in stock, qty in stock, quantity in stock, qty available, quantity available, available qty, available quantity, available stock, current stock, current quantity, current quantity *, inventory, qty, quantity, in stock, cantidad, existencias',
+		'variant inventory qty, inventory quantity, inventory qty, stock, stock qty, stock quantity, stock level, stock count, stock on hand, quantity on hand, qty on hand, on hand, units in stock, qty in stock, qty in store, qty left, units remaining, quantity in stock, qty available, quantity available, available qty, available quantity, available stock, current stock, current quantity, current quantity *, inventory, qty, quantity, in stock, cantidad, existencias',
 		'units, count, available',
 	],
 	/** Wins over `stock` where it is filled. */

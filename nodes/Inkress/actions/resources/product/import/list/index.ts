@@ -141,11 +141,18 @@ function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
 }
 
 function notesOn({ sheet, layouts }: SheetLines): string[] {
-	const [{ columns, statedCurrency }] = layouts;
+	const [{ columns, headings, statedCurrency }] = layouts;
+	const used = Object.values(columns).flat();
+	const likeStock = headings.filter(
+		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),
+	);
 	const name = labelOf(sheet);
 	const subject = name ? `The sheet "${name}"` : 'The list';
 	return [
 		!columns.price && `${subject} has no price column, so its prices were not read.`,
+		!(columns.stock ?? columns.newStock) &&
+			likeStock.length > 0 &&
+			`${subject} has ${quoted(likeStock)}, which was not read as the stock. If it is the stock, call it Stock.`,
 		statedCurrency &&
 			`${subject} names ${statedCurrency} above its headings, so its prices were read in that.`,
 		sheet.inferredEncoding &&

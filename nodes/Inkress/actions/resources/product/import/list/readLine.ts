@@ -73,9 +73,16 @@ function readListing(line: Line, context: PriceContext): Listing {
 		const cell = line.inherited(field);
 		return cell === undefined ? undefined : cells.readDescription(cell, line.label(field));
 	});
+	const { price, sale, currency } = readPrices(line, context);
+	const { status, isArchived, isPublic } = readVisibility(line);
+	// Field by field, since spreading objects took a third of the time for a long list.
 	return {
-		...readPrices(line, context),
-		...readVisibility(line),
+		price,
+		sale,
+		currency,
+		status,
+		isArchived,
+		isPublic,
 		stock: readStock(line, context.notation),
 		description,
 		teaser: teaser && cells.shortened(teaser, MAX_LENGTHS.Teaser),
@@ -100,7 +107,13 @@ export function refusalOf(work: () => void): InkressError | undefined {
 
 export function readLine(line: Line, context: PriceContext, usualWidth: number): ListRow {
 	const { notes, skipped, title = line.text('title') || undefined } = line;
-	const row: ListRow = { ...line.place, sku: line.text('sku') || undefined, title, notes };
+	const row: ListRow = {
+		row: line.row.number,
+		sheet: line.layout.sheet,
+		sku: line.text('sku') || undefined,
+		title,
+		notes,
+	};
 	if (skipped) return { ...row, skipped };
 	const isLone = isLoneCell(line) && !line.head;
 	if (isLone && !row.sku && !title)

@@ -6,11 +6,13 @@ function meaning<T>(groups: Array<[T, string]>): (cell: Cell | undefined) => T |
 		groups.flatMap(([value, words]) => words.split(' ').map((word) => [word, value] as const)),
 	);
 	return (cell) =>
-		byWord.get(
-			textOf(cell)
-				.toLowerCase()
-				.replace(/[\s_!'\uFE0F]|(?<=\D)[.-]/g, ''),
-		);
+		cell === undefined || cell === ''
+			? undefined
+			: byWord.get(
+					textOf(cell)
+						.toLowerCase()
+						.replace(/[\s_!']|\uFE0F|(?<=\D)[.-]/g, ''),
+				);
 }
 
 const YES = 'true t yes y on 1 x ✓ ✔ ✅ si sí oui';
