@@ -16,7 +16,13 @@ import {
 	receiveWithPack,
 	receiveWithWebhookNode,
 } from './events.cts';
-import { importWithHttpRequest, importWithPack, stockProducts, uploadToExtractFromFile, uploadToImport } from './priceList.cts';
+import {
+	importWithHttpRequest,
+	importWithPack,
+	stockProducts,
+	uploadToExtractFromFile,
+	uploadToImport,
+} from './priceList.cts';
 import { waitForPayments } from './waiting.cts';
 
 /** The same as `events`, in an n8n that starts an expression sandbox only when one is needed. */

@@ -208,7 +208,7 @@ async function arrange(name) {
 	];
 }
 
-test('there are 59 operations', () => expect(OPERATIONS.size).toBe(59));
+test('there are 60 operations', () => expect(OPERATIONS.size).toBe(60));
 
 test.each([...OPERATIONS])(
 	'%s works with only the scopes that it names',

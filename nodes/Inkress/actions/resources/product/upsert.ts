@@ -3,7 +3,7 @@ import { CATEGORIES } from '../../../api/tables';
 import { flag } from '../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../parameters/form';
 import { isEmptyRow } from '../../../parameters/sheetRows';
-import { describeName, matchKeyOf } from '../../../records/Catalogue';
+import { describeName, keyOf, matchKeyOf } from '../../../records/Catalogue';
 import * as columns from '../../../records/columns';
 import { InkressError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';

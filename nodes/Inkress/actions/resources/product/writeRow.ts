@@ -1,6 +1,6 @@
 // Brings one product into line with its row. Create or Update and Import Price List both end here.
 import { deriveKey } from '../../../api/idempotency';
-import { PRODUCTS, writeTo } from '../../../api/tables';
+import { PRODUCTS } from '../../../api/tables';
 import { hasName, keyOf, skuOf } from '../../../records/Catalogue';
 import { CURRENCIES } from '../../../records/codes';
 import { at, differingPaths, digest, merge, nest, type JsonObject } from '../../../records/json';

@@ -4,6 +4,7 @@ import { PRODUCTS, writeTo } from '../../../../api/tables';
 import { isKind } from '../../../../records/InkressError';
 import type { JsonObject } from '../../../../records/json';
 import type { Run } from '../../../runner/Operation';
+import type { Intent } from '../../../writes/Intent';
 import type { ItemWriter } from '../../../writes/ItemWriter';
 import { mayHaveGoneThrough } from '../../../writes/writeState';
 import type { Group } from '../PriceList';
@@ -27,6 +28,7 @@ export class Writing {
 
 	constructor(
 		private readonly run: Run,
+		private readonly intent: Intent,
 		private readonly categories: Categories,
 		private readonly stopsAtRefusal: boolean,
 	) {}
@@ -55,7 +57,7 @@ export class Writing {
 	}
 
 	private newWriter(): ItemWriter {
-		const writer = rowWriter(this.run, () => {
+		const writer = rowWriter(this.run, this.intent, () => {
 			if (this.fault) throw new NotBegun();
 			this.writers.push(writer);
 		});

@@ -10,6 +10,7 @@ import type { Catalogue } from '../../../../records/Catalogue';
 import { InkressError } from '../../../../records/InkressError';
 import type { JsonObject } from '../../../../records/json';
 import type { Operation, Run } from '../../../runner/Operation';
+import { Intent } from '../../../writes/Intent';
 import { readCatalogue } from '../readCatalogue';
 import { previewRow } from '../writeRow';
 import { Categories } from './Categories';
@@ -103,7 +104,12 @@ async function importList(
 			step.result = step.group && step.row && previewRow(step.group, step.row);
 		}
 	} else {
-		const writing = new Writing(run, categories, settings.stopsAtRefusal);
+		const writing = new Writing(
+			run,
+			new Intent(context, items[0]),
+			categories,
+			settings.stopsAtRefusal,
+		);
 		await writing.writeRows(usable);
 		if (!writing.fault) checkSteps(steps, settings);
 		await writing.hide(toHide);

@@ -95,15 +95,19 @@ function changesOf({ before, result }: Step, categories: Categories): FieldChang
 	if (!result || result.change === 'unchanged') return [];
 	const isNew = result.change === 'created';
 	const [old, now] = [before && asWritten(before), asWritten(result.product)];
-	return (isNew ? NEW_PATHS : result.paths)
-		.filter((path) => path !== 'data.hidden_by_import')
-		.filter((path) => !(isNew && path === 'units_remaining' && now.unlimited))
-		.map((path) => ({
-			field: fieldName(path).replace(/_id$/, ''),
-			old: valueAt(old, path, categories),
-			new: valueAt(now, path, categories),
-		}))
-		.filter((change) => !isNew || change.new !== null);
+	return (
+		(isNew ? NEW_PATHS : result.paths)
+			.filter((path) => path !== 'data.hidden_by_import')
+			.filter((path) => !(isNew && path === 'units_remaining' && now.unlimited))
+			// Published is Inkress's default, which a preview cannot show.
+			.filter((path) => !(isNew && valueAt(now, path, categories) === 'published'))
+			.map((path) => ({
+				field: fieldName(path).replace(/_id$/, ''),
+				old: valueAt(old, path, categories),
+				new: valueAt(now, path, categories),
+			}))
+			.filter((change) => !isNew || change.new !== null)
+	);
 }
 
 export function changeOf({ result, refusal }: Step): Change {
