@@ -112,7 +112,10 @@ export class Stand {
 	async runEvents(steps, events, { mode, arrange = (draft) => draft } = {}) {
 		const trigger = node('Start', `${PACK}.inkressTrigger`);
 		const workflow = this.build(arrange(chain('test', trigger, ...steps)));
-		const toItem = (json) => ({ json, ticket: { keys: [`event-${json.n}`] } });
+		const toItem = (json) => ({
+			json: { event: 'orders.paid', ...json },
+			ticket: { keys: [`event-${json.n}`] },
+		});
 		return await this.execute(workflow, startingWith(workflow, events, toItem), mode);
 	}
 

@@ -9,7 +9,7 @@ import { useStand } from '../../../support/Stand.cts';
 const stand = useStand();
 beforeEach(() => skipPauses());
 const payouts = () => stand.rows('financial_requests');
-const toItem = (json) => ({ json, ticket: { keys: ['event'] } });
+const toItem = (json) => ({ json: { event: 'orders.paid', ...json }, ticket: { keys: ['event'] } });
 
 function payingOut(type = 'pass') {
 	const steps = [

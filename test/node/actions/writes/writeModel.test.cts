@@ -136,7 +136,10 @@ class Model {
 		const draft = chain('test', first, node('Earlier', 'flaky'), ...between, step);
 		const workflow = this.stand.build(this.asksAgain === 'loop' ? withErrorLoop(draft) : draft);
 		if (isRival && this.rival === 'in another process') inOtherProcess(workflow);
-		const toItem = (json) => ({ json, ticket: { keys: [`event-${json.n}`] } });
+		const toItem = (json) => ({
+			json: { event: 'orders.paid', ...json },
+			ticket: { keys: [`event-${json.n}`] },
+		});
 		const data = startingWith(workflow, numbered(this.count), toItem);
 		if (!isRival) data.resumeToken = this.resumeToken ??= data.resumeToken;
 		return await this.stand.execute(workflow, data, mode);

@@ -159,7 +159,7 @@ describe('a product that is made, and then cannot be read', () => {
 
 	test('is reported as created by the retry', async () => {
 		const failed = await run([MUG]);
-		expect(failed.error.message).toContain('1 of 1 items was written');
+		expect(failed.error.message).toContain('The write itself went through');
 		expect((await failed.retry()).items).toMatchObject([{ change: 'created' }]);
 	});
 
