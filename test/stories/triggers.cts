@@ -221,10 +221,13 @@ export const triggerStories = {
 		await moveTo(projects.find(({ id }) => id !== own.id));
 		shop.payNewOrder();
 		await shop.sim.deliveries.settled();
-		await shop.polls(2);
 		expect(shop.rows('webhook_deliveries')).toMatchObject([{ state: 'delivered' }]);
-		const refused = (await shop.api.runs(workflow.id)).find(({ mode }) => mode === 'webhook');
-		expect(refused.data.resultData.error.message).toMatch(/does not have access/);
+		for (const startedBy of ['webhook', 'trigger']) {
+			const findRun = async () =>
+				(await shop.api.runs(workflow.id)).find(({ mode }) => mode === startedBy);
+			const { data } = await waitFor(`a refused ${startedBy} run`, findRun, 90_000);
+			expect(data.resultData.error.message).toMatch(/does not have access/);
+		}
 		expect(await shop.reached(workflow, 0)).toEqual([]);
 		await moveTo(own);
 		await shop.reached(workflow, 1, 150_000);

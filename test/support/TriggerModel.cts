@@ -292,7 +292,10 @@ export class TriggerModel {
 			const isUnsure = isRestarted && (isSilent || !isWebhook(trigger)) && ms < 2 * DAY;
 			seat.inPause = ms <= trigger.resumeDays * DAY ? 'must' : isUnsure ? 'may' : 'never';
 		}
-		if (isRestarted) processMemory.clear();
+		if (isRestarted) {
+			processMemory.clear();
+			for (const other of this.triggers) if (other.row !== row) await other.publish('init');
+		}
 		letTimePass(ms / 2);
 		this.addPaid();
 		letTimePass(ms / 2);

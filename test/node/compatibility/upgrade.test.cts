@@ -186,3 +186,36 @@ test('orders from before publishing stay old through both upgrades and a lost bo
 	await trigger.restart();
 	expect(await pollThrice(trigger)).toEqual([]);
 });
+
+test('a Start Date repeats no payment that 0.1.0 ran', async () => {
+	release = RELEASES[1];
+	const trigger = await publish('inkressTrigger');
+	const startDate = new Date(Date.now() - DAY).toISOString();
+	const shipped = stand.sim.orders.add();
+	const paid = [await pay(shipped), await pay()];
+	stand.sim.orders.setStatus(shipped, 7);
+	letTimePass(HOUR);
+	await trigger.poll();
+	await trigger.upgrade();
+	await pollThrice(trigger);
+	expect(ids(trigger.ran)).toEqual(paid);
+	await trigger.edit(({ parameters }) => (parameters.options = { startDate }));
+	expect(await pollThrice(trigger)).toEqual(paid);
+});
+
+test('restoring a version from before the upgrade, with the other trigger, repeats nothing', async () => {
+	release = RELEASES[2];
+	const first = await publish('inkressPollTrigger');
+	await first.unpublish();
+	const second = await publish('inkressTrigger', {}, { row: first.row }, 'update');
+	const paid = [await pay(), await pay()];
+	letTimePass(DAY);
+	await second.poll();
+	await second.upgrade();
+	await pollThrice(second);
+	await second.unpublish();
+	first.isOld = false;
+	await first.publish('update');
+	await pollThrice(first);
+	expect(ids([...second.ran, ...first.ran])).toEqual(paid);
+});

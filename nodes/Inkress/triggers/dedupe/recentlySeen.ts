@@ -2,6 +2,7 @@
 // which keeps it from starting executions while webhooks arrive and run.
 import { nodeKey, remembered, type NodeContext } from '../../host/processMemory';
 import type { EventKeys } from './CandidateEvent';
+import { orderInKey } from './storedKeys';
 
 const MAX_REMEMBERED = 20_000;
 
@@ -40,4 +41,9 @@ export function takeSeenCount(context: NodeContext): number {
 	const { uncounted } = memory;
 	memory.uncounted = 0;
 	return uncounted;
+}
+
+/** The orders whose payment this process has seen, the latest last. */
+export function seenPayments(context: NodeContext, namespace: string): number[] {
+	return [...memoryOf(context).names].flatMap((key) => orderInKey(namespace, key) ?? []);
 }

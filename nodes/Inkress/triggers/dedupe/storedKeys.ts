@@ -11,9 +11,20 @@ export function paymentKey(namespace: string, orderId: number): string {
 	return `paid:${namespace}:${orderId}`;
 }
 
-/** Marks an order as probably paid before publishing. A look-back skips it, but its webhook still runs. */
+/** Marks an order that has probably run under other keys. Only its webhook still runs it. */
 export function probablyOldKey(namespace: string, orderId: number): string {
 	return `unsure:${namespace}:${orderId}`;
+}
+
+/** Marks an order that was paid while only webhooks were watched. A look-back skips it, and a Start Date does not. */
+export function unwatchedKey(namespace: string, orderId: number): string {
+	return `unwatched:${namespace}:${orderId}`;
+}
+
+/** The order whose payment `key` names, if it does so. */
+export function orderInKey(namespace: string, key: string): number | undefined {
+	const id = Number(key.split(':').at(-1));
+	return key === paymentKey(namespace, id) ? id : undefined;
 }
 
 export function changeKey(namespace: string, change: Array<number | string>): string {
@@ -82,5 +93,4 @@ export const lookingKey = (key: string): string => `looking:${key}`;
 export const publishedKey = (day: number): string => `published:${day}`;
 
 /** Says that this Start Date, as it was typed, has been read to its end. */
-export const dateReadKey = (account: string, date: string): string =>
-	`read:${digest(account, date)}`;
+export const dateReadKey = (date: string): string => `read:${digest(date)}`;

@@ -1,7 +1,7 @@
 // One poll of the Inkress Poll Trigger.
 import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 
-import { accountOf, type Connection } from '../../api/connection';
+import { requireConnected, type Connection } from '../../api/connection';
 import { Bookmark, type Loaded } from '../../host/Bookmark';
 import { warn } from '../../host/nodeErrors';
 import { orError } from '../../records/InkressError';
@@ -11,6 +11,8 @@ import { readResumeDays, resume } from '../polling/resume';
 import { isPublishing, runPoll } from '../polling/runPoll';
 import type { Watch } from '../sources/changes/Watch';
 import { describeUndatedOrders } from '../sources/payments/backfill';
+import { startFrom } from '../sources/payments/findPayments';
+import type { Pause } from '../sources/storedPositions';
 import { STEPS } from './steps';
 import {
 	blankState,
@@ -37,8 +39,28 @@ function hasRead({ datesRead = [], startDate }: PollState, date: string): boolea
 	return date === '' || date === startDate || datesRead.includes(date);
 }
 
+/** Where a new Start Date begins: at that date, or at the earlier payments that are still due. */
+function rereadFrom(
+	{ payments, pauses = [], newPause }: PollState,
+	date: number,
+): Partial<PollState> {
+	const start = payments?.tracking && startFrom(payments);
+	if (!start) return {};
+	const untilDate = <Span extends Pause>(pause: Span): Span => ({
+		...pause,
+		to: Math.min(pause.to, date),
+	});
+	return {
+		payments: {
+			start: { ...start, since: Math.min(start.since ?? date, date), rereadsSince: date },
+		},
+		pauses: pauses.map(untilDate),
+		newPause: newPause && untilDate(newPause),
+	};
+}
+
 /** The part of the state that still holds under the node's present event and Start Date. */
-function carryOver(state: PollState, blank: PollState): PollState {
+function carryOver(state: PollState, blank: PollState, { startDate }: Watch): PollState {
 	const isSameEvent = state.subject === blank.subject;
 	if (isSameEvent && state.startDate === blank.startDate) return state;
 	const datesRead = [...new Set([...(state.datesRead ?? []), state.startDate])].filter(Boolean);
@@ -46,7 +68,8 @@ function carryOver(state: PollState, blank: PollState): PollState {
 		return { ...state, ...blank, datesRead, query: undefined };
 	const { account, parked, nodeName, replaces, absent, aliveAt, pollIntervalMs } = state;
 	const kept = { account, parked, nodeName, replaces, absent, aliveAt, pollIntervalMs };
-	return { ...blank, ...kept, datesRead: isSameEvent ? datesRead : [], startsAfresh: true };
+	const fresh = { ...blank, ...kept, startsAfresh: true };
+	return isSameEvent ? { ...fresh, datesRead, ...rereadFrom(state, startDate ?? 0) } : fresh;
 }
 
 function resumeState(
@@ -63,7 +86,9 @@ function resumeState(
 		bookmark.load() ??
 		(migrated ? { state: migrated, savedAt: 0, isFromMemory: false } : undefined);
 
-	// A Start Date that is new to this node says where to begin, whatever came before.
+	if (!loaded) requireConnected(connection);
+
+	// A Start Date that is new to this node says where to begin, whatever the pause before it.
 	const goesOn = loaded ? hasRead(loaded.state, blank.startDate) : !blank.startDate;
 	const isReminding = watch.event === 'unpaid';
 	const resumeDays = readResumeDays(
@@ -71,13 +96,16 @@ function resumeState(
 		node.typeVersion < 1.1 ? Infinity : undefined,
 	);
 	const resumed = resume(context, bookmark, loaded, {
-		account: accountOf(connection),
+		connection,
 		blank,
-		isPublishing: isPublishing(context) && goesOn && !isReminding,
-		resumeDays,
+		isPublishing: isPublishing(context) && !isReminding,
+		resumeDays: goesOn ? resumeDays : 0,
 		watchesPayments: watch.event === 'paid' && goesOn,
 	});
-	const state = carryOver(resumed, blank);
+	const state = connection.accessToken ? carryOver(resumed, blank, watch) : resumed;
+	// A date that was read for one merchant is not read for the next.
+	if (loaded?.state.account && loaded.state.account !== state.account && blank.startDate && goesOn)
+		state.datesRead = [...new Set([...(state.datesRead ?? []), blank.startDate])];
 	// A reminder that fell due while the workflow was unpublished is not sent late.
 	if (isReminding && isPublishing(context))
 		Object.assign(state, { reminders: state.reminders && { cursors: {} }, startsAfresh: true });
@@ -89,15 +117,17 @@ export async function pollChanges(
 	readWatch: () => Watch,
 ): Promise<INodeExecutionData[][] | null> {
 	return await runPoll(context, async (poll) => {
-		const watch = readWatch();
+		const chosen = readWatch();
 		const { client } = poll;
 		const bookmark = new Bookmark<PollState>(context, STORED_NAMES);
-		const state = resumeState(context, bookmark, client.connection, watch);
+		const state = resumeState(context, bookmark, client.connection, chosen);
+		const isDateRead = state.datesRead?.includes(state.startDate);
+		const watch = isDateRead ? { ...chosen, startDate: undefined } : chosen;
 		const run = new PollRun(context, poll, bookmark, state, { oneByOne: false });
 
 		const outcome = await orError(
 			run.follow(async () => {
-				const since = watch.event === 'paid' && !state.payments && watch.startDate;
+				const since = watch.event === 'paid' && !state.payments?.watchId && watch.startDate;
 				const undated = since && (await describeUndatedOrders(client, watch.query, since));
 				if (undated) warn(context, undated);
 				const step = await STEPS[watch.event](poll, watch, state);

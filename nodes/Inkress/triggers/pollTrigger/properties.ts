@@ -128,7 +128,7 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 		outputProperty(shape),
 		fieldsProperty(shape),
 		{
-			...resumeNotice,
+			...resumeNotice('events'),
 			displayOptions: {
 				show: { '@version': [{ _cnd: { gte: 1.1 } }] },
 				hide: { event: ['unpaid'] },

@@ -2,6 +2,7 @@
 // after the receipt move the position on. So a position never runs ahead of what has been recorded.
 import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 
+import { requireConnected } from '../../api/connection';
 import type { Bookmark } from '../../host/Bookmark';
 import { warn } from '../../host/nodeErrors';
 import type { JsonObject } from '../../records/json';
@@ -16,8 +17,9 @@ import {
 	withoutKnownRepeats,
 	type HandOverOutcome,
 } from './handOver';
-import { hasDuplicateCheck, MAX_UNSAVED_MS } from './resume';
+import { readFormerLog } from './readFormerLog';
 import type { TimedPoll } from './runPoll';
+import { hasDuplicateCheck, MAX_UNSAVED_MS } from './stoppedAt';
 import type { SharedState } from './storedState';
 
 /** How many events may follow the stored bookmark. A restart asks about them all, so the list must hold them. */
@@ -58,6 +60,8 @@ export class PollRun<State extends SharedState> {
 
 	/** Takes steps until the source has no more. Returns false if it had to stop before that. */
 	async follow(read: () => Promise<Step<State>>): Promise<boolean> {
+		requireConnected(this.poll.client.connection);
+		if (!(await readFormerLog(this.poll, this.state))) return this.stop(BEHIND);
 		const askUntil = this.hasReceipts ? this.poll.deadline : undefined;
 		if (!(await checkPause(this.context, this.state, askUntil))) return this.stop(NOT_STARTED);
 		for (;;) {

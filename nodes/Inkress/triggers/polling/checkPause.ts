@@ -6,7 +6,7 @@ import { warn } from '../../host/nodeErrors';
 import { DAY_MS, dayOf } from '../dedupe/publishedDays';
 import { publishedKey } from '../dedupe/storedKeys';
 import { findUnseen } from './handOver';
-import { MAX_UNSAVED_MS } from './resume';
+import { MAX_UNSAVED_MS } from './stoppedAt';
 import type { SharedState } from './storedState';
 
 const MAX_PAUSES = 20;

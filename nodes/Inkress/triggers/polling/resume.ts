@@ -8,26 +8,29 @@
 //                     takes over its payments (takeOver.ts).
 import type { INodeProperties } from 'n8n-workflow';
 
+import { accountOf, type Connection } from '../../api/connection';
 import type { Bookmark, Loaded } from '../../host/Bookmark';
 import { at } from '../../records/json';
 import { isBlank, readCount } from '../../records/values';
 import { DAY_MS } from '../dedupe/publishedDays';
 import { pollIntervalOf } from './pollInterval';
+import { stoppedAt, type TriggerContext } from './stoppedAt';
 import type { SharedState } from './storedState';
-import { findOthers, findPredecessor, takeOver, type TriggerContext } from './takeOver';
+import { findOthers, findPredecessor, takeOver } from './takeOver';
 
 const USUAL_RESUME_DAYS = 7;
 const MAX_RESUME_DAYS = 365;
 const MAX_PARKED = 2;
-/** How long a polling trigger goes without making n8n store its bookmark. */
-export const MAX_UNSAVED_MS = DAY_MS;
 
-export const resumeNotice: INodeProperties = {
-	displayName: `If you unpublish this workflow for up to ${USUAL_RESUME_DAYS} days, what happened meanwhile runs when you publish again. See 'Resume Within Days' under 'Options'.`,
-	name: 'resumeNotice',
-	type: 'notice',
-	default: '',
-};
+/** `events` names what the trigger runs of a pause. */
+export function resumeNotice(events: string): INodeProperties {
+	return {
+		displayName: `If you unpublish this workflow for up to ${USUAL_RESUME_DAYS} days, the ${events} of that time run when you publish again. See 'Resume Within Days' under 'Options'.`,
+		name: 'resumeNotice',
+		type: 'notice',
+		default: '',
+	};
+}
 
 export const resumeWithinDays: INodeProperties = {
 	displayName: 'Resume Within Days',
@@ -47,7 +50,7 @@ export function readResumeDays(options: unknown, older?: number): number {
 }
 
 export interface Resumption<State> {
-	account: string;
+	connection: Connection;
 	/** The state of a trigger that has never read this account. */
 	blank: State;
 	/** The workflow has been unpublished until now. */
@@ -57,37 +60,25 @@ export interface Resumption<State> {
 	watchesPayments: boolean;
 }
 
-/** The latest time at which the trigger can still have been published. */
-function stoppedAt(context: TriggerContext, { state, isFromMemory }: Loaded<SharedState>): number {
-	const { withdrawal, aliveAt = Infinity, pollIntervalMs = 0 } = state;
-	// Under Engine 2.0 a quiet trigger cannot make n8n store its bookmark.
-	const unsavedMs = hasDuplicateCheck(context) ? MAX_UNSAVED_MS : Infinity;
-	return withdrawal?.at ?? aliveAt + pollIntervalMs + (isFromMemory ? 0 : unsavedMs);
-}
-
-/** n8n's opt-in Engine 2.0 passes a trigger's items on without calling `execute()`. */
-export function hasDuplicateCheck(context: TriggerContext): boolean {
-	return context.getWorkflowSettings?.().engineType !== 'v2';
-}
-
+/** Notes the time from when `stopped` stopped as a pause, if that is longer than `days`. */
 function notePause(
 	context: TriggerContext,
 	state: SharedState,
 	stopped: Loaded<SharedState>,
-	days: number,
+	{ days, to = Date.now(), isCaughtUp }: { days: number; to?: number; isCaughtUp?: boolean },
 ): void {
-	const [from, to] = [stoppedAt(context, stopped), Date.now()];
+	const from = stoppedAt(context, stopped);
 	if (to - from <= days * DAY_MS) return;
 	// One that no poll has come to check is taken as it is.
 	if (state.newPause) state.pauses = [...(state.pauses ?? []), state.newPause];
-	const { isCaughtUp } = stopped.state.withdrawal ?? {};
 	state.newPause = { from, to, isCaughtUp, days, isCertain: stopped.isFromMemory };
 }
 
 /** Parks the present state, and returns the one that was parked for `account`, if any. */
 function switchAccount<State extends SharedState>(
 	{ state, ...copy }: Loaded<State>,
-	{ account, isPublishing }: Pick<Resumption<State>, 'account' | 'isPublishing'>,
+	account: string,
+	isPublishing: boolean,
 ): { parked: State[]; own?: Loaded<State> } {
 	const { parked = [] } = state;
 	const own = parked.find((one) => one.account === account);
@@ -102,30 +93,51 @@ export function resume<State extends SharedState>(
 	context: TriggerContext,
 	bookmark: Bookmark<State>,
 	loaded: Loaded<State> | undefined,
-	{ account, blank, isPublishing, resumeDays, watchesPayments }: Resumption<State>,
+	{ connection, blank, isPublishing, resumeDays, watchesPayments }: Resumption<State>,
 ): State {
-	const formerAccount = loaded?.state.account ?? loaded?.state.payments?.account ?? account;
+	const formerAccount = loaded?.state.account ?? loaded?.state.payments?.account;
+	// A credential without a token names no merchant. That is an outage, and not another merchant.
+	const account = connection.accessToken ? accountOf(connection) : formerAccount;
+	const left = account && formerAccount && formerAccount !== account ? loaded : undefined;
 	const { parked, own } =
-		loaded && formerAccount !== account
-			? switchAccount(loaded, { account, isPublishing })
+		left && account
+			? switchAccount(left, account, isPublishing)
 			: { parked: loaded?.state.parked, own: loaded };
 	const state = own?.state ?? blank;
+	const node = context.getNode();
+	const pollIntervalMs = pollIntervalOf(node);
 
 	const others = findOthers(context, bookmark);
-	const predecessor = watchesPayments
-		? findPredecessor(context, others, own?.state, account)
-		: undefined;
-	if (predecessor) takeOver(state, predecessor);
-	const stopped = predecessor ?? own;
-	if (stopped && (isPublishing || stopped !== loaded)) {
-		// The builder's own limit is for a pause. One that never ends does not suit another node or merchant.
-		const isUnlimited = resumeDays === Infinity;
-		const days = isUnlimited && stopped !== loaded ? USUAL_RESUME_DAYS : resumeDays;
-		notePause(context, state, stopped, isPublishing ? days : Math.max(days, USUAL_RESUME_DAYS));
+	const predecessor = watchesPayments && findPredecessor(context, others, own, account);
+	// A limit that never ends suits only this node's own pause.
+	const limit = resumeDays === Infinity ? USUAL_RESUME_DAYS : resumeDays;
+	const awayLimit = Math.max(limit, USUAL_RESUME_DAYS);
+	if (predecessor) {
+		const { withdrawal, drainedEvents = [] } = predecessor.state;
+		const isCaughtUp = withdrawal?.isCaughtUp && drainedEvents.length === 0;
+		takeOver(state, predecessor);
+		notePause(context, state, predecessor, { days: isPublishing ? limit : awayLimit, isCaughtUp });
+	} else if (own) {
+		const { isCaughtUp } = state.withdrawal ?? {};
+		const to = left && isPublishing ? Math.min(stoppedAt(context, left), Date.now()) : Date.now();
+		if (left) notePause(context, state, own, { days: awayLimit, to, isCaughtUp });
+		if (isPublishing)
+			notePause(context, state, left ?? own, { days: resumeDays, isCaughtUp: isCaughtUp && !left });
+	} else if (left && watchesPayments && !isPublishing) {
+		// The new merchant came at some time since the last poll.
+		const since = Math.max(left.state.aliveAt ?? 0, Date.now() - pollIntervalMs);
+		state.payments = { start: { isFirstStart: false, since } };
 	}
 
-	const node = context.getNode();
-	const stamp = { nodeName: node.name, aliveAt: Date.now(), pollIntervalMs: pollIntervalOf(node) };
-	const absent = others.gone.map(({ nodeId }) => nodeId);
-	return { ...state, ...stamp, absent, account, parked, withdrawal: undefined };
+	return {
+		...state,
+		account,
+		parked,
+		nodeName: node.name,
+		aliveAt: Date.now(),
+		pollIntervalMs,
+		absent: others.absent,
+		datesRead: loaded?.state.datesRead,
+		withdrawal: undefined,
+	};
 }

@@ -1,7 +1,13 @@
 // STORED FORMAT. The part of a bookmark that both triggers have. Its times are on n8n's clock.
 import type { StoredNames } from '../../host/storedNames';
 import type { CandidateEvent } from '../dedupe/CandidateEvent';
-import { PAYMENTS_NAMES, type Pause, type PaymentsPosition } from '../sources/storedPositions';
+import {
+	LOG_NAMES,
+	PAYMENTS_NAMES,
+	type LogPosition,
+	type Pause,
+	type PaymentsPosition,
+} from '../sources/storedPositions';
 
 export interface SharedState {
 	/** The environment and merchant that the positions belong to. */
@@ -12,6 +18,9 @@ export interface SharedState {
 	nodeName?: string;
 	/** The IDs of the trigger nodes whose place this one has taken. */
 	replaces?: string[];
+	/** When it last did so, and the part of the replaced trigger's delivery log that is still to be read. */
+	tookOverAt?: number;
+	formerLog?: { log: LogPosition; urls: string[] };
 	/** The IDs of the triggers that have a bookmark, but were not in the workflow at this one's last poll. */
 	absent?: string[];
 
@@ -28,6 +37,9 @@ export interface SharedState {
 	/** The last events that were handed to n8n got no receipt. */
 	isUnconfirmed?: boolean;
 
+	/** Only an Inkress Trigger has these two. A trigger that takes its place reads them. */
+	urls?: string[];
+	log?: LogPosition;
 	payments?: PaymentsPosition;
 	/** Orders whose payment is in the delivery log, so that the payment finder need not emit it too. */
 	delivered?: number[];
@@ -35,13 +47,14 @@ export interface SharedState {
 	lastBatch?: number[];
 	/** Events that were found as the trigger was withdrawn, and that its next poll hands over. */
 	drainedEvents?: CandidateEvent[];
-	/** The Start Dates, as typed, that the trigger has read. */
+	/** The Start Dates, as typed, that the trigger has read, for any merchant. */
 	datesRead?: string[];
 	/** From this time on, on Inkress's clock, every payment outside a pause has been handed over. */
 	watchedSince?: number;
 }
 
 export const SHARED_NAMES: StoredNames = {
+	log: ['log', LOG_NAMES],
 	payments: ['payments', PAYMENTS_NAMES],
 	drainedEvents: 'salvaged',
 	sinceLastSave: ['unstored', { events: 'unlogged' }],

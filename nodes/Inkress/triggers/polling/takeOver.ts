@@ -1,16 +1,13 @@
 // A builder may replace a trigger with a new one, or restore a version that had another. Each node has a
 // duplicate list of its own, so the node that comes learns from the bookmark of the one that went.
 // n8n's list for the whole workflow would not do: the builder's Remove Duplicates nodes share it.
-import type { FunctionsBase } from 'n8n-workflow';
-
 import type { Bookmark, Loaded } from '../../host/Bookmark';
 import { startFrom } from '../sources/payments/findPayments';
+import { stoppedAt, type TriggerContext } from './stoppedAt';
 import { SHARED_NAMES, type SharedState } from './storedState';
 
-export type TriggerContext = Pick<
-	FunctionsBase,
-	'getNode' | 'getWorkflow' | 'getWorkflowSettings' | 'getChildNodes' | 'getParentNodes' | 'logger'
->;
+/** By how much two triggers that are published together can differ in their last poll, beyond their Poll Times. */
+const LATE_POLL_MS = 10 * 60_000;
 
 interface OtherTrigger extends Loaded<SharedState> {
 	nodeId: string;
@@ -19,6 +16,8 @@ interface OtherTrigger extends Loaded<SharedState> {
 interface Others {
 	gone: OtherTrigger[];
 	present: OtherTrigger[];
+	/** The IDs of those that are gone, and of those whose older bookmark has no name to go by. */
+	absent: string[];
 }
 
 /** Whether the workflow has another node of this name that is on and leads somewhere. */
@@ -39,31 +38,39 @@ export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<St
 	const gone = others.filter(
 		({ state: { nodeName } }) => nodeName !== undefined && !isInWorkflow(context, nodeName),
 	);
-	return { gone, present: others.filter((other) => !gone.includes(other)) };
+	const nameless = others.filter(({ state }) => state.nodeName === undefined);
+	return {
+		gone,
+		present: others.filter((other) => !gone.includes(other)),
+		absent: [...gone, ...nameless].map(({ nodeId }) => nodeId),
+	};
 }
 
 /** The trigger that watched the payments last, if the workflow has lost it and this node is new or back. */
 export function findPredecessor(
 	context: TriggerContext,
 	{ gone, present }: Others,
-	own: SharedState | undefined,
-	account: string,
+	own: Loaded<SharedState> | undefined,
+	account: string | undefined,
 ): OtherTrigger | undefined {
 	const replacedByOthers = present
 		.flatMap(({ state }) => [state, ...(state.parked ?? [])])
 		.flatMap(({ replaces = [] }) => replaces);
 	// A node that has a state of its own gives it up only for that of a node that ran while it was away.
-	const isNewer = ({ state: { absent = [], aliveAt = 0 } }: OtherTrigger): boolean =>
-		!own || (absent.includes(context.getNode().id) && aliveAt > (own.aliveAt ?? 0));
+	const isNewer = ({ state: { absent = [], aliveAt = 0 } }: OtherTrigger): boolean => {
+		if (own?.state.account === undefined) return true;
+		if (absent.includes(context.getNode().id)) return aliveAt > (own.state.aliveAt ?? 0);
+		return aliveAt > stoppedAt(context, own) + LATE_POLL_MS;
+	};
 	return gone
 		.filter((other) => !replacedByOthers.includes(other.nodeId) && isNewer(other))
-		.filter(({ state }) => state.account === account && state.payments)
+		.filter(({ state }) => account && state.account === account && state.payments)
 		.sort((a, b) => (b.state.aliveAt ?? 0) - (a.state.aliveAt ?? 0))[0];
 }
 
 /** Makes `state` start where the predecessor stopped: what that ran is old, and the rest is due. */
 export function takeOver(state: SharedState, { nodeId, state: former }: OtherTrigger): void {
-	const { payments = {}, drainedEvents = [], isUnconfirmed } = former;
+	const { payments = {}, drainedEvents = [], isUnconfirmed, log, urls } = former;
 	const start = startFrom(payments);
 	const due = drainedEvents.flatMap(({ paidOrderId = [], deliveredAt }) =>
 		deliveredAt && !isUnconfirmed ? [] : paidOrderId,
@@ -80,6 +87,9 @@ export function takeOver(state: SharedState, { nodeId, state: former }: OtherTri
 		replaces: [...new Set([...(state.replaces ?? []), ...(former.replaces ?? []), nodeId])],
 		// Its own have been taken over by the predecessor.
 		drainedEvents: state.drainedEvents?.filter(({ paidOrderId }) => !paidOrderId),
+		log: undefined,
+		tookOverAt: Date.now(),
+		formerLog: log && urls && !isUnconfirmed ? { log, urls } : undefined,
 		delivered: undefined,
 		lastBatch: undefined,
 		pauses: former.pauses,

@@ -73,6 +73,8 @@ export interface StartingPoint {
 	/** From a former position: the orders that it knew as unpaid, and as paid. */
 	unpaid?: number[];
 	paid?: number[];
+	/** Payments from this time on are new, even if they are in `paid`. */
+	rereadsSince?: number;
 	/** Above this ID, `unpaid` lacks no order that was made before `since`. */
 	unpaidCompleteAbove?: number;
 }

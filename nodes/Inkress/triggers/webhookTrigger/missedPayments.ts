@@ -22,7 +22,9 @@ import { withRecheck } from './withRecheck';
 
 /** How young a payment must be to wait one poll for its webhook. */
 const WEBHOOK_GRACE_MS = 60_000;
-const MAX_DELIVERED = 1000;
+export const MAX_DELIVERED = 1000;
+/** How long a position stays good while the orders cannot be read. The duplicate list must cover this time. */
+const MAX_UNREAD_MS = 7 * 24 * 60 * 60 * 1000;
 
 export const CANNOT_READ_ORDERS =
 	"Without the permission 'Orders: Read', a payment that Inkress never tried to deliver is missed. Add it and reconnect.";
@@ -63,6 +65,12 @@ export async function findMissedPayments(
 	const watchesPayments = isChosen(ORDER_PAID, settings.events);
 	const latestDelivered = state.delivered?.slice(-MAX_DELIVERED);
 	if (!watchesPayments || !settings.catchUp || !hasScope(client.connection, ORDERS.readScope)) {
+		// A permission that is soon given back is an outage, and the position stays.
+		const isOutage =
+			watchesPayments &&
+			settings.catchUp &&
+			client.serverTime - (state.payments?.readAt ?? 0) < MAX_UNREAD_MS;
+		if (isOutage) return { candidates: [], changes: { delivered: latestDelivered } };
 		const payments = watchesPayments ? AFTER_WEBHOOKS_ALONE : { start: { isFirstStart: true } };
 		return {
 			candidates: [],

@@ -43,7 +43,7 @@ export const properties: INodeProperties[] = [
 			'The events that start the workflow. Inkress sends subscription events under two sets of names; if unsure, choose both.',
 	},
 	{ ...sendSample, displayOptions: { hide: FROM_1_2 } },
-	{ ...resumeNotice, displayOptions: { show: FROM_1_2 } },
+	{ ...resumeNotice('payments'), displayOptions: { show: FROM_1_2 } },
 	{
 		displayName: 'Options',
 		name: 'options',

@@ -1,12 +1,12 @@
 // The state with which a subscription call or a poll of the Inkress Trigger begins.
-import { accountOf, appAccountOf, type Connection } from '../../api/connection';
+import { appAccountOf, type Connection } from '../../api/connection';
 import type { InkressClient } from '../../api/InkressClient';
 import type { Bookmark, Loaded } from '../../host/Bookmark';
 import { isChosen, ORDER_PAID } from '../../records/events';
 import type { JsonObject } from '../../records/json';
 import { createdAt } from '../../records/timestamps';
-import { MAX_UNSAVED_MS, resume } from '../polling/resume';
-import type { TriggerContext } from '../polling/takeOver';
+import { resume } from '../polling/resume';
+import { MAX_UNSAVED_MS, type TriggerContext } from '../polling/stoppedAt';
 import type { TriggerSettings } from './properties';
 import { loadState, type TriggerState } from './storedState';
 
@@ -29,7 +29,7 @@ export function resumeState(
 	// Without its URL the node can still read the orders.
 	const { urls = [], hasMoved, status = 'published' } = loaded?.state ?? {};
 	const state = resume(context, bookmark, loaded, {
-		account: accountOf(connection),
+		connection,
 		blank: { urls, status },
 		isPublishing,
 		resumeDays,
@@ -49,11 +49,13 @@ export function beginLog(
 	const appAccount = appAccountOf(connection);
 	if (state.log?.appAccount === appAccount) return;
 	const subscribedAt = Math.min(...rows.map(createdAt)) || 0;
+	// What failed to arrive while another trigger stood in this one's place, that one has run.
+	const tookOverAt = state.tookOverAt ? state.tookOverAt + serverTime - Date.now() + 1000 : 0;
 	// Whole seconds, in case the log's own times have no fraction.
 	const toSecond = (time: number): number => Math.floor(time / 1000) * 1000;
 	state.log = {
 		appAccount,
-		since: toSecond(Math.max(subscribedAt, notBefore)),
+		since: toSecond(Math.max(subscribedAt, notBefore, tookOverAt)),
 		checkFrom: toSecond(serverTime),
 		firstSubscriptionId: Math.min(...rows.map(({ id }) => Number(id))),
 		floorId: 0,

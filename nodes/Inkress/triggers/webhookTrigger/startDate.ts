@@ -1,8 +1,7 @@
 // The Inkress Trigger's Start Date, which runs the payments since then that the trigger has not run.
-import { accountOf } from '../../api/connection';
 import { isChosen, ORDER_PAID } from '../../records/events';
 import type { JsonObject } from '../../records/json';
-import { showsPaymentSince } from '../../records/orders';
+import { lastChangedAt } from '../../records/orders';
 import { dateReadKey, probablyOldKey } from '../dedupe/storedKeys';
 import type { PollRun, Step } from '../polling/PollRun';
 import { asSpans, wasPaidInPause } from '../sources/pauses';
@@ -30,7 +29,7 @@ export async function findSinceStartDate(
 	const from = begun ?? { date: startDate.typed, since: startDate.time, afterId: 0 };
 	const asRead = { backfill: undefined, datesRead: [...datesRead, from.date] };
 	// The list knows the date too. Read again after a lost bookmark, it would run what later pauses skipped.
-	const dateKey = dateReadKey(accountOf(client.connection), from.date);
+	const dateKey = dateReadKey(from.date);
 	if (from.isAtEnd) {
 		const pauses = state.pauses?.filter((pause) => pause.from < from.since);
 		const changes = { ...asRead, pauses, watchedSince: Math.min(watchedSince, from.since) };
@@ -44,7 +43,7 @@ export async function findSinceStartDate(
 
 	const { orders, position = { ...from, isAtEnd: true } } = await readBackfill(poll, query, from);
 	const wasWatched = (order: JsonObject): boolean =>
-		showsPaymentSince(order, watchedSince) && !wasPaidInPause(asSpans(state.pauses), client, order);
+		lastChangedAt(order) >= watchedSince && !wasPaidInPause(asSpans(state.pauses), client, order);
 	const candidates = (await paidOrderEvents(client, orders)).map((event, index) => ({
 		...event,
 		keys: [...event.keys, probablyOldKey(client.connection.apiUrl, Number(event.paidOrderId))],

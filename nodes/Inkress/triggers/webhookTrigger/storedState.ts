@@ -3,12 +3,7 @@ import type { INode } from 'n8n-workflow';
 
 import { Bookmark, type BookmarkContext, type Loaded } from '../../host/Bookmark';
 import { withSharedNames, type SharedState } from '../polling/storedState';
-import {
-	LOG_NAMES,
-	type BackfillPosition,
-	type LogPosition,
-	type PaymentsPosition,
-} from '../sources/storedPositions';
+import type { BackfillPosition, LogPosition, PaymentsPosition } from '../sources/storedPositions';
 
 /** Events to emit once more at `dueAt`: a range of log rows, and payments found from orders. */
 export interface Recheck {
@@ -24,13 +19,12 @@ export interface TriggerState extends SharedState {
 	hasMoved?: boolean;
 	/** `failed`: n8n published the node, but it could not subscribe. */
 	status: 'published' | 'withdrawn' | 'failed';
-	log?: LogPosition;
 	backfill?: BackfillPosition;
 	rechecks?: Recheck[];
 }
 
 export function openBookmark(context: BookmarkContext): Bookmark<TriggerState> {
-	return new Bookmark(context, withSharedNames({ log: ['log', LOG_NAMES] }));
+	return new Bookmark(context, withSharedNames({}));
 }
 
 interface Format1State extends Pick<LogPosition, 'since' | 'firstSubscriptionId'> {
@@ -62,6 +56,9 @@ function migrate(old: Format1State, { webhookId }: INode): TriggerState | undefi
 			handled: log.handled,
 		},
 		payments: AFTER_WEBHOOKS_ALONE,
+		// Its keys name no order, so it is treated like a replaced trigger, whose list cannot be read.
+		replaces: [],
+		watchedSince: since,
 		rechecks: old.rechecks?.ranges.map(({ dueAt, from, to }) => ({ dueAt, rows: [from, to] })),
 	};
 }

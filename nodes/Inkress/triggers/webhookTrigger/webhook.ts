@@ -6,12 +6,13 @@ import { digest, MAX_JSON_DEPTH } from '../../records/json';
 import { noteSeen } from '../dedupe/recentlySeen';
 import { toItem } from '../dedupe/storedItems';
 import { keysOfEvent } from '../dedupe/storedKeys';
-import { hasDuplicateCheck } from '../polling/resume';
+import { hasDuplicateCheck } from '../polling/stoppedAt';
 import { isRepeatInFlight } from '../sources/webhook/inFlightRepeats';
 import { merchantInQuery } from '../sources/webhook/merchantUrl';
 import { merchantsIn, parsePayload, readEvent, TEST_SEND_HEADER } from '../sources/webhook/payload';
 import { isSignedBy } from '../sources/webhook/verify';
 import { isWanted, readFilter } from './properties';
+import { openBookmark } from './storedState';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
@@ -65,6 +66,9 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 	const isOwn = ({ merchantId }: RecentConnection): boolean =>
 		!merchantId || named.every((id) => id === merchantId);
 	if (!(await findConnection(context, isOwn))) return {};
+	// An earlier release's subscription names no merchant, and one at a former merchant cannot be removed.
+	if (!isEditor && named.length === 0 && openBookmark(context).load()?.state.parked?.length)
+		return {};
 
 	const key = digest(context.getWorkflow().id, context.getNode().id, body);
 	if (!isEditor && (await isRepeatInFlight(key, context.getResponseObject()))) return {};

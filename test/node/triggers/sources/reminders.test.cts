@@ -229,3 +229,18 @@ describe('orders that repeat a purchase', () => {
 		expect(await remindedIds(trigger)).toHaveLength(count);
 	});
 });
+
+test.each([
+	[['pending'], [1, 2]],
+	[['cancelled'], [5, 5, 5]],
+])(
+	'with the Status filter %j, a purchase in the statuses %j gets one reminder',
+	async (status, statuses) => {
+		const parameters = { event: 'unpaid', afterHours: '24', filters: { status } };
+		const trigger = await salesOn(stand).publish('inkressPollTrigger', parameters, {
+			version: 1.1,
+		});
+		for (const one of statuses) add({ status: one });
+		expect(await after(trigger, 25)).toHaveLength(1);
+	},
+);

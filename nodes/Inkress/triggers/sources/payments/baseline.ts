@@ -47,7 +47,8 @@ function classify(
 		}
 		const wasTracked = id > (start.unpaidCompleteAbove ?? Infinity) && createdAt(order) < since;
 		const seemsPaidSince = wasUnpaid.has(id) || (!wasTracked && showsPaymentSince(order, since));
-		const isOld = wasPaid.has(id) || !seemsPaidSince;
+		const isReread = showsPaymentSince(order, start.rereadsSince ?? Infinity);
+		const isOld = !isReread && (wasPaid.has(id) || !seemsPaidSince);
 		if (isOld) paidBeforeStart.push(id);
 		if (isOld && hasRunElsewhere?.(order)) (baseline.ranElsewhere ??= []).push(id);
 		if (isOld && start.followsWebhooks && statusOf(order) === 'paid') baseline.probablyOld.push(id);

@@ -17,7 +17,7 @@ import { digest, type JsonObject } from '../../../records/json';
 import { showsPaymentSince, statusCodes } from '../../../records/orders';
 import { createdAt, statusChangedAt } from '../../../records/timestamps';
 import type { OldEvents, PollResult } from '../../dedupe/CandidateEvent';
-import { baselineKeyOf, paymentKey, probablyOldKey } from '../../dedupe/storedKeys';
+import { baselineKeyOf, paymentKey, probablyOldKey, unwatchedKey } from '../../dedupe/storedKeys';
 import {
 	MAX_BATCH,
 	OVERLAP_MS,
@@ -155,12 +155,15 @@ function oldEventsOf(
 ): OldEvents | undefined {
 	if (!paidBeforeStart) return undefined;
 	const probablyOld = new Set(paidBeforeStart.probablyOld.filter((id) => !delivered?.has(id)));
+	const ranElsewhere = new Set(paidBeforeStart.ranElsewhere);
+	const keyOf = (id: number): string => {
+		if (!probablyOld.has(id)) return paymentKey(namespace, id);
+		return (ranElsewhere.has(id) ? probablyOldKey : unwatchedKey)(namespace, id);
+	};
 	return {
 		baselineKey: baselineKeyOf(watchId),
-		keys: paidBeforeStart.ids.map((id) =>
-			(probablyOld.has(id) ? probablyOldKey : paymentKey)(namespace, id),
-		),
-		ranElsewhere: paidBeforeStart.ranElsewhere?.map((id) => paymentKey(namespace, id)),
+		keys: paidBeforeStart.ids.map(keyOf),
+		ranElsewhere: paidBeforeStart.ranElsewhere?.map(keyOf),
 		isFirstStart: paidBeforeStart.isFirstStart,
 	};
 }
@@ -191,7 +194,7 @@ export async function findPayments(
 		const isLookBack = oldIds.has(id);
 		const keys = [
 			paymentKey(namespace, id),
-			...(isLookBack ? [probablyOldKey(namespace, id)] : []),
+			...(isLookBack ? [probablyOldKey(namespace, id), unwatchedKey(namespace, id)] : []),
 		];
 		return { json, keys, paidOrderId: id, isLookBack };
 	});

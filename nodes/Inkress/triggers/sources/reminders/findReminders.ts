@@ -122,7 +122,9 @@ export async function findReminders(
 	);
 	const orders = open.map(({ order }) => order);
 	const reminded = new Set(
-		watch.remindsEachOrder ? orders : await withoutRepeatedOrders(client, orders),
+		watch.remindsEachOrder
+			? orders
+			: await withoutRepeatedOrders(client, orders, remindedStatuses(watch)),
 	);
 	const due = open.filter(({ order }) => reminded.has(order));
 	const keyOf = ({ order, hours }: Reminder): string =>

@@ -4,7 +4,7 @@ import type { InkressClient } from '../../../api/InkressClient';
 import { withParts } from '../../../api/orderParts';
 import { listAll } from '../../../api/paging';
 import { ORDERS } from '../../../api/tables';
-import { OPEN_STATUSES, PAID_STATUSES } from '../../../records/codes';
+import { PAID_STATUSES } from '../../../records/codes';
 import { at, objectsIn, type JsonObject } from '../../../records/json';
 import { statusOf } from '../../../records/orders';
 import { simplify } from '../../../records/present';
@@ -56,19 +56,19 @@ async function listAround(client: InkressClient, orders: JsonObject[]): Promise<
 }
 
 /** Whether `other`, if it is the same purchase, makes a reminder for `order` needless. */
-function outranks(other: JsonObject, order: JsonObject): boolean {
+function outranks(other: JsonObject, order: JsonObject, reminded: string[]): boolean {
 	if (other.id === order.id || Math.abs(createdAt(other) - createdAt(order)) > DAY_MS) return false;
 	const isLater = Number(other.id) > Number(order.id);
 	return (
-		PAYING_STATUSES.includes(statusOf(other)) ||
-		(isLater && OPEN_STATUSES.includes(statusOf(other)))
+		PAYING_STATUSES.includes(statusOf(other)) || (isLater && reminded.includes(statusOf(other)))
 	);
 }
 
-/** Leaves out each order whose purchase has been paid, or has a later order that is still open. */
+/** Leaves out each order whose purchase has been paid, or has a later order in one of the `reminded` statuses. */
 export async function withoutRepeatedOrders(
 	client: InkressClient,
 	orders: JsonObject[],
+	reminded: string[],
 ): Promise<JsonObject[]> {
 	const byBill = new Map<string, JsonObject[]>();
 	for (const other of await listAround(client, orders)) {
@@ -76,7 +76,7 @@ export async function withoutRepeatedOrders(
 	}
 	const rivalsOf = (order: JsonObject): JsonObject[] => byBill.get(billOf(order)) ?? [];
 	const contested = orders.filter((order) =>
-		rivalsOf(order).some((other) => outranks(other, order)),
+		rivalsOf(order).some((other) => outranks(other, order, reminded)),
 	);
 	const compared = [...new Set([...contested, ...[...new Set(contested.map(rivalsOf))].flat()])];
 	const goods = new Map(
@@ -84,7 +84,7 @@ export async function withoutRepeatedOrders(
 	);
 	const isOutranked = (order: JsonObject): boolean =>
 		rivalsOf(order).some(
-			(other) => goods.get(other.id) === goods.get(order.id) && outranks(other, order),
+			(other) => goods.get(other.id) === goods.get(order.id) && outranks(other, order, reminded),
 		);
 	const dropped = new Set(contested.filter(isOutranked));
 	return orders.filter((order) => !dropped.has(order));

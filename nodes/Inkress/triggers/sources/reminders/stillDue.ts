@@ -23,7 +23,11 @@ async function findSettled(
 	const client = await InkressClient.open(context, IMPATIENT);
 	const orders = await getOrders(client, ids);
 	const open = orders.filter((order) => remindedStatuses(watch).includes(statusOf(order)));
-	const due = new Set(watch.remindsEachOrder ? open : await withoutRepeatedOrders(client, open));
+	const due = new Set(
+		watch.remindsEachOrder
+			? open
+			: await withoutRepeatedOrders(client, open, remindedStatuses(watch)),
+	);
 	return new Set(orders.filter((order) => !due.has(order)).map(({ id }) => Number(id)));
 }
 

@@ -8,8 +8,9 @@ import { reporting, warn, withAdvice } from '../../../host/nodeErrors';
 import { withNodeLock } from '../../../host/processMemory';
 import { isChosen, ORDER_PAID } from '../../../records/events';
 import { InkressError, isKind, orError } from '../../../records/InkressError';
+import { seenPayments } from '../../dedupe/recentlySeen';
 import { beforeNextPoll, isRestart } from '../../polling/runPoll';
-import { CANNOT_READ_ORDERS } from '../missedPayments';
+import { CANNOT_READ_ORDERS, MAX_DELIVERED } from '../missedPayments';
 import { readSettings, type TriggerSettings } from '../properties';
 import { beginLog, resumeState } from '../resumeState';
 import { loadState, openBookmark, type TriggerState } from '../storedState';
@@ -126,6 +127,12 @@ export async function withdraw(context: IHookFunctions): Promise<boolean> {
 		save();
 
 		const client = await InkressClient.open(context, IMPATIENT);
+		if (own) {
+			// For a trigger that takes this one's place, in case Inkress can no longer say what it delivered.
+			const seen = seenPayments(context, client.connection.apiUrl).slice(-MAX_DELIVERED);
+			own.delivered = [...new Set([...(own.delivered ?? []), ...seen])];
+			save();
+		}
 		if (isOutOfReach(client, url) || !hasScope(client.connection, 'webhooks:manage')) return true;
 		if (own) {
 			const settings = readSettings(context);
