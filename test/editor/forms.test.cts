@@ -1,7 +1,7 @@
 // Opens every form with all its optional fields added. Set SCREENSHOTS to a folder to look at them.
 import { chain, node, PACK } from '../../dev/n8n/workflows.cts';
-import { OPERATIONS } from '../../nodes/Inkress/actions/resources';
-import { properties } from '../../nodes/Inkress/actions/runner/nodeForm';
+import { OPERATIONS, RESOURCES } from '../../nodes/Inkress/actions/resources';
+import { nodeForm } from '../../nodes/Inkress/actions/runner/nodeForm';
 import { Editor } from '../support/Editor.cts';
 import { action, ORDER } from '../support/parameters.cts';
 import { RealN8n } from '../support/RealN8n.cts';
@@ -17,7 +17,7 @@ afterAll(async () => {
 
 function collectionsOf(name) {
 	const [resource, operation] = name.split('.');
-	return properties.filter(
+	return nodeForm(RESOURCES).filter(
 		({ name, type, displayOptions: { show } = { show: {} } }) =>
 			type === 'collection' &&
 			(name !== 'options' || OPERATIONS.get(`${resource}.${operation}`).options) &&
@@ -58,7 +58,7 @@ function filledIn(name, index) {
 		Object.fromEntries(options.map((option) => [option.name, option.default])),
 	]);
 	const position = [(index % 10) * 224, Math.floor(index / 10) * 224];
-	return action(name, Object.fromEntries(parameters), { typeVersion: 1.1, name, position });
+	return action(name, Object.fromEntries(parameters), { typeVersion: 1.2, name, position });
 }
 
 // They share one canvas, since loading the editor takes longer than opening a form.

@@ -2,7 +2,6 @@ import { HOUR } from '../../../support/clock.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand();
-const sent = () => stand.traffic.log.at(-1).body;
 
 describe('output', () => {
 	const merchant = { id: 183, name: 'Demo Pottery', username: 'demo-pottery' };

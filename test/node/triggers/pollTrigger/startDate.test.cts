@@ -3,7 +3,7 @@ import { PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
-const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
+const { publish, pay, setStatus } = salesOn(stand);
 
 async function loseEverything(trigger) {
 	trigger.saved = {};

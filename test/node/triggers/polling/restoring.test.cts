@@ -6,7 +6,7 @@ import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const { make, publish, pay, setStatus } = salesOn(stand);
+const { make, publish, pay } = salesOn(stand);
 const daysAgo = (days) => ({ startDate: new Date(Date.now() - days * DAY).toISOString() });
 
 const ranIn = (...triggers) => ids(triggers.flatMap(({ ran }) => ran)).sort((a, b) => a - b);

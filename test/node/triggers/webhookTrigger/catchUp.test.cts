@@ -7,7 +7,7 @@ import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
+const { publish, pay, paySilently, setStatus } = salesOn(stand);
 
 describe('the Inkress Trigger', () => {
 	const send = async (event, body, subject) => {
