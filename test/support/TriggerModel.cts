@@ -188,7 +188,7 @@ export class TriggerModel {
 	async poll(n, onEmit) {
 		await pick(this.triggers, n)
 			.poll(onEmit)
-			.catch((error) => expect(error.message).toMatch(/not available|revoked/));
+			.catch((error) => expect(error.message).toMatch(/not available|revoked|not connected/));
 	}
 
 	async pollAll() {
@@ -229,9 +229,16 @@ export class TriggerModel {
 		letTimePass(6000);
 	}
 
-	disconnect(n) {
+	/** The app is removed in Inkress. Every other time the credential is disconnected in n8n too, and a poll meets that. */
+	async disconnect(n) {
 		this.grants.disconnect();
 		this.pay(n);
+		if (n % 2) {
+			this.isHindered = true;
+			delete this.stand.credential.oauthTokenData;
+			await this.poll(n);
+			this.isHindered = false;
+		}
 		this.reconnect();
 	}
 
