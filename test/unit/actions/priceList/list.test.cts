@@ -197,3 +197,27 @@ test('sizes tell namesakes apart, and long titles stay different when they are s
 	expect([new Set(titles).size, ...titles.map(({ length }) => length)]).toEqual([3, 96, 96, 96]);
 	expect(titles[1]).toMatch(/z - Blue$/);
 });
+
+describe('a cost is not taken for the price', () => {
+	test.each([
+		'Item,Price paid\nMug,1',
+		'Item,Factory price\nMug,1',
+		'Item,Whsle Price\nMug,1',
+		'Item,W/S Price\nMug,1',
+		',Wholesale\nItem,Price\nMug,1',
+		'Item,Price\n,Cost\nMug,1',
+	])('%j has no price', (file) => expect(() => listIn(file)).toThrow('seem to be'));
+
+	test.each([
+		'Item,Price we pay,Sell for\nMug,1,9',
+		'Item,Cost,Selling\n,Price,Price\nMug,1,9',
+		',Cost,Selling\nItem,Price,Price\nMug,1,9',
+		',Cost,,Retail,\nItem,Per,Price,Per,Each\nMug,box,1,one,9',
+		',Kay’s Wholesale\nItem,Price\nMug,9',
+		'Item,Cost,JMD\nMug,1,9',
+	])('%j', (file) => expect(rowsIn(file).at(-1)).toMatchObject({ title: 'Mug', price: 9 }));
+
+	test('a price of an unknown kind is pointed out', () => {
+		expect(listIn('Item,Depot price\nMug,1').notes).toEqual([about('"Depot price"')]);
+	});
+});

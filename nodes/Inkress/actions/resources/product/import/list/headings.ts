@@ -1,5 +1,5 @@
 // Says which fields a heading can stand for, by the table in columnNames.ts.
-import { COLUMN_NAMES, NEVER_A_PRICE, NEVER_STOCK, type Field } from './columnNames';
+import { COLUMN_NAMES, NEVER_A_PRICE, NEVER_STOCK, PRICE_KINDS, type Field } from './columnNames';
 
 /** Anything longer is a sentence, such as a note above the list. */
 const MAX_LENGTH = 80;
@@ -62,7 +62,8 @@ export function meaningsOf(heading: string): Meaning[] {
 	// Square brackets hold a shop's name, which may well be "Old Harbour".
 	const shop = /\[([^\]]*)\]/.exec(text)?.[1] ?? '';
 	const said = /\b(?:cost|wholesale)\b/.test(shop) ? text : text.replace(`[${shop}]`, '');
-	const words = wordsOf(text.replace(BRACKETED, ' ').replace(CURRENCY_WORDS, ' '));
+	const bare = text.replace(BRACKETED, ' ');
+	const words = wordsOf(bare.replace(CURRENCY_WORDS, ' ')) || wordsOf(bare);
 	const key = joined(words);
 	const exact = EXACT.get(key) ?? EXACT.get(key.replace(/[?/]+$/, ''));
 	const loose = exact ? undefined : LOOSE.find(({ pattern }) => pattern.test(words));
@@ -75,4 +76,13 @@ export function meaningsOf(heading: string): Meaning[] {
 
 export function countHeadings(cells: string[]): number {
 	return cells.filter((cell) => meaningsOf(cell).some(({ isLoose }) => !isLoose)).length;
+}
+
+export function isPriceHeading(heading: string): boolean {
+	return meaningsOf(heading).some(({ field }) => field === 'price');
+}
+
+/** Whether a cell says only which price is meant, as "Wholesale" or "US$" does. */
+export function isPriceKind(cell: string): boolean {
+	return cell.length <= MAX_LENGTH && PRICE_KINDS.split(', ').includes(wordsOf(simplified(cell)));
 }

@@ -8,7 +8,7 @@ import { shortened } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
 import { skipExtraRows, usualWidth } from './extraRows';
-import { countHeadings } from './headings';
+import { countHeadings, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
 import { Notation } from './Notation';
 import { currenciesIn } from './prices';
@@ -140,16 +140,20 @@ function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
 	}
 }
 
-function notesOn({ sheet, layouts }: SheetLines): string[] {
+function notesOn({ sheet, layouts }: SheetLines, { chosen }: ColumnChoices): string[] {
 	const [{ columns, headings, statedCurrency }] = layouts;
 	const used = Object.values(columns).flat();
 	const likeStock = headings.filter(
 		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),
 	);
+	const price = headings[columns.price?.[0] ?? -1] ?? '';
 	const name = labelOf(sheet);
 	const subject = name ? `The sheet "${name}"` : 'The list';
 	return [
 		!columns.price && `${subject} has no price column, so its prices were not read.`,
+		chosen.price === undefined &&
+			meaningsOf(price).some(({ isLoose }) => isLoose) &&
+			`${subject} has ${quoted([price])}, which was read as the price that customers pay.`,
 		!(columns.stock ?? columns.newStock) &&
 			likeStock.length > 0 &&
 			`${subject} has ${quoted(likeStock)}, which was not read as the stock. If it is the stock, call it Stock.`,
@@ -202,6 +206,6 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 	return {
 		rows: used.flatMap((one) => rowsOf(one, settings)),
 		layouts: used.flatMap(({ layouts }) => layouts),
-		notes: [...used.flatMap(notesOn), ...leftOut],
+		notes: [...used.flatMap((one) => notesOn(one, settings)), ...leftOut],
 	};
 }

@@ -9,7 +9,7 @@ import {
 } from '../../../../../records/sheets';
 import type { Field } from './columnNames';
 import { findChosen, type ColumnChoices } from './columns';
-import { meaningsOf } from './headings';
+import { isPriceHeading, isPriceKind, meaningsOf } from './headings';
 
 /** How many filled rows may stand above the first headings, and how many columns a table may have. */
 const MAX_ROWS_ABOVE = 100;
@@ -57,7 +57,7 @@ function hasNameAndValue(fields: Field[], { chosen }: ColumnChoices): boolean {
 	return fields.some((field) => NAMES.includes(field)) && fields.some(isValue);
 }
 
-/** "Price" may be spread over "Cost" and "Retail" in the row below. Returns the two rows as one. */
+/** "Price" may be spread over "Cost" and "Retail" in the row below, or go on there with "USD". Returns the two rows as one. */
 function withSubheadings(headings: string[], below: SheetRow | undefined): string[] | undefined {
 	if (!below || below.cells.some(isFigure)) return undefined;
 	const lower = headingsIn(below.cells);
@@ -66,11 +66,32 @@ function withSubheadings(headings: string[], below: SheetRow | undefined): strin
 	const hasName = headings.some(
 		(heading, at) => isOwn(at) && meaningsOf(heading).some(({ field }) => NAMES.includes(field)),
 	);
-	if (!isSpread || hasName) return undefined;
+	const isContinued = lower.every(
+		(cell, at) =>
+			!isOwn(at) ||
+			/^price$/i.test(cell) ||
+			(isPriceKind(cell) && isPriceHeading(headings[at] ?? '')),
+	);
+	if (!(isSpread || (isContinued && lower.some((_, at) => isOwn(at)))) || hasName) return undefined;
 	let upper = '';
 	return Array.from({ length: Math.max(headings.length, lower.length) }, (_, column) => {
 		upper = headings[column] || upper;
 		return isOwn(column) ? `${upper} ${lower[column]}`.trim() : (headings[column] ?? '');
+	});
+}
+
+/** "Cost" may stand above "Price". Where the row has several such words, each reaches up to the next. */
+function withKindsAbove(headings: string[], above: SheetRow | undefined): string[] {
+	if (!above || above.cells.some(isFigure)) return headings;
+	const upper = headingsIn(above.cells);
+	const isSpread = upper.filter(isPriceKind).length > 1;
+	let kind = '';
+	return headings.map((heading, column) => {
+		kind = upper[column] || (isSpread ? kind : '');
+		const isSaid = loosely(heading).includes(loosely(kind));
+		return isPriceKind(kind) && isPriceHeading(heading) && !isSaid
+			? `${heading} (${kind})`
+			: heading;
 	});
 }
 
@@ -96,7 +117,8 @@ export function findTables({ rows }: Sheet, choices: ColumnChoices): SheetTables
 			(table?.rows ?? found.above).push(row);
 			continue;
 		}
-		const headings = headingsIn(row.cells);
+		const above = rows[index - 1]?.number === row.number - 1 ? rows[index - 1] : undefined;
+		const headings = withKindsAbove(headingsIn(row.cells), above);
 		const merged = withSubheadings(headings, rows[index + 1]);
 		if (merged) index++;
 		found.tables.push({ headingRow: row.number, headings: merged ?? headings, rows: [] });
