@@ -1,4 +1,4 @@
-import { listIn, rowsIn } from '../../../support/priceLists.cts';
+import { listIn, rowsIn, xlsx } from '../../../support/priceLists.cts';
 
 const lines = (...all) => all.join('\n');
 const about = expect.stringContaining;
@@ -221,3 +221,20 @@ describe('a cost is not taken for the price', () => {
 		expect(listIn('Item,Depot price\nMug,1').notes).toEqual([about('"Depot price"')]);
 	});
 });
+
+test.each(['Wholesale', 'Supplier costs', 'Old prices', 'Sales'])(
+	'a sheet called %s is left out beside another with prices',
+	(name) => {
+		const sheet = (called, title) => ({
+			name: called,
+			rows: [
+				['Item', 'Price'],
+				[title, 5],
+			],
+		});
+		const file = xlsx(sheet(name, 'Jug'), sheet('Old Harbour', 'Mug'));
+		expect(listIn(file)).toMatchObject({ rows: [{ title: 'Mug' }], notes: [about('rename it')] });
+		expect(rowsIn(file, { sheet: name })).toEqual([{ title: 'Jug', price: 5 }]);
+		expect(rowsIn(xlsx(sheet(name, 'Jug')))).toEqual([{ title: 'Jug', price: 5 }]);
+	},
+);

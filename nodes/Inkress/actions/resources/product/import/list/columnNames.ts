@@ -98,4 +98,8 @@ export const PRICE_KINDS =
 export const NEVER_STOCK =
 	'sold, ordered, order, reorder, min, minimum, max, maximum, low, per, case, pack, box, value, incoming';
 
+/** A sheet with one of these in its name holds other prices than today's, or is a record of trade. */
+export const OTHER_SHEETS =
+	'cost, costs, costing, wholesale, supplier, suppliers, purchase, purchases, expenses, orders, invoice, invoices, sales log, daily sales, old prices, old price, old list, last year, archive, backup';
+
 export type Field = keyof typeof COLUMN_NAMES;

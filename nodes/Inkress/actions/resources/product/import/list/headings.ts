@@ -1,5 +1,12 @@
 // Says which fields a heading can stand for, by the table in columnNames.ts.
-import { COLUMN_NAMES, NEVER_A_PRICE, NEVER_STOCK, PRICE_KINDS, type Field } from './columnNames';
+import {
+	COLUMN_NAMES,
+	NEVER_A_PRICE,
+	NEVER_STOCK,
+	OTHER_SHEETS,
+	PRICE_KINDS,
+	type Field,
+} from './columnNames';
 
 /** Anything longer is a sentence, such as a note above the list. */
 const MAX_LENGTH = 80;
@@ -85,4 +92,9 @@ export function isPriceHeading(heading: string): boolean {
 /** Whether a cell says only which price is meant, as "Wholesale" or "US$" does. */
 export function isPriceKind(cell: string): boolean {
 	return cell.length <= MAX_LENGTH && PRICE_KINDS.split(', ').includes(wordsOf(simplified(cell)));
+}
+
+export function isOtherSheet(name = ''): boolean {
+	const words = wordsOf(simplified(name));
+	return words === 'old' || words === 'sales' || anyOf(OTHER_SHEETS).test(words);
 }

@@ -8,7 +8,7 @@ import { shortened } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
 import { skipExtraRows, usualWidth } from './extraRows';
-import { countHeadings, meaningsOf } from './headings';
+import { countHeadings, isOtherSheet, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
 import { Notation } from './Notation';
 import { currenciesIn } from './prices';
@@ -191,18 +191,22 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 	// Beside a sheet with prices, one without is about something else, such as Square's components.
 	const hasPrices = ({ layouts }: SheetLines): boolean =>
 		layouts.some(({ columns }) => columns.price);
-	const used = found.filter(
-		(one) =>
-			hasPrices(one) ||
-			!found.some((other) => other.sheet.file === one.sheet.file && hasPrices(other)),
-	);
+	const rankOf = (one: SheetLines): number =>
+		Number(hasPrices(one)) + Number(hasPrices(one) && !isOtherSheet(one.sheet.name));
+	const best = new Map<string | undefined, number>();
+	for (const one of found)
+		best.set(one.sheet.file, Math.max(rankOf(one), best.get(one.sheet.file) ?? 0));
+	const used = found.filter((one) => rankOf(one) === best.get(one.sheet.file));
+	const whyLeftOut = (sheet: NamedSheet): string => {
+		if (sheet.isHidden) return 'it is hidden';
+		return found.some((one) => one.sheet === sheet && hasPrices(one))
+			? 'its name suggests costs, old prices or past sales. If it has your prices, rename it'
+			: 'it has no headings for products and their prices';
+	};
 	const leftOut = sheets
 		.filter((sheet) => settings.sheet === undefined && !used.some((one) => one.sheet === sheet))
 		.filter(({ isHidden, rows }) => isHidden || rows.length)
-		.map(
-			(sheet) =>
-				`The sheet "${labelOf(sheet)}" was left out, because it ${sheet.isHidden ? 'is hidden' : 'has no headings for products and their prices'}.`,
-		);
+		.map((sheet) => `The sheet "${labelOf(sheet)}" was left out, because ${whyLeftOut(sheet)}.`);
 	return {
 		rows: used.flatMap((one) => rowsOf(one, settings)),
 		layouts: used.flatMap(({ layouts }) => layouts),
