@@ -238,3 +238,32 @@ test.each(['Wholesale', 'Supplier costs', 'Old prices', 'Sales'])(
 		expect(rowsIn(xlsx(sheet(name, 'Jug')))).toEqual([{ title: 'Jug', price: 5 }]);
 	},
 );
+
+test.each([
+	['We accept USD\nItem,Price\nMug,9', [undefined]],
+	['Euro Trading Ltd\nItem,Price\nMug,9', [undefined]],
+	['Prices in JMD. We also take USD\nItem,Price\nMug,9', ['JMD']],
+	['Item,Price\nMug,9\nAll prices in USD', ['USD']],
+	['Item,Price\nMug,9\nUSD gift card', [undefined]],
+	['Item,Price\n,US$\nMug,9', ['USD']],
+	['Item,Price\nMug,9\nTours (USD)\nFalls,9\nSnacks\nBun,9', [undefined, 'USD', undefined]],
+	[
+		xlsx({
+			name: 'USD prices',
+			rows: [
+				['Item', 'Price'],
+				['Mug', 9],
+			],
+		}),
+		['USD'],
+	],
+])(
+	'a title or a note names the currency only if it speaks of the prices (%#)',
+	(file, expected) => {
+		expect(
+			rowsIn(file)
+				.filter(({ price }) => price)
+				.map(({ currency }) => currency),
+		).toEqual(expected);
+	},
+);

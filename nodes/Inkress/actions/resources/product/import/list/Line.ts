@@ -15,8 +15,6 @@ export interface Layout {
 	headings: string[];
 	columns: Columns;
 	delimiter?: string;
-	/** The currency that a note above the headings names. */
-	statedCurrency?: string;
 }
 
 export class Line {
@@ -25,6 +23,9 @@ export class Line {
 
 	/** With the options that tell it from the other variants, at a length that Inkress takes. */
 	title?: string;
+
+	/** The currency that a title or a note names for the row. */
+	statedCurrency?: string;
 
 	/** Why the row is no product. */
 	skipped?: string;

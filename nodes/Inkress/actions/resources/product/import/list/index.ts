@@ -13,6 +13,7 @@ import { Line, type Layout } from './Line';
 import { Notation } from './Notation';
 import { currenciesIn } from './prices';
 import { readLine, type ListRow } from './readLine';
+import { stateCurrencies } from './statedCurrency';
 import { findTables, headingsIn, VALUES } from './tables';
 import { foldVariants } from './variants';
 
@@ -45,9 +46,6 @@ interface SheetLines {
 }
 
 const MAX_LISTED = 20;
-/** A currency with a number, unless that is a year. */
-const AMOUNT =
-	/(?:[a-z]{0,3}[$€£]|\b[a-z]{3}) ?(?!20\d\d\b)\d[\d.,]*|\b(?!20\d\d\b)\d[\d.,]* ?[a-z]{3}\b/gi;
 const quoted = (names: string[]): string =>
 	names
 		.slice(0, MAX_LISTED)
@@ -67,13 +65,6 @@ export function isWanted(sheet: Pick<Sheet, 'name' | 'isHidden'>, chosen?: strin
 	return loosely(sheet.name) === loosely(chosen);
 }
 
-/** As in "All prices in USD". An amount such as "Free delivery over US$50" says nothing about the list. */
-function currencyStatedIn(above: SheetRow[]): string | undefined {
-	const text = above.map((row) => textIn(row).slice(0, 300)).join('\n');
-	const [only, other] = currenciesIn(text.replace(AMOUNT, ' '));
-	return other === undefined ? only : undefined;
-}
-
 function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	const { above, tables } = findTables(sheet, settings);
 	const label = labelOf(sheet);
@@ -83,7 +74,6 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		found.extras.push({ row, sheet: label, title: shortened(title, 96), notes: [], skipped });
 	for (const row of above) skip(row.number, textIn(row), 'It stands above the headings.');
 
-	const statedCurrency = currencyStatedIn(above);
 	const namesCurrency = (heading: string): boolean =>
 		currenciesIn(heading).some((named) => named === settings.currency);
 	// A list that was laid out for print repeats its headings on each page.
@@ -102,11 +92,12 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 			for (const row of rows) skip(row.number, textIn(row), 'Its headings are not known.');
 			continue;
 		}
-		const layout = { sheet: label, headings, columns, delimiter: sheet.delimiter, statedCurrency };
+		const layout = { sheet: label, headings, columns, delimiter: sheet.delimiter };
 		found.layouts.push(layout);
 		for (const row of rows) found.lines.push(new Line(layout, row));
 	}
 	found.lines.sort((a, b) => a.row.number - b.row.number);
+	stateCurrencies(found.lines, above, sheet.name);
 	return found;
 }
 
@@ -140,8 +131,9 @@ function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
 	}
 }
 
-function notesOn({ sheet, layouts }: SheetLines, { chosen }: ColumnChoices): string[] {
-	const [{ columns, headings, statedCurrency }] = layouts;
+function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoices): string[] {
+	const [{ columns, headings }] = layouts;
+	const stated = [...new Set(lines.flatMap(({ statedCurrency }) => statedCurrency ?? []))];
 	const used = Object.values(columns).flat();
 	const likeStock = headings.filter(
 		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),
@@ -157,8 +149,8 @@ function notesOn({ sheet, layouts }: SheetLines, { chosen }: ColumnChoices): str
 		!(columns.stock ?? columns.newStock) &&
 			likeStock.length > 0 &&
 			`${subject} has ${quoted(likeStock)}, which was not read as the stock. If it is the stock, call it Stock.`,
-		statedCurrency &&
-			`${subject} names ${statedCurrency} above its headings, so its prices were read in that.`,
+		stated.length > 0 &&
+			`${subject} names ${stated.join(' and ')} in a title or a note, so the prices that this covers were read in that.`,
 		sheet.inferredEncoding &&
 			`The file does not say its encoding, and was read as ${sheet.inferredEncoding}. If a letter looks wrong, save it as CSV UTF-8.`,
 	].filter((note): note is string => Boolean(note));

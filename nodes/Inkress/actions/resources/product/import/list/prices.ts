@@ -51,7 +51,7 @@ function readCurrency(line: Line, cells: Array<[Field, Cell]>): string | undefin
 	const stated = line.inherited('currency');
 	if (stated !== undefined && textOf(stated) !== '$')
 		named.add(readName(textOf(stated), line.label('currency'), CURRENCIES));
-	const [currency = line.layout.statedCurrency, rival] = named;
+	const [currency = line.statedCurrency, rival] = named;
 	if (rival === undefined && (!currency || CURRENCIES.names.includes(currency))) return currency;
 	throw new InkressError(
 		'invalid_value',
