@@ -267,3 +267,24 @@ test.each([
 		).toEqual(expected);
 	},
 );
+
+test('a quantity is not the stock where it is the size of the pack, or has a balance beside it', () => {
+	const packs = 'Item,Quantity,Price\nRice,500g,5\nRice,2 kg,9';
+	expect(rowsIn(packs)).toEqual([
+		{ title: 'Rice - 500g', price: 5 },
+		{ title: 'Rice - 2 kg', price: 9 },
+	]);
+	expect(listIn(packs).notes).toEqual([about('not read as the stock')]);
+	expect(rowsIn('Item,Stock,Price\nYam,20 lbs,5')).toMatchObject([{ stock: 20 }]);
+	expect(() => listIn('Item,Price,Qty,Sold,Balance\nMug,5,9,4,5')).toThrow('"Balance"');
+	expect(rowsIn('Item,Opening Stock,Closing Stock\nMug,9,5')).toMatchObject([{ stock: 5 }]);
+});
+
+test('line numbers are no SKUs, even with gaps or a new start in each section', () => {
+	const skusOf = (...numbers) =>
+		rowsIn(
+			lines('Item No,Description,Price', ...numbers.map((n, at) => `${n},Mug ${at},5`)),
+		).flatMap(({ sku }) => sku ?? []);
+	expect([...skusOf(1, 2, 4), ...skusOf(1, 2, 1, 2)]).toEqual([]);
+	expect([...skusOf('001', '002'), ...skusOf(1, 205)]).toEqual(['001', '002', '1', '205']);
+});

@@ -37,7 +37,7 @@ export const COLUMN_NAMES = {
 	currency: ['currency, currency code, ccy, curr'],
 
 	stock: [
-		'variant inventory qty, inventory quantity, inventory qty, stock, stock qty, stock quantity, stock level, stock count, stock on hand, quantity on hand, qty on hand, on hand, units in stock, qty in stock, qty in store, qty left, units remaining, quantity in stock, qty available, quantity available, available qty, available quantity, available stock, current stock, current quantity, current quantity *, inventory, qty, quantity, in stock, cantidad, existencias',
+		'variant inventory qty, inventory quantity, inventory qty, stock, stock qty, stock quantity, stock level, stock count, stock on hand, quantity on hand, qty on hand, on hand, units in stock, qty in stock, qty in store, qty left, units remaining, quantity in stock, qty available, quantity available, available qty, available quantity, available stock, current stock, current quantity, current quantity *, inventory, qty, quantity, in stock, closing stock, stock balance, balance, stock left, stock remaining, remaining, cantidad, existencias',
 		'units, count, available',
 	],
 	/** Wins over `stock` where it is filled. */
@@ -63,7 +63,9 @@ export const COLUMN_NAMES = {
 		'option value, attribute value, variation name, variant name, variation, variant, option, product option description, product option choices',
 	],
 	/** Every such column joins the title, where several rows share that. */
-	size: ['size, colour, color, flavour, flavor, style, scent, pack size, unit, weight, volume'],
+	size: [
+		'size, colour, color, flavour, flavor, style, scent, pack size, unit, weight, volume, qty, quantity',
+	],
 
 	description: [
 		'description, body, body html, product description, item description, long description, sales description',

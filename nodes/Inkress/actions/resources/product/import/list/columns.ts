@@ -33,23 +33,39 @@ interface Candidate extends Meaning {
 	column: number;
 }
 
+const MAX_GAP = 10;
+const isBareQuantity = (heading: string): boolean => /^(?:qty|quantity)\W*$/i.test(heading);
 const FIELDS = Object.keys(COLUMN_NAMES) as Field[];
 const mostly = (texts: string[], is: (text: string) => unknown): boolean =>
 	texts.filter((text) => is(text) !== undefined && is(text) !== false).length * 2 >= texts.length;
 const isCode = (text: string): boolean => /^(?=.*\d)[^\sa-z]+$/.test(text);
+/** Line numbers start at 1, and may start again in each section or skip a few lines that were deleted. */
 const isCounting = (texts: string[]): boolean => {
 	const numbers = texts.filter((text) => /^\d+\.?$/.test(text));
-	return (
-		numbers.length > 0 && numbers.every((text, at) => text.replace('.', '') === String(at + 1))
-	);
+	const follows = (text: string, at: number): boolean => {
+		const step = Number(text) - Number(numbers[at - 1]);
+		return !text.startsWith('0') && (Number(text) === 1 || (step >= 0 && step <= MAX_GAP));
+	};
+	return numbers.length > 0 && numbers.every(follows);
 };
+const isMeasure = (text: string): boolean =>
+	/^[\d.,/]{1,9} ?(?:[mk]?g|grams?|[mc]?l|lit(?:re|er)s?|(?:fl\.? ?)?oz|lbs?|gal|-?pack|pk)\.?$/i.test(
+		text,
+	);
+/** Under a bare "Quantity", `500g` and `1 L` say how much is in the pack. */
+const holdsPackSizes = (texts: string[], heading: string): boolean =>
+	isBareQuantity(heading) && texts.length > 0 && mostly(texts, isMeasure);
 
 /** For headings that mean different things in different lists, the filled cells decide. */
-const FITS: Partial<Record<Field, (texts: string[], candidate: Candidate) => boolean>> = {
+const FITS: Partial<
+	Record<Field, (texts: string[], candidate: Candidate, heading: string) => boolean>
+> = {
 	// "Item No" may only number the lines, and those numbers shift when a line is added.
 	sku: (texts, { rank }) => rank < 2 || !isCounting(texts),
 	title: (texts) => !isCounting(texts),
 	price: (texts, { isLoose }) => !isLoose || mostly(texts, (text) => /\d/.test(text)),
+	stock: (texts, _, heading) => !holdsPackSizes(texts, heading),
+	size: (texts, _, heading) => !isBareQuantity(heading) || holdsPackSizes(texts, heading),
 	inStock: (texts) => mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
 	rowType: (texts) => texts.length > 0 && mostly(texts, rowTypeOf),
 	status: (texts) => mostly(texts, statusOf),
@@ -139,7 +155,7 @@ export function chooseColumns(
 				one.field === field &&
 				!taken.has(one.column) &&
 				!(field === 'sku' && isTitleInstead(one)) &&
-				(FITS[field]?.(textsOf(one), one) ?? true),
+				(FITS[field]?.(textsOf(one), one, headings[one.column]) ?? true),
 		);
 		if (field !== 'option' && field !== 'size') {
 			rivals = narrowed(rivals, ({ location }) => locations.has(location));

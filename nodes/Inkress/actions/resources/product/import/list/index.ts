@@ -134,7 +134,7 @@ function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
 function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoices): string[] {
 	const [{ columns, headings }] = layouts;
 	const stated = [...new Set(lines.flatMap(({ statedCurrency }) => statedCurrency ?? []))];
-	const used = Object.values(columns).flat();
+	const used = Object.values({ ...columns, size: [] }).flat();
 	const likeStock = headings.filter(
 		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),
 	);
