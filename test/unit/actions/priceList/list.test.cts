@@ -288,3 +288,44 @@ test('line numbers are no SKUs, even with gaps or a new start in each section', 
 	expect([...skusOf(1, 2, 4), ...skusOf(1, 2, 1, 2)]).toEqual([]);
 	expect([...skusOf('001', '002'), ...skusOf(1, 205)]).toEqual(['001', '002', '1', '205']);
 });
+
+describe('lists that were typed by hand', () => {
+	test.each(['Total retail value', 'Total units in stock', 'Stock value', 'GCT 15%'])(
+		'%s is no product',
+		(name) => expect(rowsIn(`Item,Price\nMug,5\n${name},5`)[1]).toBe('skipped'),
+	);
+
+	test('a price that its comma has split is refused, also where the row still fits the headings', () => {
+		const file = 'Item,Price,Qty,Notes\nMug,1,500,4\nJug,600,4\nCup,700,4\nPot,800,100,new';
+		expect(rowsIn(file)).toMatchObject([about('split'), {}, {}, { price: 800, stock: 100 }]);
+	});
+
+	test('a ditto mark repeats the cell above', () => {
+		expect(
+			rowsIn(
+				xlsx([
+					['Item', 'Size', 'Price'],
+					['Tee', 'S', 5],
+					['"', 'M', 'ditto'],
+				]),
+			),
+		).toEqual([
+			{ title: 'Tee - S', price: 5 },
+			{ title: 'Tee - M', price: 5 },
+		]);
+	});
+
+	test('brands tell namesakes apart, and a product may be of the type Media', () => {
+		expect(rowsIn('Brand,Item,Type,Price\nSony,CD,Media,5\nTDK,CD,Media,3')).toEqual([
+			{ title: 'CD - Sony', price: 5 },
+			{ title: 'CD - TDK', price: 3 },
+		]);
+	});
+
+	test('one column may mix statuses with words for the stock', () => {
+		const last = (usual, odd) =>
+			rowsIn(`Item,Price,Status\nA,5,${usual}\nB,5,${usual}\nC,5,${odd}`)[2];
+		expect(last('Active', 'Sold out')).toEqual({ title: 'C', price: 5, stock: 0 });
+		expect(last('Available', 'Discontinued')).toEqual({ title: 'C', price: 5, status: 'archived' });
+	});
+});

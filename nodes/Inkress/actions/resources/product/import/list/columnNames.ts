@@ -64,7 +64,7 @@ export const COLUMN_NAMES = {
 	],
 	/** Every such column joins the title, where several rows share that. */
 	size: [
-		'size, colour, color, flavour, flavor, style, scent, pack size, unit, weight, volume, qty, quantity',
+		'brand, size, colour, color, flavour, flavor, style, scent, pack size, unit, weight, volume, qty, quantity',
 	],
 
 	description: [

@@ -6,7 +6,11 @@ import { isFilled, textOf } from '../../../../../records/sheets';
 import type { Line } from './Line';
 
 const TOTAL =
-	/^(?:(?:grand|sub)[ -]?total\b.*|(?:totals?|sum|average)(?: (?:of|all|no|number|items?|products?|stock|inventory|value|qty|quantity|units|amount|price|cost|jmd|usd)\.?)*(?: ?\(.*\))? ?(?::.*|\d*))$/;
+	/^(?:(?:grand|sub)[ -]?total\b.*|(?:totals?|sum|average)(?: (?:of|in|on|at|for|hand|retail|selling|sales?|worth|count|pieces|pcs|due|all|no|number|items?|products?|stock|inventory|value|qty|quantity|units|amount|price|cost|jmd|usd)\.?)*(?: ?\(.*\))? ?(?::.*|\d*))$/;
+
+/** What follows a total, or names it from the front. */
+const BESIDE_TOTAL =
+	/^(?:(?:gct|vat|tax)[ @(]*(?:[\d.]+ ?%)?\)?|(?:stock|inventory|page|section|overall) (?:total|value)):?$/;
 
 const filledOf = ({ row }: Line): string[] => row.cells.filter(isFilled).map(textOf);
 
@@ -33,7 +37,8 @@ export function skipExtraRows(lines: Line[]): void {
 			!line.text('handle') &&
 			!line.texts('option').length &&
 			!line.texts('size').length;
-		if (TOTAL.test(name) || (section && sections.has(section))) line.skipped = 'It is a total.';
+		if (TOTAL.test(name) || BESIDE_TOTAL.test(name) || (section && sections.has(section)))
+			line.skipped = 'It is a total.';
 		else if (isLastSum) line.skipped = 'It ends the list and names no product, as a total does.';
 		if (isLoneCell(line)) sections.add(name.replace(/:$/, ''));
 		sections.add(loosely(line.text('category')));
@@ -49,18 +54,26 @@ export function usualWidth(lines: Line[]): number {
 /** In a text file, `1,250` without quotes is two cells, and would be read as a price of 1. */
 export function checkWidth({ row: { cells }, layout, notes }: Line, usual: number): void {
 	const { delimiter, headings, columns } = layout;
-	if (!delimiter || cells.length <= headings.length) return;
+	if (!delimiter || cells.length <= Math.min(usual, headings.length)) return;
 	const extra = cells.slice(headings.length).filter(isFilled).map(textOf);
 	const isSplit = (column: number): boolean =>
 		/^\D{0,4}\d+,(?:\d{3}(?:\.\d+)?|\d\d)$/.test(cells.slice(column, column + 2).join(delimiter));
 	const numbers = [columns.price, columns.salePrice, columns.stock].flatMap((some) => some ?? []);
+	const isNumber = (text: string): boolean => /^\D{0,4}\d[\d.,]*$/.test(text);
+	// Where rows leave their last cells out, the shift ends under a heading and not beyond them.
 	const isShifted =
-		extra.some((text) => /^\D{0,4}\d[\d.,]*$/.test(text)) ||
-		((extra.length > 0 || cells.length > usual) && numbers.some(isSplit));
+		cells.length > headings.length
+			? extra.some(isNumber) ||
+				((extra.length > 0 || cells.length > usual) && numbers.some(isSplit))
+			: isNumber(textOf(cells.at(-1))) &&
+				!Object.values(columns)
+					.flat()
+					.includes(cells.length - 1) &&
+				numbers.some((column) => isSplit(column) && /^\d{3}/.test(textOf(cells[column + 1])));
 	if (isShifted)
 		throw new InkressError(
 			'invalid_value',
-			`The row has ${cells.length} cells under ${headings.length} headings, so a "${delimiter}" may have split a name or a number`,
+			`The row has ${cells.length} cells ${cells.length > headings.length ? `under ${headings.length} headings` : `where most have ${usual}`}, so a "${delimiter}" may have split a name or a number`,
 			'Put quotation marks around that cell, or give every column a heading.',
 		);
 	if (extra.length) notes.push('It has a cell beyond the last heading, which was ignored.');

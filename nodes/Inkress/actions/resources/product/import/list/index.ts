@@ -7,6 +7,7 @@ import { isFilled, textOf, type Sheet, type SheetRow } from '../../../../../reco
 import { shortened } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
+import { fillDittos } from './dittos';
 import { skipExtraRows, usualWidth } from './extraRows';
 import { countHeadings, isOtherSheet, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
@@ -157,6 +158,7 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 }
 
 function rowsOf({ extras, lines }: SheetLines, settings: ListSettings): ListRow[] {
+	fillDittos(lines);
 	skipExtraRows(lines);
 	foldVariants(lines);
 	const context = { ...settings, notation: new Notation(lines.filter((line) => !line.skipped)) };

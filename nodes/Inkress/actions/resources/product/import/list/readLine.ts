@@ -9,7 +9,7 @@ import { checkWidth, isLoneCell } from './extraRows';
 import type { Line, Place } from './Line';
 import { readPrices, type PriceContext, type Prices } from './prices';
 import { readStock, type Stock } from './stock';
-import { statusOf } from './words';
+import { statusOf, stockWordOf } from './words';
 
 export const NO_PRODUCT =
 	'It has one cell and matches no product, so it was taken for a heading or a note.';
@@ -43,10 +43,12 @@ export interface ListRow extends Place {
 
 /** "Published" decides the status, unless the list has a status too. Then it says whether customers see the product. */
 function readVisibility(line: Line): Pick<Listing, 'status' | 'isArchived' | 'isPublic'> {
-	const cell = line.inherited('status');
+	// One "Status" column may mix words for the stock, such as "Sold out", with statuses.
+	const own = line.inherited('status');
+	const cell = stockWordOf(own) ? undefined : own;
 	const stated =
 		cell === undefined
-			? undefined
+			? statusOf(line.cell('inStock'))
 			: (statusOf(cell) ??
 				refuse(
 					line.label('status'),

@@ -7,7 +7,7 @@ import type { Field } from './columnNames';
 import type { Line } from './Line';
 import type { Notation } from './Notation';
 import { checkIsNumber } from './prices';
-import { availabilityOf, yesOrNo } from './words';
+import { availabilityOf, statusOf, stockWordOf, yesOrNo } from './words';
 
 /** A number of units, `unlimited`, or `in` stock without saying how many. */
 export type Stock = number | 'unlimited' | 'in';
@@ -60,7 +60,8 @@ function isUncounted(line: Line): boolean {
 
 export function readStock(line: Line, notation: Notation): Stock | undefined {
 	if (isUncounted(line)) return 'unlimited';
-	const said = line.cell('inStock');
+	const status = line.cell('status');
+	const said = line.cell('inStock') ?? (stockWordOf(status) ? status : undefined);
 	const availability =
 		said === undefined
 			? undefined
@@ -71,7 +72,7 @@ export function readStock(line: Line, notation: Notation): Stock | undefined {
 	const field = line.cell('newStock') === undefined ? 'stock' : 'newStock';
 	const cell = line.cell(field);
 	if (cell !== undefined) return readCount(line, field, cell, notation);
-	if (said !== undefined && !availability)
+	if (said !== undefined && !availability && !statusOf(said))
 		refuse(line.label('inStock'), textOf(said), 'is neither yes nor no', 'Enter Yes or No.');
 	return availability as Stock | undefined;
 }

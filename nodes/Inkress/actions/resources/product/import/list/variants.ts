@@ -110,7 +110,8 @@ function giveTitles(lines: Line[]): void {
 
 export function foldVariants(lines: Line[]): void {
 	for (const line of lines) {
-		const type = typeOf(line);
+		// In a list that was typed by hand, "Media" or "Variable" may be the type of a product with a price.
+		const type = line.text('price') && !line.hasColumn('parent') ? undefined : typeOf(line);
 		if (type === 'holder') line.skipped = HOLDS_VARIANTS;
 		if (type === 'picture') line.skipped = ONLY_A_PICTURE;
 	}

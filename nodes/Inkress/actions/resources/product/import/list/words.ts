@@ -38,6 +38,10 @@ export const availabilityOf = meaning([
 	['unlimited', 'unlimited ∞ infinite madetoorder onbackorder backorder preorder'],
 ]);
 
+/** An availability that can only be about stock, which a bare yes or no is not. */
+export const stockWordOf = (cell: Cell | undefined): string | undefined =>
+	yesOrNo(cell) === undefined ? availabilityOf(cell) : undefined;
+
 const rowTypeWord = meaning([
 	['holder', 'variable grouped'],
 	['variant', 'variation variant'],
