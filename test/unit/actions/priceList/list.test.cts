@@ -329,3 +329,14 @@ describe('lists that were typed by hand', () => {
 		expect(last('Available', 'Discontinued')).toEqual({ title: 'C', price: 5, status: 'archived' });
 	});
 });
+
+test('tables side by side are all read', () => {
+	const file = 'Item,Size,Price,,Item,Size,Price\nRum,1L,9,,Gin,1L,8\n,2L,16,,Mug,,5\nJug,,7,,,,';
+	expect(rowsIn(file).map(({ title, price }) => `${title} ${price}`)).toEqual([
+		'Rum - 1L 9',
+		'Gin 8',
+		'Rum - 2L 16',
+		'Mug 5',
+		'Jug 7',
+	]);
+});

@@ -80,7 +80,9 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	// A list that was laid out for print repeats its headings on each page.
 	const rowsByHeadings = new Map<string, { headings: string[]; rows: SheetRow[] }>();
 	tables.forEach(({ headings, headingRow, rows }, index) => {
-		if (index > 0 || !rows.length) skip(headingRow, headings.join(' '), 'It is a row of headings.');
+		const isBeside = headingRow === tables[index - 1]?.headingRow;
+		if (!isBeside && (index > 0 || !rows.length))
+			skip(headingRow, headings.join(' '), 'It is a row of headings.');
 		const alike = rowsByHeadings.get(headings.join('\n')) ?? { headings, rows: [] };
 		for (const row of rows) alike.rows.push(row);
 		if (rows.length) rowsByHeadings.set(headings.join('\n'), alike);
@@ -97,7 +99,9 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		found.layouts.push(layout);
 		for (const row of rows) found.lines.push(new Line(layout, row));
 	}
-	found.lines.sort((a, b) => a.row.number - b.row.number);
+	// Table by table, so that a row follows the one above it and not the one beside it.
+	const order = new Map(tables.flatMap(({ rows }) => rows).map((row, at) => [row, at]));
+	found.lines.sort((a, b) => Number(order.get(a.row)) - Number(order.get(b.row)));
 	stateCurrencies(found.lines, above, sheet.name);
 	return found;
 }

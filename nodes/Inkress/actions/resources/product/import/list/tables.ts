@@ -14,6 +14,8 @@ import { isPriceHeading, isPriceKind, meaningsOf } from './headings';
 /** How many filled rows may stand above the first headings, and how many columns a table may have. */
 const MAX_ROWS_ABOVE = 100;
 const MAX_COLUMNS = 1000;
+/** How many tables may stand side by side. */
+const MAX_BLOCKS = 6;
 
 const NAMES: Field[] = ['sku', 'title'];
 /** A table without one of these says nothing that an import is for. */
@@ -104,6 +106,40 @@ function startsAnotherTable(row: SheetRow, { headings }: Table, choices: ColumnC
 	return fields.includes('price') && hasNameAndValue(fields, choices);
 }
 
+/** A list that was laid out for print may have the same headings twice or more across the page. */
+function splitSideBySide(table: Table, choices: ColumnChoices): Table[] {
+	const { headings, headingRow, rows } = table;
+	const first = headings.findIndex(Boolean);
+	const starts = headings.flatMap((one, at) =>
+		loosely(one) === loosely(headings[first]) ? at : [],
+	);
+	const blocks = starts.map((start, at) => headings.slice(start, starts[at + 1]));
+	const keyOf = (block: string[]): string => loosely(block.join(' '));
+	const isRepeated =
+		blocks.length > 1 &&
+		blocks.length <= MAX_BLOCKS &&
+		blocks.every((block) => keyOf(block) === keyOf(blocks[0]));
+	// A column that is chosen by its letter stands in one block only.
+	const hasLetters = [...Object.values(choices.chosen), ...choices.ignored].some(
+		(choice) =>
+			findChosen(headings, choice) !== undefined &&
+			!headings.some((one) => loosely(one) === loosely(choice)),
+	);
+	if (!isRepeated || hasLetters) return [table];
+	return starts.map((start, at) => {
+		const margin = Array<string>(start).fill('');
+		const cut = ({ number, cells }: SheetRow): SheetRow => ({
+			number,
+			cells: [...margin, ...cells.slice(start, starts[at + 1])],
+		});
+		return {
+			headingRow,
+			headings: [...margin, ...blocks[at]],
+			rows: rows.map(cut).filter(({ cells }) => cells.some(isFilled)),
+		};
+	});
+}
+
 export function findTables({ rows }: Sheet, choices: ColumnChoices): SheetTables {
 	const found: SheetTables = { above: [], tables: [] };
 	for (let index = 0; index < rows.length; index++) {
@@ -123,5 +159,5 @@ export function findTables({ rows }: Sheet, choices: ColumnChoices): SheetTables
 		if (merged) index++;
 		found.tables.push({ headingRow: row.number, headings: merged ?? headings, rows: [] });
 	}
-	return found;
+	return { ...found, tables: found.tables.flatMap((table) => splitSideBySide(table, choices)) };
 }
