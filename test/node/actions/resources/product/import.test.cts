@@ -169,3 +169,15 @@ test('several files are one list, and so are the items of a sheet node', async (
 		"'Input Items'",
 	);
 });
+
+test('a product is not made again when the list gains or loses another size of it', async () => {
+	const list = (...rows) => ['Item,Size,Price', ...rows].join('\n');
+	await report(list('Rum,1L,9'));
+	expect(await report(list('Rum,1L,9', 'Rum,2L,16'))).toMatchObject({ created: 1, updated: 1 });
+	expect(await report(list('Rum,2L,17'))).toMatchObject({ created: 0, updated: 1 });
+	expect([await report(list('Rum,2L,17')), writes()]).toMatchObject([{ unchanged: 1 }, []]);
+	expect(products().map(({ title, price }) => `${title} ${price}`)).toEqual([
+		'Rum - 1L 9',
+		'Rum - 2L 17',
+	]);
+});

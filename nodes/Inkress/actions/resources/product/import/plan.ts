@@ -12,6 +12,7 @@ import type { Categories } from './Categories';
 import { wasHiddenByImport } from './hiddenMark';
 import type { Place } from './list/Line';
 import { NO_PRODUCT, refusalOf, type Listing, type ListRow } from './list/readLine';
+import { findFormerlyUnsized, withKnownSize } from './sizes';
 
 /** One row on its way. It ends with a `result`, a `refusal`, or a reason why it was `skipped`. */
 export interface Step {
@@ -86,8 +87,10 @@ function valuesFor(
 	return inCurrency(values, CURRENCIES.codeOf(currency ?? currencyOf(product)), product);
 }
 
-export function planSteps(rows: ListRow[], shop: Shop): Step[] {
+export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 	const { catalogue } = shop;
+	const rows = listed.map((row) => withKnownSize(row, catalogue));
+	const formerlyUnsized = findFormerlyUnsized(rows, catalogue);
 	const list = new PriceList();
 	const hasSeveralSheets = rows.some(({ sheet }) => sheet !== rows[0].sheet);
 	const listedSkus = new Set(
@@ -106,7 +109,10 @@ export function planSteps(rows: ListRow[], shop: Shop): Step[] {
 			sku,
 			title: step.source.title,
 		};
-		const product = sku === undefined ? byTitle(title) : findProduct(catalogue, named);
+		const product =
+			sku === undefined
+				? (formerlyUnsized.get(step.source) ?? byTitle(title))
+				: findProduct(catalogue, named);
 		if (step.source.isLoneCell && !product) return void (step.skipped = NO_PRODUCT);
 		step.row = Object.assign(named, { values: valuesFor(step.source, product, shop) });
 		step.group = list.add(step.row, product);

@@ -24,6 +24,9 @@ export class Line {
 	/** With the options that tell it from the other variants, at a length that Inkress takes. */
 	title?: string;
 
+	/** Its title with and without its size, of which an earlier list may have given it the other. */
+	titles?: { plain: string; sized: string };
+
 	/** The currency that a title or a note names for the row. */
 	statedCurrency?: string;
 

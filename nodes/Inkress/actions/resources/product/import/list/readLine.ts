@@ -31,6 +31,7 @@ export interface Listing extends Prices {
 export interface ListRow extends Place {
 	sku?: string;
 	title?: string;
+	titles?: Line['titles'];
 	notes: string[];
 	listing?: Listing;
 	/** It only names a product, and is a heading or a note unless the catalogue has that. */
@@ -114,6 +115,7 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 		sheet: line.layout.sheet,
 		sku: line.text('sku') || undefined,
 		title,
+		titles: line.titles,
 		notes,
 	};
 	if (skipped) return { ...row, skipped };

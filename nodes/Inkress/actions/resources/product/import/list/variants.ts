@@ -92,6 +92,11 @@ function giveTitles(lines: Line[]): void {
 		}
 	};
 	const sized = lines.filter((line) => line.hasColumn('size'));
+	for (const line of sized.filter((one) => one.texts('size').length))
+		line.titles = {
+			plain: fitted(nameOf(line), partsOf(line)),
+			sized: fitted(nameOf(line), [...partsOf(line), ...line.texts('size')]),
+		};
 	tellApart(sized, wholeOf, (line) => line.texts('size'));
 
 	const heads = new Set(lines.map(({ head }) => head));
