@@ -181,3 +181,11 @@ test('a product is not made again when the list gains or loses another size of i
 		'Rum - 2L 17',
 	]);
 });
+
+test('a file among several that cannot be read is named, and its products are not hidden', async () => {
+	['A', 'B', 'C'].forEach((sku) => stock(sku, sku));
+	const good = 'SKU,Price\nA,1\nB,1';
+	expect(await report([good, '%PDF-1.4'])).toMatch(/"File 2": .*PDF/);
+	const { hidden, text } = await report([good, 'Nr,Prijs\nC,1'], { missingProducts: 'hide' });
+	expect([hidden, text]).toEqual([0, expect.stringContaining('"File 2" was left out and')]);
+});

@@ -55,16 +55,17 @@ function checkSteps(steps: Step[], { stopsAtRefusal }: ImportSettings): void {
 function chooseToHide(
 	catalogue: Catalogue,
 	missing: JsonObject[],
-	{ rows, notes }: List,
+	{ rows, notes, unreadFile }: List,
 ): JsonObject[] {
 	const toHide = missing.filter(isInStore);
 	const unidentified = rows.find(({ isUnidentified }) => isUnidentified);
-	if (!unidentified) checkHiding(catalogue, toHide);
+	const doubt = unidentified
+		? `${describePlace(unidentified, true)} was refused and could be`
+		: unreadFile && `"${unreadFile}" was left out and could have`;
+	if (!doubt) checkHiding(catalogue, toHide);
 	else if (toHide.length)
-		notes.push(
-			`No product was hidden, because ${describePlace(unidentified, true)} was refused and could be any of those that seem to be missing.`,
-		);
-	return unidentified ? [] : toHide;
+		notes.push(`No product was hidden, because ${doubt} any of those that seem to be missing.`);
+	return doubt ? [] : toHide;
 }
 
 /** Says how far the import got. As n8n's own error, it is passed on without a guess at what was written. */

@@ -40,6 +40,19 @@ function fileOf(context: IExecuteFunctions, { get, index, row }: Parameters): IB
 	);
 }
 
+/** Among several files, a refusal has to say which one it is about. */
+function naming<T>(file: string | undefined, read: () => T): T {
+	const named = (error: unknown): unknown =>
+		file && error instanceof InkressError
+			? new InkressError(error.kind, `"${file}": ${error.message}`, error.advice, error.facts)
+			: error;
+	try {
+		return read();
+	} catch (error) {
+		throw named(error);
+	}
+}
+
 export async function readSheets(
 	context: IExecuteFunctions,
 	items: Parameters[],
@@ -61,11 +74,13 @@ export async function readSheets(
 		// n8n mostly knows the size, so that a huge file need not be loaded to be refused.
 		new Budget().spend('fileBytes', Number(binary.bytes) || 0);
 		const bytes = await context.helpers.getBinaryDataBuffer(item.index, binary);
-		const read = readFile(bytes, {
-			budget,
-			countHeadings,
-			wants: (sheet) => isWanted(sheet, settings.sheet),
-		});
+		const read = naming(file, () =>
+			readFile(bytes, {
+				budget,
+				countHeadings,
+				wants: (sheet) => isWanted(sheet, settings.sheet),
+			}),
+		);
 		for (const sheet of read) sheets.push({ ...sheet, file });
 	}
 	return sheets;

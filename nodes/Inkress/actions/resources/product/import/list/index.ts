@@ -33,6 +33,8 @@ export interface List {
 	layouts: Layout[];
 	/** About the list as a whole. */
 	notes: string[];
+	/** One of several files, if nothing in it could be read. */
+	unreadFile?: string;
 }
 
 /** A sheet, and the name of its file where an import has several. */
@@ -207,6 +209,7 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 		.map((sheet) => `The sheet "${labelOf(sheet)}" was left out, because ${whyLeftOut(sheet)}.`);
 	return {
 		rows: used.flatMap((one) => rowsOf(one, settings)),
+		unreadFile: sheets.find(({ file }) => !best.has(file))?.file,
 		layouts: used.flatMap(({ layouts }) => layouts),
 		notes: [...used.flatMap((one) => notesOn(one, settings)), ...leftOut],
 	};
