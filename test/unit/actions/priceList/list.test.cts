@@ -245,6 +245,8 @@ test.each([
 	['Prices in JMD. We also take USD\nItem,Price\nMug,9', ['JMD']],
 	['Item,Price\nMug,9\nAll prices in USD', ['USD']],
 	['Item,Price\nMug,9\nUSD gift card', [undefined]],
+	['Item,Price\nMug,9\nDelivery is priced in USD', [undefined]],
+	['Item,Price\nTours (USD)\nFalls,9\nSnacks\nBun,9', ['USD', undefined]],
 	['Item,Price\n,US$\nMug,9', ['USD']],
 	['Item,Price\nMug,9\nTours (USD)\nFalls,9\nSnacks\nBun,9', [undefined, 'USD', undefined]],
 	[

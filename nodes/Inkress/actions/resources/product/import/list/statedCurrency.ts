@@ -7,8 +7,10 @@ import { currenciesIn } from './prices';
 /** A currency with a number, unless that is a year. */
 const AMOUNT =
 	/(?:[a-z]{0,3}[$€£]|\b[a-z]{3}) ?(?!20\d\d\b)\d[\d.,]*|\b(?!20\d\d\b)\d[\d.,]* ?[a-z]{3}\b/gi;
-const ABOUT_PAYING = /\b(?:accept\w*|pay\w*|exchange|conver\w+|also|request|welcome)\b/i;
-const ABOUT_PRICES = /\b(?:prices?|priced|pricing|pricelist|list|amounts?|currency|quoted|in)\b/i;
+const ABOUT_OTHER_THINGS =
+	/\b(?:accept\w*|pay\w*|exchange|conver\w+|also|request|welcome|ask|call|contact|delivery|shipping)\b/i;
+const ABOUT_PRICES =
+	/\b(?:prices?|priced|pricing|pricelist|list|amounts?|currency|quoted|all in)\b|^\W*in\b/i;
 const ONLY_A_CURRENCY = /^\W*(?:\w{1,3}|euros?|\w+ dollars?)\W*$|\([\w$€£ ]{1,4}\)/i;
 
 /** "All prices in USD" names one. "Free delivery over US$50", "We accept USD" and "Euro Trading" do not. */
@@ -16,8 +18,8 @@ function currenciesStatedIn(text: string): string[] {
 	return text
 		.slice(0, 300)
 		.replace(AMOUNT, ' ')
-		.split(/(?<=\w\w)[.;,!] /)
-		.filter((part) => !ABOUT_PAYING.test(part))
+		.split(/(?<=\w\w|\$)[.;,!] | [-–|] /)
+		.filter((part) => !ABOUT_OTHER_THINGS.test(part))
 		.flatMap((part) =>
 			currenciesIn(part).filter(
 				(name) =>
@@ -46,7 +48,10 @@ function noteIn({ row }: Line): string {
 export function stateCurrencies(lines: Line[], above: SheetRow[], sheetName = ''): void {
 	const isLone = lines.map(isLoneCell);
 	const [first, last] = [isLone.indexOf(false), isLone.lastIndexOf(false)];
-	const around = lines.filter((_, at) => at < first || at > last).map(noteIn);
+	const around = lines
+		.filter((_, at) => at < first || at > last)
+		.map(noteIn)
+		.filter((note) => ABOUT_PRICES.test(note));
 	const ofSheet = onlyCurrencyIn([sheetName, ...above.map(textIn), ...around]);
 	let ofSection: string | undefined;
 	lines.forEach((line, at) => {
