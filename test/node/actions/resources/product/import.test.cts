@@ -189,3 +189,9 @@ test('a file among several that cannot be read is named, and its products are no
 	const { hidden, text } = await report([good, 'Nr,Prijs\nC,1'], { missingProducts: 'hide' });
 	expect([hidden, text]).toEqual([0, expect.stringContaining('"File 2" was left out and')]);
 });
+
+test("a row does not take the sized title of another row's product", async () => {
+	const file = 'Item,Size,Price\nRum,1L,9\nRum - 1L,,8';
+	await report(file);
+	expect([await report(file), writes()]).toMatchObject([{ unchanged: 2 }, []]);
+});

@@ -12,7 +12,7 @@ import type { Categories } from './Categories';
 import { wasHiddenByImport } from './hiddenMark';
 import type { Place } from './list/Line';
 import { NO_PRODUCT, refusalOf, type Listing, type ListRow } from './list/readLine';
-import { findFormerlyUnsized, withKnownSize } from './sizes';
+import { findFormerlyUnsized, withKnownSizes } from './sizes';
 
 /** One row on its way. It ends with a `result`, a `refusal`, or a reason why it was `skipped`. */
 export interface Step {
@@ -89,7 +89,7 @@ function valuesFor(
 
 export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 	const { catalogue } = shop;
-	const rows = listed.map((row) => withKnownSize(row, catalogue));
+	const rows = withKnownSizes(listed, catalogue);
 	const formerlyUnsized = findFormerlyUnsized(rows, catalogue);
 	const list = new PriceList();
 	const hasSeveralSheets = rows.some(({ sheet }) => sheet !== rows[0].sheet);

@@ -9,10 +9,16 @@ function named(catalogue: Catalogue, title = ''): JsonObject[] {
 }
 
 /** A product keeps its size in its title when the list no longer has the other sizes. */
-export function withKnownSize(row: ListRow, catalogue: Catalogue): ListRow {
-	const { titles, title } = row;
-	const isKnown = titles && title === titles.plain && named(catalogue, titles.sized).length > 0;
-	return isKnown ? { ...row, title: titles.sized } : row;
+export function withKnownSizes(rows: ListRow[], catalogue: Catalogue): ListRow[] {
+	if (!rows.some(({ titles }) => titles)) return rows;
+	const listed = new Set(rows.map(({ title }) => loosely(title)));
+	return rows.map((row) => {
+		const { sku, title, titles } = row;
+		if (!titles || title !== titles.plain || listed.has(loosely(titles.sized))) return row;
+		const isOwn = (product: JsonObject): boolean =>
+			!sku || [loosely(sku), ''].includes(loosely(skuOf(product)));
+		return named(catalogue, titles.sized).some(isOwn) ? { ...row, title: titles.sized } : row;
+	});
 }
 
 /** A product that was listed in one size is the one among several that still has its price. */
@@ -20,6 +26,7 @@ export function findFormerlyUnsized(
 	rows: ListRow[],
 	catalogue: Catalogue,
 ): Map<ListRow, JsonObject> {
+	if (!rows.some(({ titles }) => titles)) return new Map();
 	const listed = new Set(rows.map(({ title }) => loosely(title)));
 	const claims = new Map<JsonObject, ListRow[]>();
 	for (const row of rows) {
