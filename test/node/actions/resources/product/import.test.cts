@@ -195,3 +195,16 @@ test("a row does not take the sized title of another row's product", async () =>
 	await report(file);
 	expect([await report(file), writes()]).toMatchObject([{ unchanged: 2 }, []]);
 });
+
+test('a row that repeats another without its SKU makes no twin, at the first import or the second', async () => {
+	stock('Mug');
+	const file = 'SKU,Item,Price\nA,Mug,5\n,Mug,5\nB,Jug,6\n,Jug,6\n,Jug,7';
+	expect(await report(file)).toMatchObject({ created: 1, skipped: 1, refused: 1 });
+	expect([await report(file), writes()]).toMatchObject([{ created: 0, refused: 1 }, []]);
+	expect(products()).toHaveLength(2);
+});
+
+test('a new price that stays in US dollars is pointed out', async () => {
+	stock('Mug', 'A', { price: 5, currency_id: 2 });
+	expect((await report('SKU,Price\nA,800')).text).toContain('stays in USD');
+});

@@ -2,8 +2,8 @@
 // Nothing is sent here, so that every row is checked before the first is written.
 import { isArchived, loosely, skuOf, type Catalogue } from '../../../../records/Catalogue';
 import { CURRENCIES, PRODUCT_STATUSES } from '../../../../records/codes';
-import type { InkressError } from '../../../../records/InkressError';
-import { at, type JsonObject } from '../../../../records/json';
+import { InkressError } from '../../../../records/InkressError';
+import { at, differingPaths, type JsonObject } from '../../../../records/json';
 import { PRODUCT } from '../../../../records/shapes';
 import { checkGroup, findProduct, PriceList, type Group, type Row } from '../PriceList';
 import { checkBounds, currencyOf, inCurrency, SALE_PRICE } from '../rules';
@@ -87,6 +87,29 @@ function valuesFor(
 	return inCurrency(values, CURRENCIES.codeOf(currency ?? currencyOf(product)), product);
 }
 
+/** A row without a SKU that has the title of a row with one would make a twin of that product. */
+function skipRepeat(step: Step, namesake: ListRow, hasSeveralSheets: boolean): void {
+	const place = describePlace(namesake, hasSeveralSheets);
+	const paths = differingPaths(
+		{ ...namesake.listing },
+		withoutUndefined({ ...step.source.listing, sale: step.source.listing?.sale || undefined }),
+	);
+	if (paths.length)
+		throw new InkressError(
+			'invalid_value',
+			`The row has no SKU, and the title of ${place} with other values`,
+			'If it is another product, give it a SKU or a title of its own. Otherwise remove one of the rows.',
+		);
+	step.skipped = `It repeats ${place}.`;
+}
+
+/** Most prices that name no currency are meant in JMD, so one that is kept in another is pointed out. */
+function noteKeptCurrency({ listing, notes }: ListRow, product: JsonObject | undefined): void {
+	if (!product || listing?.price === undefined || listing.currency) return;
+	if (currencyOf(product) !== 'JMD' && listing.price !== Number(product.price))
+		notes.push(`The list names no currency, so the price stays in ${currencyOf(product)}.`);
+}
+
 export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 	const { catalogue } = shop;
 	const rows = withKnownSizes(listed, catalogue);
@@ -96,6 +119,10 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 	const listedSkus = new Set(
 		rows.flatMap(({ sku, skipped }) => (sku && !skipped ? loosely(sku) : [])),
 	);
+	const isTitledOnly = ({ sku, listing, isLoneCell }: ListRow): boolean =>
+		!sku && !!listing && !isLoneCell;
+	const withSku = rows.some(isTitledOnly) ? rows.filter(({ sku, listing }) => sku && listing) : [];
+	const namesakes = new Map(withSku.map((row) => [loosely(row.title), row]));
 	/** A title alone means a product without a SKU first, and never one that another row names by its SKU. */
 	const byTitle = (title: string): JsonObject | undefined =>
 		catalogue.find({ title }, (product) => !skuOf(product) && !isArchived(product)) ??
@@ -114,6 +141,9 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 				? (formerlyUnsized.get(step.source) ?? byTitle(title))
 				: findProduct(catalogue, named);
 		if (step.source.isLoneCell && !product) return void (step.skipped = NO_PRODUCT);
+		const namesake = sku === undefined && !product && namesakes.get(loosely(title));
+		if (namesake) return skipRepeat(step, namesake, hasSeveralSheets);
+		if (!shop.currency) noteKeptCurrency(step.source, product);
 		step.row = Object.assign(named, { values: valuesFor(step.source, product, shop) });
 		step.group = list.add(step.row, product);
 	};
