@@ -32,6 +32,13 @@ export interface Group {
 	conflict?: InkressError;
 }
 
+/** For the fields whose own names a merchant would not know. */
+const PLAIN_NAMES: Partial<Record<string, string>> = {
+	category_id: 'category',
+	units_remaining: 'stock',
+	'data.discounted_price': 'sale price',
+};
+
 export function fieldName(path: string): string {
 	return path.replace(/^data\./, '').replace('currency_id', 'currency');
 }
@@ -98,7 +105,7 @@ export class PriceList {
 			group.conflict ??= disagreement(
 				group.rows[0],
 				row,
-				`different values for ${fieldName(path)}`,
+				`different values for ${PLAIN_NAMES[path] ?? fieldName(path)}`,
 			);
 		group.product ??= product;
 		group.values = agreed;

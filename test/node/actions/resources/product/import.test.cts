@@ -208,3 +208,7 @@ test('a new price that stays in US dollars is pointed out', async () => {
 	stock('Mug', 'A', { price: 5, currency_id: 2 });
 	expect((await report('SKU,Price\nA,800')).text).toContain('stays in USD');
 });
+
+test('rows that disagree are told so in plain words', async () => {
+	expect(await report('Item,Price,Qty\nMug,5,3\nMug,5,4')).toContain('different values for stock');
+});
