@@ -199,7 +199,7 @@ test("a row does not take the sized title of another row's product", async () =>
 test('a row that repeats another without its SKU makes no twin, at the first import or the second', async () => {
 	stock('Mug');
 	const file = 'SKU,Item,Price\nA,Mug,5\n,Mug,5\nB,Jug,6\n,Jug,6\n,Jug,7';
-	expect(await report(file)).toMatchObject({ created: 1, skipped: 1, refused: 1 });
+	expect(await report(file)).toMatchObject({ created: 1, updated: 1, skipped: 2, refused: 1 });
 	expect([await report(file), writes()]).toMatchObject([{ created: 0, refused: 1 }, []]);
 	expect(products()).toHaveLength(2);
 });

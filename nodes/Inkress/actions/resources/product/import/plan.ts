@@ -87,14 +87,15 @@ function valuesFor(
 	return inCurrency(values, CURRENCIES.codeOf(currency ?? currencyOf(product)), product);
 }
 
+function saysTheSame({ listing }: ListRow, other: ListRow): boolean {
+	const said = withoutUndefined({ ...listing, sale: listing?.sale || undefined });
+	return !differingPaths({ ...other.listing }, said).length;
+}
+
 /** A row without a SKU that has the title of a row with one would make a twin of that product. */
 function skipRepeat(step: Step, namesake: ListRow, hasSeveralSheets: boolean): void {
 	const place = describePlace(namesake, hasSeveralSheets);
-	const paths = differingPaths(
-		{ ...namesake.listing },
-		withoutUndefined({ ...step.source.listing, sale: step.source.listing?.sale || undefined }),
-	);
-	if (paths.length)
+	if (!saysTheSame(step.source, namesake))
 		throw new InkressError(
 			'invalid_value',
 			`The row has no SKU, and the title of ${place} with other values`,
@@ -141,8 +142,12 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 				? (formerlyUnsized.get(step.source) ?? byTitle(title))
 				: findProduct(catalogue, named);
 		if (step.source.isLoneCell && !product) return void (step.skipped = NO_PRODUCT);
-		const namesake = sku === undefined && !product && namesakes.get(loosely(title));
-		if (namesake) return skipRepeat(step, namesake, hasSeveralSheets);
+		const namesake = isTitledOnly(step.source) && namesakes.get(loosely(title));
+		// The product may be about to get the namesake's SKU.
+		const isShared = (other: ListRow): boolean =>
+			!catalogue.findAll({ sku: String(other.sku) }).length && saysTheSame(step.source, other);
+		if (namesake && (!product || isShared(namesake)))
+			return skipRepeat(step, namesake, hasSeveralSheets);
 		if (!shop.currency) noteKeptCurrency(step.source, product);
 		step.row = Object.assign(named, { values: valuesFor(step.source, product, shop) });
 		step.group = list.add(step.row, product);
