@@ -234,8 +234,8 @@ test('a dead connection fails the poll, and after reconnecting the next poll res
 	const live = await pay();
 	await trigger.poll();
 	expect(trigger.ran).toMatchObject([
-		{ source: 'webhook', order: { id: live[0] } },
 		{ source: 'catch-up', order: { id: missed[0] } },
+		{ source: 'webhook', order: { id: live[0] } },
 	]);
 });
 
