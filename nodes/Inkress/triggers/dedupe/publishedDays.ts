@@ -8,6 +8,9 @@ import { publishedKey } from './storedKeys';
 
 export const DAY_MS = 24 * 60 * 60 * 1000;
 
+/** How many days back the list is asked about. No pause limit that a builder can set is longer. */
+export const MAX_DAYS_ASKED = 400;
+
 export const dayOf = (time: number): number => Math.floor(time / DAY_MS);
 
 export async function notePublishedToday(
@@ -19,4 +22,14 @@ export async function notePublishedToday(
 	if (noted.day === today) return;
 	noted.day = today;
 	await seenKeys.record([[publishedKey(today)]]);
+}
+
+/** The time from which the list has forgotten nothing: the end of the earliest day that it still notes. */
+export async function findCompleteFrom(seenKeys: SeenKeys): Promise<number> {
+	if (!(await seenKeys.isFull())) return 0;
+	const today = dayOf(Date.now());
+	const days = Array.from({ length: MAX_DAYS_ASKED }, (_, back) => today - back);
+	const noted = await seenKeys.known(days.map(publishedKey));
+	const earliest = Math.min(...days.filter((day) => noted.has(publishedKey(day))));
+	return (earliest + 1) * DAY_MS;
 }

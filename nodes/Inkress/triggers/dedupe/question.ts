@@ -1,6 +1,7 @@
 // Answers a poll's question of which events would run. One short execution then stands in for the many
 // that the repeats among them would have started. It may err towards "would run".
 import type { EventKeys } from './CandidateEvent';
+import { findCompleteFrom } from './publishedDays';
 import type { SeenKeys } from './SeenKeys';
 import { backfilledKey, finishedKey, skippedKey, startedKey } from './storedKeys';
 
@@ -20,13 +21,13 @@ export async function findDue(seenKeys: SeenKeys, events: EventKeys[]): Promise<
 	const seen = await seenKeys.known(
 		events.flatMap((event) => [...tellingKeys(event), ...secondChanceKeys(event)]),
 	);
-	const mayHaveForgotten =
-		events.some(({ isFromWatchedTime }) => isFromWatchedTime) && (await seenKeys.isFull());
+	const watched = events.filter(({ isFromWatchedTime }) => isFromWatchedTime);
+	const completeFrom = watched.length ? await findCompleteFrom(seenKeys) : 0;
 	return events.flatMap((event, index) => {
 		const [granted, used] = secondChanceKeys(event).map((key) => seen.has(key));
 		const isSeen =
 			tellingKeys(event).some((key) => seen.has(key)) ||
-			(event.isFromWatchedTime && mayHaveForgotten);
+			(event.isFromWatchedTime && (event.deliveredAt ?? 0) < completeFrom);
 		return !isSeen || (granted && !used) ? [index] : [];
 	});
 }

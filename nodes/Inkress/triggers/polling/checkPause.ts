@@ -3,15 +3,13 @@
 import type { IPollFunctions } from 'n8n-workflow';
 
 import { warn } from '../../host/nodeErrors';
-import { DAY_MS, dayOf } from '../dedupe/publishedDays';
+import { DAY_MS, dayOf, MAX_DAYS_ASKED } from '../dedupe/publishedDays';
 import { publishedKey } from '../dedupe/storedKeys';
 import { findUnseen } from './handOver';
 import { MAX_UNSAVED_MS } from './stoppedAt';
 import type { SharedState } from './storedState';
 
 const MAX_PAUSES = 20;
-/** How many of a pause's last days are asked about. No limit that a builder can set is longer. */
-const MAX_DAYS_ASKED = 400;
 
 /** Turns the state's new pause into a lasting one, or drops it. Returns false if n8n gave no answer. */
 export async function checkPause(

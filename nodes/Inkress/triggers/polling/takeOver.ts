@@ -9,14 +9,19 @@ import { SHARED_NAMES, type SharedState } from './storedState';
 /** By how much two triggers that are published together can differ in their last poll, beyond their Poll Times. */
 const LATE_POLL_MS = 10 * 60_000;
 
+/** When each context first came here. */
+const firstSeen = new WeakMap<TriggerContext, number>();
+
 interface OtherTrigger extends Loaded<SharedState> {
 	nodeId: string;
 }
 
 interface Others {
 	gone: OtherTrigger[];
+	/** Those of them that have not polled since this node's copy of the workflow was loaded. */
+	stopped: OtherTrigger[];
 	present: OtherTrigger[];
-	/** The IDs of those that are gone, and of those whose older bookmark has no name to go by. */
+	/** The IDs of those that have stopped, and of those whose older bookmark has no name to go by. */
 	absent: string[];
 }
 
@@ -38,18 +43,23 @@ export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<St
 	const gone = others.filter(
 		({ state: { nodeName } }) => nodeName !== undefined && !isInWorkflow(context, nodeName),
 	);
+	// n8n may keep a trigger's copy of the workflow through edits, and that lacks the nodes added since.
+	const loadedAt = firstSeen.get(context) ?? Date.now();
+	firstSeen.set(context, loadedAt);
+	const stopped = gone.filter(({ state }) => (state.aliveAt ?? 0) <= loadedAt);
 	const nameless = others.filter(({ state }) => state.nodeName === undefined);
 	return {
 		gone,
+		stopped,
 		present: others.filter((other) => !gone.includes(other)),
-		absent: [...gone, ...nameless].map(({ nodeId }) => nodeId),
+		absent: [...stopped, ...nameless].map(({ nodeId }) => nodeId),
 	};
 }
 
 /** The trigger that watched the payments last, if the workflow has lost it and this node is new or back. */
 export function findPredecessor(
 	context: TriggerContext,
-	{ gone, present }: Others,
+	{ gone, stopped, present }: Others,
 	own: Loaded<SharedState> | undefined,
 	account: string | undefined,
 ): OtherTrigger | undefined {
@@ -57,8 +67,10 @@ export function findPredecessor(
 		.flatMap(({ state }) => [state, ...(state.parked ?? [])])
 		.flatMap(({ replaces = [] }) => replaces);
 	// A node that has a state of its own gives it up only for that of a node that ran while it was away.
-	const isNewer = ({ state: { absent = [], aliveAt = 0 } }: OtherTrigger): boolean => {
+	const isNewer = (other: OtherTrigger): boolean => {
+		const { absent = [], aliveAt = 0 } = other.state;
 		if (own?.state.account === undefined) return true;
+		if (!stopped.includes(other)) return false;
 		if (absent.includes(context.getNode().id)) return aliveAt > (own.state.aliveAt ?? 0);
 		return aliveAt > stoppedAt(context, own) + LATE_POLL_MS;
 	};

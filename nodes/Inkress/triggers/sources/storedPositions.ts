@@ -42,6 +42,8 @@ export interface LogPosition {
 	handled: number[];
 	/** Deliveries from this time on are checked against the duplicate list. Earlier ones count as run. */
 	checkFrom?: number;
+	/** When the position was found set back. The duplicate list may have forgotten the deliveries before that. */
+	setBackAt?: number;
 	/** When to ask again, while Inkress refuses the log. */
 	askAt?: number;
 }

@@ -87,8 +87,9 @@ export async function findMissedPayments(
 			state.replaces !== undefined &&
 			lastChangedAt(order) >= (state.watchedSince ?? 0) &&
 			!wasPaidInPause(asSpans(state.pauses), client, order),
-		actionFor(order) {
-			if (delivered.has(Number(order.id))) return 'skip';
+		actionFor(order, isLookBack) {
+			// After a lost position, the log's old rows have not been checked against the duplicate list.
+			if (delivered.has(Number(order.id)) && !isLookBack) return 'skip';
 			if (wasPaidInPause(state.pauses, client, order)) return 'markAsSeen';
 			return waitsForWebhooks && client.serverTime - lastChangedAt(order) < WEBHOOK_GRACE_MS
 				? 'wait'

@@ -25,7 +25,7 @@ export function resumeState(
 	{ events, resumeDays, isPublishing }: TriggerSettings & { isPublishing: boolean },
 ): TriggerState {
 	const loaded = loadState(bookmark, context.getNode());
-	if (loaded?.state.log && mayBeSetBack(loaded)) loaded.state.log.checkFrom = Date.now();
+	if (loaded?.state.log && mayBeSetBack(loaded)) loaded.state.log.setBackAt = Date.now();
 	// Without its URL the node can still read the orders.
 	const { urls = [], hasMoved, status = 'published' } = loaded?.state ?? {};
 	const state = resume(context, bookmark, loaded, {

@@ -8,7 +8,7 @@ import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const { publish } = salesOn(stand);
+const { publish, pay } = salesOn(stand);
 const OUTAGE = { status: 503, headers: { 'Retry-After': '999' } };
 
 /** Each sale has seven events. They go through the node as one run with their real keys, to keep this quick. */
@@ -96,3 +96,18 @@ test('while a slow log is being read after a restart, delivered payments are not
 	await trigger.restart();
 	expect(await pollThrice(trigger)).toEqual([]);
 });
+
+test.each(['set back by weeks', 'lost'])(
+	'a refused webhook runs although the bookmark is then %s',
+	async (how) => {
+		const trigger = await publish('inkressTrigger');
+		const saved = how === 'lost' ? {} : trigger.saved;
+		letTimePass(20 * DAY);
+		await trigger.poll();
+		trigger.isRefusingRuns = true;
+		const id = await pay();
+		Object.assign(trigger, { isRefusingRuns: false, saved });
+		await trigger.restart();
+		expect(await pollThrice(trigger)).toEqual([id]);
+	},
+);

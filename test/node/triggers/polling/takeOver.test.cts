@@ -121,3 +121,11 @@ test('without the delivery log, a replacement just after a restart repeats no we
 	await pollThrice(second);
 	expect(ranIn(first, second)).toEqual([id]);
 });
+
+test('a trigger does not take over from one that was added beside it', async () => {
+	const first = await publish('inkressPollTrigger');
+	const added = await replace(first, 'inkressPollTrigger');
+	const id = await pay();
+	letTimePass(DAY);
+	expect([await pollThrice(added), await pollThrice(first)]).toEqual([[id], [id]]);
+});

@@ -90,7 +90,10 @@ export async function readLog(
 		const firstOfEach = own.filter(
 			(row) => isOpen(row) && !taken.has(eventOf(row)) && taken.add(eventOf(row)),
 		);
-		reading.candidates.push(...(await eventsIn(client, firstOfEach, arrived)));
+		for (const event of await eventsIn(client, firstOfEach, arrived)) {
+			const isOld = (event.deliveredAt ?? Infinity) < (log.setBackAt ?? 0);
+			reading.candidates.push(isOld ? { ...event, isFromWatchedTime: true } : event);
+		}
 		reading.paidOrders.push(...paidOrdersIn(all));
 		reading.newPaidOrders.push(...paidOrdersIn(own));
 		reading.rowIds.push(...own.map(({ id }) => Number(id)));

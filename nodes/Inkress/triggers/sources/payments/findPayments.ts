@@ -35,7 +35,7 @@ export interface PaymentWatch extends BaselineWatch {
 	/** Begins each payment's key. It is the API's address, and for the Poll Trigger its Start Date too. */
 	namespace: string;
 	/** What to do with a newly paid order. `wait` holds it back for one poll. After `markAsSeen` its webhook is dropped too. */
-	actionFor(order: JsonObject): 'emit' | 'skip' | 'wait' | 'markAsSeen';
+	actionFor(order: JsonObject, isLookBack: boolean): 'emit' | 'skip' | 'wait' | 'markAsSeen';
 	/** Orders whose delivery is known to have come. */
 	delivered?: Set<number>;
 	present(orders: JsonObject[]): Promise<JsonObject[]>;
@@ -104,7 +104,7 @@ async function readPaid(
 		read(order) {
 			if (!tracker.isNewlyPaid(order, () => seemsNew(order))) return;
 			const id = Number(order.id);
-			const action = watch.actionFor(order);
+			const action = watch.actionFor(order, oldIds.has(id));
 			const mustWait = action === 'wait' && !wasHeldBack.has(id);
 			tracker.move(id, mustWait ? tracker.toEmit : tracker.paid);
 			if (mustWait) waiting.add(id);
