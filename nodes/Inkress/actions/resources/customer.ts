@@ -51,6 +51,7 @@ const upsert: Operation = {
 		const body = form.read(parameters);
 		const { email: address, ...changes } = body;
 		return {
+			values: body,
 			lane: String(address),
 			needsEarlierSettled: true,
 			record: { name: String(address) },

@@ -25,6 +25,8 @@ export type Outcomes = Array<Outcome | undefined>;
 
 /** One item, checked and ready to send. */
 export interface Plan {
+	/** The checked values of a write. A later item with the same ones asks for the same thing. */
+	values?: JsonObject;
 	/** Names a queue, such as that of one record. Items in the same lane run one after another, in input order. */
 	lane?: string;
 	/** The item is not sent if an earlier one of its lane failed and may yet go through. */

@@ -63,7 +63,12 @@ async function runAll(
 		const parameters = parametersOf(index);
 		const key = operation.writes && readOwnKey(parameters);
 		const planned = operation.plan(parameters, run);
-		const intent = new Intent(context, parameters);
+		const intent = new Intent(
+			context,
+			parameters,
+			// A run of its own, so that this plan leaves no trace in the real one.
+			(other) => operation.plan(other, startRun(client, () => {}, run.isTool)).values,
+		);
 		const derived = memory?.keysOf(index, intent, planned.record) ?? keysFromSeed('');
 		const keys = key ? keysFromBuilder(key) : derived;
 		// Since the last try, another execution may have written under a shared key that Inkress dropped.

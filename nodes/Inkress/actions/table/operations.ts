@@ -97,6 +97,7 @@ export function create(
 			const chosen = form.read(parameters);
 			const body = merge(defaults(chosen, run), chosen);
 			return {
+				values: body,
 				lane: laneOf(body),
 				perform: async (writer) => await createByValues(run, writer, resource.table, body),
 			};
@@ -182,6 +183,7 @@ export function update(
 				return { ...changes, [mergedColumn]: mergeInto(isObject(stored) ? stored : {}, merged) };
 			};
 			return {
+				values: changes,
 				lane: record.lane,
 				needsEarlierSettled: true,
 				record: {

@@ -1,33 +1,15 @@
-// What an item asks for, apart from the moment at which it asks. An expression with $now or a random
-// number gives other values at each try, and is still the same write.
+// What an item asks for, apart from how it is spelled and the moment at which it asks.
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import type { Parameters } from '../../parameters/form';
-import { digest, isObject } from '../../records/json';
+import { digest, isObject, type JsonObject } from '../../records/json';
 import { isBlank } from '../../records/values';
-
-/** What changes by itself in an expression, and what stands for it at a fixed moment. */
-const CHANGING: Array<[RegExp, (ms: number) => string]> = [
-	[/\$now\b|\$today\b|DateTime\.(?:now|local|utc)\(\)/g, (ms) => `DateTime.fromMillis(${ms})`],
-	[/new Date\(\)/g, (ms) => `new Date(${ms})`],
-	[/Date\.now\(\)/g, (ms) => `(${ms})`],
-	[/Math\.random\(\)/g, (ms) => `(0.${ms})`],
-	[/\$execution\.id\b/g, (ms) => `'${ms}'`],
-];
+import { changesByItself, parametersAt } from './moments';
 
 /** Two moments that differ in every part, from the century to the millisecond. */
 const MOMENTS = [Date.UTC(1973, 5, 4, 9, 11, 22, 333), Date.UTC(2198, 10, 25, 23, 48, 57, 666)];
 
 const AMOUNT = /^(?:[A-Z]*\$ ?)?([1-9][\d,]{0,14}(?:\.\d\d)?)$/;
-
-function atMoment(text: string, ms: number): string {
-	return CHANGING.reduce((all, [pattern, fixed]) => all.replace(pattern, () => fixed(ms)), text);
-}
-
-function changesByItself(typed: unknown): boolean {
-	const text = JSON.stringify(typed ?? null);
-	return atMoment(text, 0) !== text;
-}
 
 /** Every plain value inside `value`, by its path. */
 export function leavesOf(value: unknown, path = ''): Array<[string, unknown]> {
@@ -57,12 +39,25 @@ function fits(other: string[], samples: string[][]): boolean {
 	return beginsAlike(other, samples) && beginsAlike(reversed(other), samples.map(reversed));
 }
 
+/** The operation reports a faulty value itself, if it has one at the present moment and uses it. */
+function unlessFaulty<T>(read: () => T): T | undefined {
+	try {
+		return read();
+	} catch {
+		return undefined;
+	}
+}
+
 export class Intent {
 	private hash: string | undefined;
+
+	private readonly values = new Map<number | undefined, Map<string, unknown>>();
 
 	constructor(
 		private readonly context: IExecuteFunctions,
 		private readonly parameters: Parameters,
+		/** Gives the checked values, in which each thing has one spelling. Without them, the parameters count. */
+		private readonly check?: (parameters: Parameters) => JsonObject | undefined,
 	) {}
 
 	/** The same for two items that ask for the same thing. */
@@ -89,24 +84,18 @@ export class Intent {
 		});
 	}
 
-	/** The item's parameters as they would be at a moment, or without one as they were read. */
+	/** The item's values as they would be at a moment, or without one as they were read. */
 	private valuesAt(ms: number | undefined): Map<string, unknown> {
-		const { context, parameters } = this;
-		const evaluate = (path: string, typed: unknown): Array<[string, unknown]> => {
-			if (typeof typed !== 'string' || !typed.startsWith('=')) return [[path, typed]];
-			const text = atMoment(typed.slice(1), Number(ms));
-			return leavesOf(context.evaluateExpression(text, parameters.index), path);
-		};
-		const read = ([name, typed]: [string, unknown]): Array<[string, unknown]> => {
-			try {
-				if (ms === undefined || !changesByItself(typed))
-					return leavesOf(parameters.get(name), name);
-				return leavesOf(typed, name).flatMap(([path, leaf]) => evaluate(path, leaf));
-			} catch {
-				// The operation reports a faulty expression, if it uses that parameter at all.
-				return [];
-			}
-		};
-		return new Map(Object.entries(context.getNode().parameters).flatMap(read));
+		const known = this.values.get(ms);
+		if (known) return known;
+		const parameters = parametersAt(this.context, this.parameters, ms);
+		const asTyped = (name: string): Array<[string, unknown]> =>
+			leavesOf(unlessFaulty(() => parameters.get(name)), name);
+		const checked = unlessFaulty(() => this.check?.(parameters));
+		const values = new Map(
+			checked ? leavesOf(checked) : Object.keys(this.context.getNode().parameters).flatMap(asTyped),
+		);
+		this.values.set(ms, values);
+		return values;
 	}
 }

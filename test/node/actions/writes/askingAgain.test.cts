@@ -10,6 +10,19 @@ const stand = useStand({ duplicateOrderReference: 'accept' });
 beforeEach(() => skipPauses());
 const options = { maxRetries: 0 };
 const totals = (table) => stand.rows(table).map(({ total }) => total);
+const TOOL = { type: `${PACK}.inkressTool` };
+const saying = (calls) => (_item, answers) => calls[answers.length];
+const payouts = () => stand.rows('financial_requests');
+const addMug = () =>
+	stand.sim.world.insert('products', {
+		title: 'Mug',
+		price: 500,
+		currency_id: 1,
+		status: 2,
+		units_remaining: 10,
+		data: { sku: 'MUG' },
+	});
+
 
 describe('an error output that loops back', () => {
 	const looping = (step) => withErrorLoop(chain('loop', node('Start', 'pass'), step));
@@ -72,9 +85,6 @@ describe('an error output that loops back', () => {
 });
 
 describe('an agent', () => {
-	const TOOL = { type: `${PACK}.inkressTool` };
-	const saying = (calls) => (_item, answers) => calls[answers.length];
-
 	test('that repeats a failed call makes one order, and its other calls make their own', async () => {
 		stand.traffic.fail('POST /orders', 'lose-reply');
 		const tool = action(
@@ -99,4 +109,48 @@ describe('an agent', () => {
 		await runAgent(stand, { tool, model: saying([10, 20, 10].map((price) => ({ price }))) });
 		expect(mug.price).toBe(10);
 	});
+});
+
+test.each([
+	[
+		'the amount with its currency',
+		{ total: 1500, currency: 'JMD' },
+		{ total: 'JMD 1,500', currency: 'JMD' },
+	],
+	['one decimal place', { total: '1500', currency: 'JMD' }, { total: '1500.0', currency: 'JMD' }],
+	[
+		'the currency in lower case',
+		{ total: 1500, currency: 'JMD' },
+		{ total: 1500, currency: 'jmd' },
+	],
+])('an agent that repeats a lost payout with %s pays out once', async (_what, ...calls) => {
+	stand.traffic.fail('POST /financial_requests', 'lose-reply');
+	const parameters = stand.payout({
+		total: "={{ $fromAI('total') }}",
+		currency: "={{ $fromAI('currency') }}",
+		options: { ...options, maxTotal: 'JMD 5,000' },
+	});
+	await runAgent(stand, { tool: action('payout.create', parameters, { ...TOOL, typeVersion: 1.2 }), model: saying(calls) });
+	expect(payouts().map(({ total }) => total)).toEqual([1500]);
+});
+
+test.each([
+	['the email in another case', { email: 'Kay@example.test' }],
+	['the cart spaced otherwise', { cart: '[{"sku": "MUG", "quantity": 1}]' }],
+])('an agent that repeats a lost order with %s makes one', async (_what, change) => {
+	addMug();
+	stand.traffic.fail('POST /orders', 'lose-reply');
+	const parameters = {
+		pricing: 'products',
+		specifyProducts: 'json',
+		productsJson: "={{ $fromAI('cart') }}",
+		customerEmail: "={{ $fromAI('email') }}",
+		options,
+	};
+	const first = { email: 'kay@example.test', cart: '[{"sku":"MUG","quantity":1}]' };
+	await runAgent(stand, {
+		tool: action('order.create', parameters, { ...TOOL, typeVersion: 1.2 }),
+		model: saying([first, { ...first, ...change }]),
+	});
+	expect(stand.rows('orders')).toHaveLength(1);
 });

@@ -136,7 +136,8 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 		readChoice(parameters.get('pricing'), 'Pricing', ['total', 'products']) === 'total';
 	const chosen = (isByTotal ? byTotal : byProducts).read(parameters);
 	if (run.isTool) requireOneValue(parameters, 'customerEmail', 'Customer Email');
-	const findLines = isByTotal ? undefined : cartResolver(readProducts(parameters), parameters, run);
+	const cart = isByTotal ? undefined : readProducts(parameters);
+	const findLines = cart && cartResolver(cart, parameters, run);
 	const references = readReferences(parameters, chosen);
 	const isKept = keepsLink(parameters);
 
@@ -173,6 +174,7 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 	let steps = findLines ? undefined : stepsFor(undefined);
 	const ready = async (): Promise<CreateSteps> => (steps ??= stepsFor(await findLines?.()));
 	return {
+		values: { ...chosen, cart },
 		lane: references.reference,
 		check: async (writer) => await (await ready()).check(writer),
 		perform: async (writer) => await (await ready()).perform(writer),

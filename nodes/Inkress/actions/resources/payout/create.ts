@@ -158,6 +158,7 @@ export function createPayout(resource: TableResource): Operation {
 			});
 			// They all draw on one balance.
 			return {
+				values,
 				lane: 'payouts',
 				...withinDailyLimit(run, steps, values, dailyLimit),
 			};

@@ -171,6 +171,7 @@ export function adjustStock(resource: TableResource): ItemOperation {
 			const change = readChange(parameters.get(property.name), property.displayName);
 			let productId = 0;
 			return {
+				values: { change },
 				lane: record.lane,
 				record: { name: record.lane, isAdditive: true },
 				check: async () => void (productId = await record.id()),
