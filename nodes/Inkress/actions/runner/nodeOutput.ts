@@ -1,6 +1,7 @@
 // Turns the outcomes of a node's items into its output, or into the error that stops it.
 import type { IDataObject, IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
+import { isAgentsTool } from '../../host/agentTools';
 import { toNodeError, withAdvice } from '../../host/nodeErrors';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
@@ -8,10 +9,6 @@ import { present, type OutputChoice } from '../../records/present';
 import type { RunMemory } from '../writes/RunMemory';
 import { describeFailure } from './failureMessages';
 import type { Operation, Outcome, Outcomes } from './Operation';
-
-export function isAgentsTool(context: IExecuteFunctions): boolean {
-	return context.getNode().type.endsWith('Tool');
-}
 
 export function hasErrorOutput(context: IExecuteFunctions): boolean {
 	return context.getNode().onError === 'continueErrorOutput';

@@ -3,6 +3,7 @@ import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
 import { requireScope } from '../../api/connection';
 import { InkressClient } from '../../api/InkressClient';
+import { isAgentsTool } from '../../host/agentTools';
 import { hinter, itemParameters } from '../../parameters/itemParameters';
 import { readOutput } from '../../parameters/outputChoice';
 import { InkressError } from '../../records/InkressError';
@@ -12,7 +13,7 @@ import { keysFromBuilder, keysFromSeed } from '../writes/keys';
 import { RunMemory } from '../writes/RunMemory';
 import { ItemMemory } from '../writes/storedRun';
 import { Batch, type Task } from './Batch';
-import { hasErrorOutput, isAgentsTool, presentOutcomes, toOutput } from './nodeOutput';
+import { hasErrorOutput, presentOutcomes, toOutput } from './nodeOutput';
 import type { Operation, Outcome, Outcomes, Run } from './Operation';
 import { readOwnKey, readSettings } from './options';
 

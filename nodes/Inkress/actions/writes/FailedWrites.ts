@@ -1,32 +1,64 @@
 // The writes that failed in a node's earlier runs of this execution. An error output that loops back,
 // or an agent that repeats its call, asks for one of them again, and must do so under the same key.
 // That holds for a refused write too, or a rerun that is not refused would number its items otherwise.
+import type { IExecuteFunctions } from 'n8n-workflow';
+
+import { isAgentsTool } from '../../host/agentTools';
+import { Lineage } from '../../host/lineage';
 import type { ItemEvent } from '../../host/triggerEvents';
+import { digest } from '../../records/json';
 import type { ChangedRecord } from './ChangedRecord';
 import type { Intent } from './Intent';
-import type { StoredContext, StoredItem } from './storedRun';
+import type { Failure, KeySource, StoredContext, StoredItem } from './storedRun';
+
+/** An item of the present run, and the write that it asks for. */
+export interface Asking {
+	index: number;
+	intent: Intent;
+	event?: ItemEvent;
+	record?: ChangedRecord;
+}
+
+type FailedWrite = Failure & Pick<StoredItem, 'known'>;
 
 export class FailedWrites {
-	constructor(private readonly stored: StoredContext) {}
+	private readonly lineage: Lineage;
+
+	constructor(
+		private readonly context: IExecuteFunctions,
+		private readonly stored: StoredContext,
+		/** A hash of the node's parameters. */
+		private readonly parameters: string,
+	) {
+		this.lineage = new Lineage(context);
+	}
+
+	/** What a later item is compared with, should this one fail. */
+	describe({ index, intent, event, record }: Asking): Omit<Failure, keyof KeySource> {
+		const { context, parameters } = this;
+		const run = Number(context.getWorkflowDataProxy(0).$runIndex);
+		return {
+			...intent.identity,
+			event: event?.isBatch ? undefined : event?.name,
+			record: record?.name,
+			item: isAgentsTool(context) ? undefined : { run, index, input: this.inputOf(index), parameters },
+		};
+	}
 
 	/** Keeps the write of an item whose run has ended, if it failed. */
 	keep({ failure, known, result }: StoredItem): void {
 		if (!failure || result) return;
-		const { fingerprint, ...write } = failure;
 		const failed = (this.stored.failed ??= {});
-		(failed[write.record ?? fingerprint] ??= []).push({ ...write, fingerprint, known });
+		(failed[failure.record ?? failure.timeless ?? failure.fingerprint] ??= []).push({ ...failure, known });
 	}
 
 	/** What an item starts from if it asks for a failed write. Each is handed on once. */
-	takeOver(intent: Intent, event?: ItemEvent, record?: ChangedRecord): StoredItem | undefined {
+	takeOver(asking: Asking): StoredItem | undefined {
 		const { failed } = this.stored;
 		if (!failed) return undefined;
-		const writes = failed[record?.name ?? intent.fingerprint] ?? [];
-		const position = writes.findIndex(
-			(write) =>
-				write.fingerprint === intent.fingerprint &&
-				(!write.event || event?.isBatch || write.event === event?.name),
-		);
+		const { intent, event, record } = asking;
+		const writes = failed[record?.name ?? intent.identity.timeless] ?? [];
+		const position = this.findIn(writes, asking);
 		if (position === -1) {
 			// Another change to the record comes between, so asking for the first again is a new write.
 			if (record && !record.isAdditive && writes.length)
@@ -35,5 +67,35 @@ export class FailedWrites {
 		}
 		const [{ known, source, isShared }] = writes.splice(position, 1);
 		return { known, takenOver: { source, isShared } };
+	}
+
+	/** Equal values are not enough, since the next row of a loop may have them too. Only a tool call has no more to show. */
+	private findIn(writes: FailedWrite[], { index, intent, event, record }: Asking): number {
+		if (writes.length === 0) return -1;
+		const { fingerprint, timeless } = intent.identity;
+		const isOfEvent = (write: FailedWrite): boolean =>
+			!write.event || event?.isBatch === true || write.event === event?.name;
+		// A loop that reads the record or the clock again comes back with other values for the same write.
+		const isWorkedOutAnew = ({ known, item, timeless: earlier }: FailedWrite): boolean =>
+			known?.state === 'unsettled' &&
+			item?.parameters === this.parameters &&
+			(earlier === timeless || (record !== undefined && !record.isAdditive));
+		const find = (isItem: (item: Failure['item']) => boolean): number =>
+			writes.findIndex(
+				(write) =>
+					isOfEvent(write) &&
+					(write.fingerprint === fingerprint || isWorkedOutAnew(write)) &&
+					isItem(write.item),
+			);
+		const byDescent = find((item) => !item || this.lineage.descendsFrom(index, item));
+		if (byDescent !== -1) return byDescent;
+		const input = this.inputOf(index);
+		return find((item) => item?.input === input);
+	}
+
+	/** A hash of an item's JSON, without what an error output adds to it. */
+	private inputOf(index: number): string {
+		const { json } = this.context.getInputData()[index];
+		return digest({ ...json, error: undefined, details: undefined }).slice(0, 32);
 	}
 }

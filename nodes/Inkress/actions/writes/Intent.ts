@@ -9,6 +9,9 @@ import { changesByItself, parametersAt } from './moments';
 /** Two moments that differ in every part, from the century to the millisecond. */
 const MOMENTS = [Date.UTC(1973, 5, 4, 9, 11, 22, 333), Date.UTC(2198, 10, 25, 23, 48, 57, 666)];
 
+/** A time of day with its date, if it has one, or the seconds or milliseconds since 1970. */
+const TIME = /(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d(?::\d\d(?:\.\d+)?)?|\b(?:1[7-9]|2\d)\d{8}(?:\d{3})?\b/g;
+
 const AMOUNT = /^(?:[A-Z]*\$ ?)?([1-9][\d,]{0,14}(?:\.\d\d)?)$/;
 
 /** Every plain value inside `value`, by its path. */
@@ -49,7 +52,7 @@ function unlessFaulty<T>(read: () => T): T | undefined {
 }
 
 export class Intent {
-	private hash: string | undefined;
+	private hashes: Record<'fingerprint' | 'timeless', string> | undefined;
 
 	private readonly values = new Map<number | undefined, Map<string, unknown>>();
 
@@ -60,14 +63,17 @@ export class Intent {
 		private readonly check?: (parameters: Parameters) => JsonObject | undefined,
 	) {}
 
-	/** The same for two items that ask for the same thing. */
-	get fingerprint(): string {
-		return (this.hash ??= digest(
-			[...this.valuesAt(MOMENTS[0])]
-				.filter(([, value]) => !isBlank(value))
-				.map(([path, value]) => `${path} ${asText(value)}`)
-				.sort(),
-		).slice(0, 32));
+	/** `fingerprint` is the same for two items that ask for the same thing, and `timeless` also if they name other times. */
+	get identity(): Record<'fingerprint' | 'timeless', string> {
+		if (this.hashes) return this.hashes;
+		const lines = [...this.valuesAt(MOMENTS[0])]
+			.filter(([, value]) => !isBlank(value))
+			.map(([path, value]) => `${path} ${asText(value)}`)
+			.sort();
+		return (this.hashes = {
+			fingerprint: digest(lines).slice(0, 32),
+			timeless: digest(lines.map((line) => line.replace(TIME, ''))).slice(0, 32),
+		});
 	}
 
 	/** Whether the value `asked` could have been `other` at another moment. */

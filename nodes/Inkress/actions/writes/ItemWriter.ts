@@ -126,9 +126,11 @@ export class ItemWriter {
 		return { ...own, state: 'unsettled', sentAt, serverError: elsewhere.serverError };
 	}
 
-	/** Another execution's update that met a 500. It may have been made though its key is free, so it goes in place of ours. */
+	/** An earlier run's update that met a 500. It may have been made though its key is free, so it goes in place of ours. */
 	private unprovenUpdate(keys: IdempotencyKeys): ApiRequest | undefined {
 		const { sent, serverError, keyIndex } = this.progress;
+		if (serverError === 500 && this.memory.isTakenOver && !this.item.isEdited && sent.length)
+			return sent.at(-1);
 		if (!keys.event || sent.length || serverError !== 500) return undefined;
 		const failed = failedRequests.get(this.scopedKey(keys.at(keyIndex)));
 		return failed?.isUnsettled ? failed.requests.at(-1) : undefined;

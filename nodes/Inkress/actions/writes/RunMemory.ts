@@ -55,12 +55,12 @@ export class RunMemory {
 		private readonly operation: string,
 	) {
 		this.node = context.getContext('node');
-		this.failedWrites = new FailedWrites(this.node);
+		const parameters = digest(context.getNode().parameters).slice(0, 16);
+		this.failedWrites = new FailedWrites(context, this.node, parameters);
 		// Agents before version 3 can give two calls the same run index, and never try a call again.
 		const stored = (this.stored = context.isToolExecution() ? {} : this.node) as StoredContext;
 		this.runName = `${operation}:${Number(context.getWorkflowDataProxy(0).$runIndex)}`;
 		const events = (this.events = traceEvents(context));
-		const parameters = digest(context.getNode().parameters).slice(0, 16);
 		if (!isStoredRun(stored, this.runName)) {
 			this.release();
 			beginRun(stored, this.runName, {
@@ -94,7 +94,7 @@ export class RunMemory {
 		const item = (this.items[index] ??= {});
 		const event = this.events?.of(index);
 		if (!item.known && !item.failure && !item.takenOver)
-			Object.assign(item, this.failedWrites.takeOver(intent, event, record));
+			Object.assign(item, this.failedWrites.takeOver({ index, intent, event, record }));
 
 		const { sources } = this.run;
 		// An item that had a bad value keeps its number, so that mending it moves no other item's.
@@ -116,9 +116,7 @@ export class RunMemory {
 		const event = this.events?.of(index);
 		(this.items[index] ??= {}).failure = {
 			...this.sourceOf(index),
-			fingerprint: intent.fingerprint,
-			event: event?.isBatch ? undefined : event?.name,
-			record: record?.name,
+			...this.failedWrites.describe({ index, intent, event, record }),
 		};
 	}
 

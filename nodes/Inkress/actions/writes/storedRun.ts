@@ -1,6 +1,7 @@
 // STORED FORMAT. What a node that writes keeps in its context, which n8n saves with the execution.
 // Retryable executions hold these fields, so their names must never change.
 import type { ApiRequest } from '../../api/transport';
+import type { ItemPlace } from '../../host/lineage';
 import type { JsonObject } from '../../records/json';
 import { KEY_IN_DOUBT, NOT_SENT, type WriteProgress } from './writeState';
 
@@ -12,8 +13,12 @@ export interface KeySource {
 }
 
 /** A write that failed, and what a later item must have in common with it to take it over. */
-interface Failure extends KeySource {
+export interface Failure extends KeySource {
 	fingerprint: string;
+	/** The fingerprint without times of day, which an earlier node may stamp anew in each pass. */
+	timeless?: string;
+	/** The item that failed, with hashes of its JSON and of the node's parameters. A tool call has none. */
+	item?: ItemPlace & { input: string; parameters?: string };
 	event?: string;
 	/** The record that it changes. */
 	record?: string;
@@ -53,7 +58,7 @@ export interface StoredContext {
 	items?: Record<number, StoredItem>;
 	/** How many items of each event this node has had. */
 	counts?: Record<string, number>;
-	/** The failed writes of earlier runs, by the record that they change or else by fingerprint. */
+	/** The failed writes of earlier runs, by the record that they change or else by `timeless`. */
 	failed?: Record<string, Array<Failure & Pick<StoredItem, 'known'>>>;
 	/** How many items the node wrote in earlier passes of a loop. */
 	writtenEarlier?: number;

@@ -1,6 +1,7 @@
 // A failed write that the same execution asks for again, through a loop or an agent.
 import { chain, node, PACK } from '../../../../dev/n8n/workflows.cts';
 import { skipPauses } from '../../../support/clock.cts';
+import { plainNode, TYPES } from '../../../support/engine.cts';
 import { withErrorLoop } from '../../../support/loops.cts';
 import { action, byId, numbered, ORDER } from '../../../support/parameters.cts';
 import { runAgent } from '../../../support/ScriptedAgent.cts';
@@ -11,6 +12,9 @@ beforeEach(() => skipPauses());
 const options = { maxRetries: 0 };
 const totals = (table) => stand.rows(table).map(({ total }) => total);
 const TOOL = { type: `${PACK}.inkressTool` };
+const LATEST = { typeVersion: 1.2 };
+const SALE = numbered(1);
+const to = (name) => [{ node: name, type: 'main', index: 0 }];
 const saying = (calls) => (_item, answers) => calls[answers.length];
 const payouts = () => stand.rows('financial_requests');
 const addMug = () =>
@@ -153,4 +157,67 @@ test.each([
 		model: saying([first, { ...first, ...change }]),
 	});
 	expect(stand.rows('orders')).toHaveLength(1);
+});
+
+test.each(['lose-reply', 'crash-after-commit', 'reset'])('an error output that loops back to Product: Get after %s takes one sale off once', async (fault) => {
+	const mug = addMug();
+	stand.traffic.fail(`PUT /products/${mug.id}`, fault);
+	const updateFields = { unitsRemaining: '={{ $json.units_remaining - 1 }}' };
+	const steps = [
+		action('product.get', { productId: byId(mug.id) }, { name: 'Read' }),
+		action('product.update', { productId: byId(mug.id), updateFields, options }, LATEST),
+	];
+	const arrange = (draft) => {
+		withErrorLoop(draft).connections.Again = { main: [to('Read')] };
+		return draft;
+	};
+	const { error } = await stand.runEvents(steps, SALE, { arrange });
+	expect([error, mug.units_remaining]).toEqual([undefined, 9]);
+});
+
+test('an error output that loops back through a node that stamps the time makes one order', async () => {
+	stand.traffic.fail('POST /orders', 'lose-reply');
+	const steps = [
+		node('Stamp', 'pass', { value: '={{ $now.toISO() }}' }),
+		action(
+			'order.create',
+			{ ...ORDER, additionalFields: { note: '=Taken {{ $json.value }}' }, options },
+			LATEST,
+		),
+	];
+	const arrange = (draft) => {
+		withErrorLoop(draft).connections.Again = { main: [to('Stamp')] };
+		return draft;
+	};
+	await stand.runEvents(steps, SALE, { arrange });
+	expect(stand.rows('orders')).toHaveLength(1);
+});
+
+describe('Loop Over Items, where the first row fails and the second has the same values', () => {
+	TYPES.oneAtATime = plainNode(async function () {
+		const state = this.getContext('node');
+		// As n8n's own node does, it pairs each row with the node before the loop.
+		const sourceOverwrite = this.getInputSourceData();
+		state.left ??= this.getInputData().map(({ json }, item) => ({ json, pairedItem: { item, sourceOverwrite } }));
+		return [state.left.splice(0, 1)];
+	});
+	const overTwoRows = async (name, parameters) => {
+		const step = action(name, parameters, { ...LATEST, onError: 'continueRegularOutput' });
+		const draft = chain('test', node('Start', 'pass'), node('Loop', 'oneAtATime'), step);
+		draft.connections.Inkress = { main: [to('Loop')] };
+		return await stand.runDraft(draft, [{ sale: 'A' }, { sale: 'B' }]);
+	};
+
+	test('pays both rows', async () => {
+		stand.traffic.fail('POST /financial_requests', 'lose-reply');
+		await overTwoRows('payout.create', stand.payout({ options }));
+		expect(payouts()).toHaveLength(2);
+	});
+
+	test('takes both sales off the stock', async () => {
+		const mug = addMug();
+		stand.traffic.fail(`PUT /products/${mug.id}`, 'lose-reply');
+		await overTwoRows('product.adjustStock', { productId: byId(mug.id), change: -1, options });
+		expect(mug.units_remaining).toBe(8);
+	});
 });
