@@ -101,12 +101,16 @@ function fromTrigger(context: IExecuteFunctions, { node, names }: TriggerEvents)
  * An execution and all its retries have one resume token. It is a secret, so only its hash is used.
  * Runs in the editor hand theirs on to the next run, and those are separate on purpose.
  */
-function fromExecution(context: IExecuteFunctions): Events['of'] | undefined {
+export function nameOfExecution(context: IExecuteFunctions): string | undefined {
 	if (context.getMode() === 'manual') return undefined;
 	const resumeUrl = at({ ...context.getWorkflowDataProxy(0).$execution }, 'resumeUrl');
 	const token = /[?&]signature=([^&]+)/.exec(String(resumeUrl))?.[1];
-	const event = { name: digest('execution', token) };
-	return token ? () => event : undefined;
+	return token && digest('execution', token);
+}
+
+function fromExecution(context: IExecuteFunctions): Events['of'] | undefined {
+	const name = nameOfExecution(context);
+	return name ? () => ({ name }) : undefined;
 }
 
 /** Nothing for a run in the editor. */

@@ -2,6 +2,7 @@
 import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
 import { requireScope } from '../../api/connection';
+import { deriveKey } from '../../api/idempotency';
 import { InkressClient } from '../../api/InkressClient';
 import { isAgentsTool } from '../../host/agentTools';
 import { hinter, itemParameters } from '../../parameters/itemParameters';
@@ -10,6 +11,7 @@ import { InkressError } from '../../records/InkressError';
 import { Intent } from '../writes/Intent';
 import { ItemWriter } from '../writes/ItemWriter';
 import { keysFromBuilder, keysFromSeed } from '../writes/keys';
+import { standInFor } from '../writes/passingNames';
 import { RunMemory } from '../writes/RunMemory';
 import { ItemMemory } from '../writes/storedRun';
 import { Batch, type Task } from './Batch';
@@ -71,12 +73,16 @@ async function runAll(
 			(other) => operation.plan(other, startRun(client, () => {}, run.isTool)).values,
 		);
 		const derived = memory?.keysOf(index, intent, planned.record) ?? keysFromSeed('');
-		const keys = key ? keysFromBuilder(key) : derived;
+		const standIn = (name: 'key' | 'reference'): string | undefined =>
+			memory && standInFor(name, context, parameters, () => derived.at(0));
+		const keyStandIn = key && standIn('key');
+		const keys = key ? keysFromBuilder(keyStandIn ? deriveKey(keyStandIn) : key) : derived;
 		// Since the last try, another execution may have written under a shared key that Inkress dropped.
 		if (keys.isShared && (memory?.isSecondTry || memory?.isRerun)) keys.isRerun = true;
 		const item = {
 			memory: memory?.item(index) ?? new ItemMemory(),
 			intent,
+			referenceStandIn: planned.values?.reference_id ? standIn('reference') : undefined,
 			isEdited: memory?.isEdited ?? false,
 			isRerun: memory?.isRerun ?? false,
 		};

@@ -51,6 +51,8 @@ export interface Written {
 export interface WritingItem {
 	memory: ItemMemory;
 	intent: Intent;
+	/** What keys are derived from in place of a Reference ID that is another at each try. */
+	referenceStandIn?: string;
 	/** The builder has changed the node since the item's first try. */
 	isEdited: boolean;
 	/** The run repeats one of which nothing is known. */

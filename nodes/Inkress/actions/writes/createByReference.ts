@@ -193,8 +193,11 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 
 	const perform = async (writer: ItemWriter): Promise<JsonObject> => {
 		const reference = referenceOf(writer);
+		const { referenceStandIn, isRerun } = writer.item;
+		// An earlier run's record then has another reference, so not finding this one proves nothing.
+		const by = referenceStandIn && isRerun ? 'values' : 'reference';
 		const keys = givenReference
-			? keysFromReference(requireMerchantId(client.connection), table.path, givenReference)
+			? keysFromReference(requireMerchantId(client.connection), table.path, referenceStandIn ?? givenReference)
 			: writer.keys;
 		const body = async (): Promise<JsonObject> => ({
 			...(await creation.body()),
@@ -214,7 +217,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 			method: 'POST',
 			request: async () => writeTo(table, 'POST', await body()),
 			keys,
-			lookUp: canRead ? { by: 'reference', find } : undefined,
+			lookUp: canRead ? { by, find } : undefined,
 			looksBeforeResend: creation.looksBeforeResend,
 			// What a look-up finds under a shared key may be another execution's.
 			reject: async (written, way) =>
