@@ -12,6 +12,9 @@ const MOMENTS = [Date.UTC(1973, 5, 4, 9, 11, 22, 333), Date.UTC(2198, 10, 25, 23
 /** A time of day with its date, if it has one, or the seconds or milliseconds since 1970. */
 const TIME = /(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d(?::\d\d(?:\.\d+)?)?|\b(?:1[7-9]|2\d)\d{8}(?:\d{3})?\b/g;
 
+/** A name in JSON or in an object literal, and its value if that is written out. */
+const JSON_ENTRY = /[{,]\s*["']?([\w -]+)["']?\s*:(?:\s*("[^"]*"|'[^']*'|[\w.-]+)(?=\s*[,}]))?/g;
+
 const AMOUNT = /^(?:[A-Z]*\$ ?)?([1-9][\d,]{0,14}(?:\.\d\d)?)$/;
 
 /** Every plain value inside `value`, by its path. */
@@ -28,11 +31,12 @@ function asText(value: unknown): string {
 	return amount ? String(Number(amount.replaceAll(',', ''))) : text;
 }
 
-function wordsOf(value: unknown): string[] {
-	return asText(value).split(/\s+/);
+/** Words, and each digit and sign by itself, since a number may stand right beside a date. */
+function partsOf(value: unknown): string[] {
+	return asText(value).match(/\p{L}+|\S/gu) ?? [];
 }
 
-/** Whether `other` has the words with which all the samples begin and end. */
+/** Whether `other` has the parts with which all the samples begin and end. */
 function fits(other: string[], samples: string[][]): boolean {
 	const beginsAlike = (words: string[], [first, ...rest]: string[][]): boolean => {
 		const end = first.findIndex((word, place) => rest.some((sample) => sample[place] !== word));
@@ -85,9 +89,16 @@ export class Intent {
 			return (
 				asText(value) === asText(asked) &&
 				asText(samples[1]) !== asText(samples[2]) &&
-				fits(wordsOf(other), samples.map(wordsOf))
+				fits(partsOf(other), samples.map(partsOf))
 			);
 		});
+	}
+
+	/** Whether the node gives every item this value under this name, in JSON that the builder typed. */
+	isConstant(name: string, value: unknown): boolean {
+		const typed = leavesOf(this.context.getNode().parameters).map(([, text]) => String(text));
+		const entries = [...typed.join('\n').matchAll(JSON_ENTRY)].filter(([, key]) => key === name);
+		return entries.length === 1 && entries[0][2]?.replace(/^["']|["']$/g, '') === String(value);
 	}
 
 	/** The item's values as they would be at a moment, or without one as they were read. */

@@ -22,7 +22,11 @@ export function otherValues(writer: ItemWriter, values: JsonObject, record: Json
 		.filter(([path, asked]) => {
 			const value = stored.get(path);
 			if (isBlank(value) || isBlank(asked) || isSameValue(asked, value)) return false;
-			return !writer.item.intent.explains(asked, value);
+			const { intent } = writer.item;
+			// A later step may have changed the metadata, and what every item has tells none of them apart.
+			const name = path.slice(path.lastIndexOf('/') + 1);
+			if (path.startsWith('/meta_data/') && intent.isConstant(name, asked)) return false;
+			return !intent.explains(asked, value);
 		})
 		.map(([path]) => `another value for "${path.slice(1).replaceAll('/', '.')}"`);
 }

@@ -242,3 +242,41 @@ describe('tracing items to their events', () => {
 		expect(await stepsTaken(60)).toBeLessThanOrEqual(4 * few);
 	});
 });
+
+describe('a rerun gets its own order back', () => {
+	const rerun = async (steps) => {
+		expect((await stand.runEvents(steps, SALE)).error).toBeUndefined();
+		const { error } = await stand.runEvents(steps, SALE, { mode: 'retry' });
+		expect([error?.message, stand.rows('orders').length]).toEqual([undefined, 1]);
+	};
+
+	test('with $now in the JSON text of Metadata', async () => {
+		const metadata = '={ "taken_at": "{{ $now.toISO() }}" }';
+		await rerun([action('order.create', { ...ORDER, additionalFields: { metadata } })]);
+	});
+
+	test('after a later step has changed its metadata', async () => {
+		await rerun([
+			action('order.create', { ...ORDER, additionalFields: { metadata: '{"link_sent": false}' } }),
+			action(
+				'order.update',
+				{ orderId: byId('={{ $json.id }}'), updateFields: { metadata: '{"link_sent": true}' } },
+				{ name: 'Note' },
+			),
+		]);
+	});
+});
+
+test("a shorter rerun is not given another item's order when the title ends in a date", async () => {
+	const title = "=INV-{{ $json.n }}-{{ $now.toFormat('yyyyMMdd') }}";
+	const steps = [
+		node('Each', 'splitOut'),
+		node('Due', 'filter'),
+		action('order.create', { ...ORDER, additionalFields: { title } }, { typeVersion: 1.2 }),
+	];
+	const events = [{ n: 0, rows: numbered(2) }];
+	await stand.runEvents(steps, events);
+	filteredOut.add(1);
+	const { items } = await stand.runEvents(steps, events, { mode: 'retry' });
+	expect(items.map((order) => order.title)).not.toContainEqual(expect.stringContaining('INV-1'));
+});
