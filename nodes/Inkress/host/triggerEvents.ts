@@ -4,6 +4,7 @@
 import type { IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
 
 import { at, digest, firstOf } from '../records/json';
+import { toMillis } from '../records/timestamps';
 
 /** STORED FORMAT. It is kept in the execution's context under `inkressEvents`. */
 interface TriggerEvents {
@@ -18,6 +19,8 @@ export interface ItemEvent {
 	name: string;
 	/** The ID of the record that the event is about. */
 	recordId?: unknown;
+	/** When that record was made, or NaN. No run of the event can be older. */
+	notBefore?: number;
 	/** The item was made of several events, so the name is that of them all. */
 	isBatch?: true;
 }
@@ -73,6 +76,7 @@ function fromTrigger(context: IExecuteFunctions, { node, names }: TriggerEvents)
 	const events = names.map((name, position) => ({
 		name,
 		recordId: firstOf(items[position]?.json, 'order.id', 'id'),
+		notBefore: toMillis(firstOf(items[position]?.json, 'order.created_at', 'created_at')),
 	}));
 	if (events.length === 1) return () => events[0];
 

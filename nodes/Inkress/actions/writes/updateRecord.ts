@@ -1,9 +1,11 @@
 // Changes a record, unless an earlier run of the same event has. That run's values may differ from
 // this one's, as "stock minus 1" does, and sending these too would make the change twice.
 import { hasScope } from '../../api/connection';
+import { KEY_LIFETIME_MS } from '../../api/idempotency';
 import { getRecord, writeTo, type Table } from '../../api/tables';
 import { InkressError, orError } from '../../records/InkressError';
-import type { JsonObject } from '../../records/json';
+import { differingPaths, type JsonObject } from '../../records/json';
+import { statusChangedAt, updatedAt } from '../../records/timestamps';
 import type { ItemWriter, Write } from './ItemWriter';
 import type { WriteContext } from './WriteContext';
 
@@ -11,6 +13,15 @@ export interface Update extends Pick<Write, 'keys' | 'reject'> {
 	table: Table;
 	id: number;
 	body: JsonObject;
+}
+
+/** Inkress's times are exact to the second. */
+const CLOCK_SLACK_MS = 2000;
+
+/** An order's `updated_at` may not move with its status. */
+function isUnchangedSince(record: JsonObject, time: number): boolean {
+	const since = time - CLOCK_SLACK_MS;
+	return updatedAt(record) < since && !(statusChangedAt(record) >= since);
 }
 
 export async function updateRecord(
@@ -21,17 +32,27 @@ export async function updateRecord(
 	const canRead = hasScope(client.connection, table.readScope);
 	const read = async (): Promise<JsonObject> =>
 		canRead ? await getRecord(client, table, id) : { id };
+	// Inkress answers alike whether a key holds an update or its refusal. Only an untouched record tells.
+	const findChanged = async (): Promise<JsonObject | undefined> => {
+		const present = await read();
+		const since = Math.max(client.serverTime - KEY_LIFETIME_MS, writer.keys.notBefore || 0);
+		return isUnchangedSince(present, since) ? undefined : present;
+	};
 	const { record, how, isRepeat, isFromEarlierValues } = await writer.write({
 		method: 'PUT',
 		request: async () => await Promise.resolve(writeTo(table, 'PUT', body, id)),
 		keys,
-		lookUp: { by: 'id', find: read },
+		lookUp: { by: 'id', find: findChanged },
 		// A record that was read has moved on since the update, so it says nothing about that.
 		reject: async (reply, way) => (way === 'found' ? undefined : await reject?.(reply, way)),
 	});
 	if (how !== 'found' && !isRepeat && !isFromEarlierValues) return record;
+	const notice = `An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`;
+	const isInDoubt = how === 'found' && differingPaths(record, body).length > 0;
 	hint(
-		`An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`,
+		isInDoubt
+			? `${notice}. That try had other values, and if Inkress refused them, the change may not have been made at all. Check the ${table.noun}.`
+			: notice,
 	);
 	if (how === 'found' || !canRead) return record;
 	// A replayed reply shows the record as it was then.

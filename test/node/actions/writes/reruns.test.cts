@@ -280,3 +280,28 @@ test("a shorter rerun is not given another item's order when the title ends in a
 	const { items } = await stand.runEvents(steps, events, { mode: 'retry' });
 	expect(items.map((order) => order.title)).not.toContainEqual(expect.stringContaining('INV-1'));
 });
+
+describe('a refused update whose event runs again, corrected, after a restart', () => {
+	const correct = async (meanwhile) => {
+		stand.behave({ storesRefusals: true });
+		const mug = addMug();
+		letTimePass(60_000);
+		const events = [{ n: 1, order: { id: 1, created_at: new Date().toISOString() } }];
+		const step = (title) =>
+			action('product.update', { productId: byId(mug.id), updateFields: { title } }, { id: 'step' });
+		expect((await stand.runEvents([step('x'.repeat(200))], events)).error).toBeDefined();
+		processMemory.clear();
+		meanwhile?.(mug);
+		return { mug, ...(await stand.runEvents([step('Cup')], events, RETRY)) };
+	};
+
+	test('is made if the record has not changed since the event', async () => {
+		const { error, mug } = await correct();
+		expect([error, mug.title]).toEqual([undefined, 'Cup']);
+	});
+
+	test('is said to be in doubt if the record has changed', async () => {
+		const { hints } = await correct((mug) => (mug.updated_at = new Date().toISOString()));
+		expect(hints).toEqual([expect.stringContaining('may not have been made')]);
+	});
+});
