@@ -15,6 +15,8 @@ export interface IdempotencyKeys {
 	isRerun?: boolean;
 	/** The event within which the item is numbered. */
 	event?: string;
+	/** That event stands for several, which an earlier node joined. */
+	isBatch?: boolean;
 	/** No run of that event is older than this, by Inkress's clock. */
 	notBefore?: number;
 	/** The item is numbered among that event's changes to one record. */

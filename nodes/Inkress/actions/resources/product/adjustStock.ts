@@ -102,6 +102,10 @@ async function adjust(
 	change: number,
 ): Promise<JsonObject> {
 	const { client } = run;
+	if (writer.keys.isBatch)
+		run.hint(
+			"An earlier node joined several events, so a sale that runs again without the others would come off twice. Adjust the stock before that node, or put the sale's ID and the line's ID in 'Idempotency Key'.",
+		);
 	const mark = digest('stock', writer.keys.at(0)).slice(0, 12);
 	const read = async (): Promise<JsonObject> => await getRecord(client, PRODUCTS, productId);
 	let product = await read();
