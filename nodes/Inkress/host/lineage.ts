@@ -48,7 +48,8 @@ export class Lineage {
 	private outputOf(run: number): Set<INodeExecutionData> {
 		const { context } = this;
 		const read = (output: number): INodeExecutionData[] =>
-			ifKnown(() => context.getWorkflowDataProxy(0).$items(context.getNode().name, output, run)) ?? [];
+			ifKnown(() => context.getWorkflowDataProxy(0).$items(context.getNode().name, output, run)) ??
+			[];
 		const items = this.outputs.get(run) ?? new Set([...read(0), ...read(1)]);
 		this.outputs.set(run, items);
 		return items;

@@ -70,7 +70,11 @@ async function runAll(
 			context,
 			parameters,
 			// A run of its own, so that this plan leaves no trace in the real one.
-			(other) => operation.plan(other, startRun(client, () => {}, run.isTool)).values,
+			(other) =>
+				operation.plan(
+					other,
+					startRun(client, () => {}, run.isTool),
+				).values,
 		);
 		const derived = memory?.keysOf(index, intent, planned.record) ?? keysFromSeed('');
 		const standIn = (name: 'key' | 'reference'): string | undefined =>

@@ -41,7 +41,9 @@ export class FailedWrites {
 			...intent.identity,
 			event: event?.isBatch ? undefined : event?.name,
 			record: record?.name,
-			item: isAgentsTool(context) ? undefined : { run, index, input: this.inputOf(index), parameters },
+			item: isAgentsTool(context)
+				? undefined
+				: { run, index, input: this.inputOf(index), parameters },
 		};
 	}
 
@@ -49,7 +51,10 @@ export class FailedWrites {
 	keep({ failure, known, result }: StoredItem): void {
 		if (!failure || result) return;
 		const failed = (this.stored.failed ??= {});
-		(failed[failure.record ?? failure.timeless ?? failure.fingerprint] ??= []).push({ ...failure, known });
+		(failed[failure.record ?? failure.timeless ?? failure.fingerprint] ??= []).push({
+			...failure,
+			known,
+		});
 	}
 
 	/** What an item starts from if it asks for a failed write. Each is handed on once. */

@@ -10,7 +10,8 @@ import { changesByItself, parametersAt } from './moments';
 const MOMENTS = [Date.UTC(1973, 5, 4, 9, 11, 22, 333), Date.UTC(2198, 10, 25, 23, 48, 57, 666)];
 
 /** A time of day with its date, if it has one, or the seconds or milliseconds since 1970. */
-const TIME = /(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d(?::\d\d(?:\.\d+)?)?|\b(?:1[7-9]|2\d)\d{8}(?:\d{3})?\b/g;
+const TIME =
+	/(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d(?::\d\d(?:\.\d+)?)?|\b(?:1[7-9]|2\d)\d{8}(?:\d{3})?\b/g;
 
 /** A name in JSON or in an object literal, and its value if that is written out. */
 const JSON_ENTRY = /[{,]\s*["']?([\w -]+)["']?\s*:(?:\s*("[^"]*"|'[^']*'|[\w.-]+)(?=\s*[,}]))?/g;
@@ -107,7 +108,10 @@ export class Intent {
 		if (known) return known;
 		const parameters = parametersAt(this.context, this.parameters, ms);
 		const asTyped = (name: string): Array<[string, unknown]> =>
-			leavesOf(unlessFaulty(() => parameters.get(name)), name);
+			leavesOf(
+				unlessFaulty(() => parameters.get(name)),
+				name,
+			);
 		const checked = unlessFaulty(() => this.check?.(parameters));
 		const values = new Map(
 			checked ? leavesOf(checked) : Object.keys(this.context.getNode().parameters).flatMap(asTyped),

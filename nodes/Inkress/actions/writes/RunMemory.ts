@@ -104,7 +104,13 @@ export class RunMemory {
 		const { source, isShared } = this.sourceOf(index);
 		if (!isShared) return keysFromSeed(source);
 		const isPerRecord = record !== undefined && this.run.parameters !== undefined;
-		return { ...keysFromEvent(source, this.isRerun), event: event?.name, isBatch: event?.isBatch, notBefore: event?.notBefore, isPerRecord };
+		return {
+			...keysFromEvent(source, this.isRerun),
+			event: event?.name,
+			isBatch: event?.isBatch,
+			notBefore: event?.notBefore,
+			isPerRecord,
+		};
 	}
 
 	item(index: number): ItemMemory {

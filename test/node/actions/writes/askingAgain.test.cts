@@ -27,7 +27,6 @@ const addMug = () =>
 		data: { sku: 'MUG' },
 	});
 
-
 describe('an error output that loops back', () => {
 	const looping = (step) => withErrorLoop(chain('loop', node('Start', 'pass'), step));
 
@@ -134,7 +133,10 @@ test.each([
 		currency: "={{ $fromAI('currency') }}",
 		options: { ...options, maxTotal: 'JMD 5,000' },
 	});
-	await runAgent(stand, { tool: action('payout.create', parameters, { ...TOOL, typeVersion: 1.2 }), model: saying(calls) });
+	await runAgent(stand, {
+		tool: action('payout.create', parameters, { ...TOOL, typeVersion: 1.2 }),
+		model: saying(calls),
+	});
 	expect(payouts().map(({ total }) => total)).toEqual([1500]);
 });
 
@@ -159,21 +161,24 @@ test.each([
 	expect(stand.rows('orders')).toHaveLength(1);
 });
 
-test.each(['lose-reply', 'crash-after-commit', 'reset'])('an error output that loops back to Product: Get after %s takes one sale off once', async (fault) => {
-	const mug = addMug();
-	stand.traffic.fail(`PUT /products/${mug.id}`, fault);
-	const updateFields = { unitsRemaining: '={{ $json.units_remaining - 1 }}' };
-	const steps = [
-		action('product.get', { productId: byId(mug.id) }, { name: 'Read' }),
-		action('product.update', { productId: byId(mug.id), updateFields, options }, LATEST),
-	];
-	const arrange = (draft) => {
-		withErrorLoop(draft).connections.Again = { main: [to('Read')] };
-		return draft;
-	};
-	const { error } = await stand.runEvents(steps, SALE, { arrange });
-	expect([error, mug.units_remaining]).toEqual([undefined, 9]);
-});
+test.each(['lose-reply', 'crash-after-commit', 'reset'])(
+	'an error output that loops back to Product: Get after %s takes one sale off once',
+	async (fault) => {
+		const mug = addMug();
+		stand.traffic.fail(`PUT /products/${mug.id}`, fault);
+		const updateFields = { unitsRemaining: '={{ $json.units_remaining - 1 }}' };
+		const steps = [
+			action('product.get', { productId: byId(mug.id) }, { name: 'Read' }),
+			action('product.update', { productId: byId(mug.id), updateFields, options }, LATEST),
+		];
+		const arrange = (draft) => {
+			withErrorLoop(draft).connections.Again = { main: [to('Read')] };
+			return draft;
+		};
+		const { error } = await stand.runEvents(steps, SALE, { arrange });
+		expect([error, mug.units_remaining]).toEqual([undefined, 9]);
+	},
+);
 
 test('an error output that loops back through a node that stamps the time makes one order', async () => {
 	stand.traffic.fail('POST /orders', 'lose-reply');
@@ -198,7 +203,10 @@ describe('Loop Over Items, where the first row fails and the second has the same
 		const state = this.getContext('node');
 		// As n8n's own node does, it pairs each row with the node before the loop.
 		const sourceOverwrite = this.getInputSourceData();
-		state.left ??= this.getInputData().map(({ json }, item) => ({ json, pairedItem: { item, sourceOverwrite } }));
+		state.left ??= this.getInputData().map(({ json }, item) => ({
+			json,
+			pairedItem: { item, sourceOverwrite },
+		}));
 		return [state.left.splice(0, 1)];
 	});
 	const overTwoRows = async (name, parameters) => {

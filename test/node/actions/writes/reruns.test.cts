@@ -286,9 +286,13 @@ describe('a refused update whose event runs again, corrected, after a restart', 
 		stand.behave({ storesRefusals: true });
 		const mug = addMug();
 		letTimePass(60_000);
-		const events = [{ n: 1, order: { id: 1, created_at: new Date().toISOString() } }];
+		const events = [{ n: 1, order: { id: 1, created_at: new Date(Date.now()).toISOString() } }];
 		const step = (title) =>
-			action('product.update', { productId: byId(mug.id), updateFields: { title } }, { id: 'step' });
+			action(
+				'product.update',
+				{ productId: byId(mug.id), updateFields: { title } },
+				{ id: 'step' },
+			);
 		expect((await stand.runEvents([step('x'.repeat(200))], events)).error).toBeDefined();
 		processMemory.clear();
 		meanwhile?.(mug);
@@ -301,7 +305,7 @@ describe('a refused update whose event runs again, corrected, after a restart', 
 	});
 
 	test('is said to be in doubt if the record has changed', async () => {
-		const { hints } = await correct((mug) => (mug.updated_at = new Date().toISOString()));
+		const { hints } = await correct((mug) => (mug.updated_at = new Date(Date.now()).toISOString()));
 		expect(hints).toEqual([expect.stringContaining('may not have been made')]);
 	});
 });

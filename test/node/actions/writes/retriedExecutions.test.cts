@@ -72,27 +72,41 @@ const PASSING_NAMES = [
 	['Idempotency Key $execution.id', { options: { idempotencyKey: '=payout-{{ $execution.id }}' } }],
 ];
 
-test.each(PASSING_NAMES)('before version 1.2, Retry execution twice pays out once with %s', async (_what, more) => {
-	servicesDown.add('CRM').add('Mail');
-	const payout = action('payout.create', stand.payout(more), { typeVersion: 1.1 });
-	const workflow = stand.build(
-		chain('test', node('Start', 'pass'), node('CRM', 'flaky'), payout, node('Mail', 'flaky')),
-	);
-	const failed = await stand.execute(workflow, startingWith(workflow, [{}]));
-	servicesDown.delete('CRM');
-	for (const executionId of ['2', '3'])
-		await stand.execute(workflow, storedForRetry(failed.data), 'retry', { executionId });
-	expect(payouts()).toHaveLength(1);
-});
+test.each(PASSING_NAMES)(
+	'before version 1.2, Retry execution twice pays out once with %s',
+	async (_what, more) => {
+		servicesDown.add('CRM').add('Mail');
+		const payout = action('payout.create', stand.payout(more), { typeVersion: 1.1 });
+		const workflow = stand.build(
+			chain('test', node('Start', 'pass'), node('CRM', 'flaky'), payout, node('Mail', 'flaky')),
+		);
+		const failed = await stand.execute(workflow, startingWith(workflow, [{}]));
+		servicesDown.delete('CRM');
+		for (const executionId of ['2', '3'])
+			await stand.execute(workflow, storedForRetry(failed.data), 'retry', { executionId });
+		expect(payouts()).toHaveLength(1);
+	},
+);
 
-test.each(PASSING_NAMES)('version 1.2 refuses %s, and older ones hint at it', async (_what, more) => {
-	const refusal = await stand.refusal('payout.create', stand.payout(more), { typeVersion: 1.2 });
-	expect([refusal, payouts()]).toEqual([expect.stringContaining('a retry would have another'), []]);
-	const { hints } = await stand.run('payout.create', stand.payout(more), { typeVersion: 1.1 });
-	expect(hints).toContainEqual(expect.stringContaining('a retry would have another'));
-});
+test.each(PASSING_NAMES)(
+	'version 1.2 refuses %s, and older ones hint at it',
+	async (_what, more) => {
+		const refusal = await stand.refusal('payout.create', stand.payout(more), { typeVersion: 1.2 });
+		expect([refusal, payouts()]).toEqual([
+			expect.stringContaining('a retry would have another'),
+			[],
+		]);
+		const { hints } = await stand.run('payout.create', stand.payout(more), { typeVersion: 1.1 });
+		expect(hints).toContainEqual(expect.stringContaining('a retry would have another'));
+	},
+);
 
-test.each(["$now.toFormat('kkkk-WW')", '$today.toMillis()'])('a Reference ID may name a period with %s', async (period) => {
-	const parameters = stand.payout({ additionalFields: { referenceId: `=payout-{{ ${period} }}` } });
-	expect(await stand.all('payout.create', parameters, { typeVersion: 1.2 })).toHaveLength(1);
-});
+test.each(["$now.toFormat('kkkk-WW')", '$today.toMillis()'])(
+	'a Reference ID may name a period with %s',
+	async (period) => {
+		const parameters = stand.payout({
+			additionalFields: { referenceId: `=payout-{{ ${period} }}` },
+		});
+		expect(await stand.all('payout.create', parameters, { typeVersion: 1.2 })).toHaveLength(1);
+	},
+);

@@ -154,9 +154,7 @@ class Model {
 		const isShared = this.rival === 'in another process' || (forgets && !this.hasReference);
 		// Inkress answers 409 alike whether a key holds an update with other values or its refusal.
 		this.hidesRefusal = this.isUpdate && forgets && this.behaviour.storesRefusals;
-		const faults = this.faults.filter(
-			(fault) => !(isShared && fault === 'crash-after-commit'),
-		);
+		const faults = this.faults.filter((fault) => !(isShared && fault === 'crash-after-commit'));
 		let slowLeft = Infinity;
 		traffic.rules.push(({ path, method }) => {
 			if (--slowLeft <= 0) void traffic.finishSlow();
@@ -209,7 +207,8 @@ class Model {
 	async check({ error, data, hints }, isAlone) {
 		await this.checkRecords();
 		const admitsDoubt = (id) =>
-			this.hidesRefusal && hints.some((hint) => hint.includes(` ${id}, `) && hint.includes('may not have been made'));
+			this.hidesRefusal &&
+			hints.some((hint) => hint.includes(` ${id}, `) && hint.includes('may not have been made'));
 		const all = numbered(this.count).map(({ n }) => n);
 		const { runData } = data.resultData;
 		for (const {
