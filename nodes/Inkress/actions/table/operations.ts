@@ -196,7 +196,8 @@ export function update(
 						table,
 						id,
 						body: await body(),
-						reject: async (reply) => await reject?.({ id, ...reply }, changes, run),
+						reject: async (reply, _how, earlier) =>
+							await reject?.({ id, ...reply }, earlier?.body ?? changes, run),
 					}),
 			};
 		},

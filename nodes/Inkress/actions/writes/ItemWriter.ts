@@ -33,8 +33,12 @@ export interface Write {
 		find(progress: WriteProgress, after?: InkressError): Promise<JsonObject | undefined>;
 	};
 	looksBeforeResend?: boolean;
-	/** Objects to a record that is not what was asked for. */
-	reject?(record: JsonObject, how: Written['how']): Promise<InkressError | undefined>;
+	/** Objects to a record that is not what was asked for. `earlier` is the earlier try's request that it answers. */
+	reject?(
+		record: JsonObject,
+		how: Written['how'],
+		earlier?: ApiRequest,
+	): Promise<InkressError | undefined>;
 }
 
 export interface Written {
@@ -143,6 +147,7 @@ export class ItemWriter {
 		const { client, memory } = this;
 		const backOff = client.backOff();
 		let current: ApiRequest | undefined;
+		let earlier: ApiRequest | undefined;
 		let last: Omit<Written, 'record' | 'isRepeat'> = { how: 'found', isFromEarlierValues: false };
 		let event: WriteEvent = { is: 'start' };
 		let now = Date.now();
@@ -170,7 +175,11 @@ export class ItemWriter {
 			if (step.do === 'finish') {
 				const isOwn = (wasSent || progress.sent.length > 0) && !memory.isTakenOver;
 				const isRepeat = last.how !== 'made' && !isOwn;
-				return { ...last, isRepeat, record: await this.accept(write, step.record, last.how) };
+				return {
+					...last,
+					isRepeat,
+					record: await this.accept(write, step.record, last.how, earlier),
+				};
 			}
 			if (step.do === 'stop') throw step.error;
 			if (step.do === 'retry') await backOff(step.error);
@@ -190,6 +199,7 @@ export class ItemWriter {
 			const idempotencyKey = progress.sent[0]?.idempotencyKey ?? keys.at(progress.keyIndex);
 			const request = { ...(step.earlier ?? unproven ?? current), idempotencyKey };
 			const isCurrent = isSame(request, current);
+			earlier = isCurrent ? undefined : request;
 			const reply = await this.transmit(request);
 			// Another execution's request was sent for proof alone. If it made a record, look at that.
 			const isOwn = isCurrent || progress.sent.some((other) => isSame(other, request));
@@ -222,9 +232,14 @@ export class ItemWriter {
 	}
 
 	/** Returns the record, unless the caller objects to it. */
-	private async accept(write: Write, record: JsonObject, how: Written['how']): Promise<JsonObject> {
+	private async accept(
+		write: Write,
+		record: JsonObject,
+		how: Written['how'],
+		earlier?: ApiRequest,
+	): Promise<JsonObject> {
 		const { keyIndex } = this.progress;
-		const objection = await write.reject?.(record, how);
+		const objection = await write.reject?.(record, how, earlier);
 		if (!objection) return record;
 		// An update's key now holds the reply that was objected to.
 		this.memory.progress = {

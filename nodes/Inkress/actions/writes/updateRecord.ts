@@ -44,7 +44,8 @@ export async function updateRecord(
 		keys,
 		lookUp: { by: 'id', find: findChanged },
 		// A record that was read has moved on since the update, so it says nothing about that.
-		reject: async (reply, way) => (way === 'found' ? undefined : await reject?.(reply, way)),
+		reject: async (reply, way, earlier) =>
+			way === 'found' ? undefined : await reject?.(reply, way, earlier),
 	});
 	if (how !== 'found' && !isRepeat && !isFromEarlierValues) return record;
 	const notice = `An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`;
