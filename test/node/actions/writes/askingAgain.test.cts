@@ -142,6 +142,7 @@ test.each([
 
 test.each([
 	['the email in another case', { email: 'Kay@example.test' }],
+	['the SKU in another case', { cart: '[{"sku":"mug","quantity":"1"}]' }],
 	['the cart spaced otherwise', { cart: '[{"sku": "MUG", "quantity": 1}]' }],
 ])('an agent that repeats a lost order with %s makes one', async (_what, change) => {
 	addMug();

@@ -14,6 +14,7 @@ import { linksOf, withoutKeptLinks } from '../../../records/payLinks';
 import { simplify } from '../../../records/present';
 import { ORDER } from '../../../records/shapes';
 import { isBlank, readBoolean, readChoice } from '../../../records/values';
+import type { CartLine } from '../../../records/values/cart';
 import type { ItemOperation, Plan, Run } from '../../runner/Operation';
 import { writeOperation, type TableResource } from '../../table/operations';
 import {
@@ -131,6 +132,11 @@ async function finish(
 	return isKept ? await keepPayLink(run, linked, origin) : linked;
 }
 
+/** A cart line as text that does not depend on the letter case of its names. */
+function spellLine({ id, sku, title, quantity, options }: CartLine): string {
+	return JSON.stringify([id, sku, title, quantity, optionsKey(options)]).toLowerCase();
+}
+
 function planOrder(parameters: Parameters, run: Run): Plan {
 	const isByTotal =
 		readChoice(parameters.get('pricing'), 'Pricing', ['total', 'products']) === 'total';
@@ -174,7 +180,7 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 	let steps = findLines ? undefined : stepsFor(undefined);
 	const ready = async (): Promise<CreateSteps> => (steps ??= stepsFor(await findLines?.()));
 	return {
-		values: { ...chosen, cart },
+		values: { ...chosen, cart: cart?.map(spellLine).sort() },
 		lane: references.reference,
 		check: async (writer) => await (await ready()).check(writer),
 		perform: async (writer) => await (await ready()).perform(writer),
