@@ -22,7 +22,7 @@ export interface Parameters {
 	sourceOf(path: string): 'fixed' | 'expression' | 'model';
 	/** Whether a part such as the number in `pay-{{ $json.n }}` came out missing. */
 	hasGap(path: string): boolean;
-	/** Whether the expression reads one item of an earlier node, whose other items give another value. */
+	/** Whether a tool's expression may give the value of an item other than the one that it serves. */
 	variesByItem?(path: string): boolean;
 	/** Refuses from version 1.1 on, and shows a hint before. */
 	doubt: Doubt;

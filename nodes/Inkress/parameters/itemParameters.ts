@@ -3,9 +3,11 @@ import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { at } from '../records/json';
 import { isBlank, type Doubt } from '../records/values';
+import { onlyItemSource } from './agentInput';
 import type { Parameters } from './form';
 import { located } from './locator';
-import { variesByItem } from './singleItemReads';
+import { checkToolParameter } from './safeguards';
+import { variesByItem, type Variation } from './singleItemReads';
 
 const PLAIN_FIELD = /^=\{\{ *\$json\.([A-Za-z_]\w*) *\}\}$/;
 const MAX_HINTS = 5;
@@ -25,7 +27,7 @@ export function itemParameters(
 	context: IExecuteFunctions,
 	hint: (message: string) => void,
 ): (index: number) => Parameters {
-	const { parameters, typeVersion } = context.getNode();
+	const { parameters, type, typeVersion } = context.getNode();
 	const timezone = context.getTimezone();
 	const typed = (path: string): string => {
 		const whole = parameters[path.split('.')[0]];
@@ -39,6 +41,17 @@ export function itemParameters(
 			// The pattern cut through nested braces. n8n reports a real fault when it reads the whole.
 			return expression;
 		}
+	};
+
+	const doubtFrom =
+		(version: number): Doubt =>
+		(error) => {
+			if (typeVersion >= version) throw error;
+			hint(`${error.message}. Version ${version} of this node refuses that.`);
+		};
+	const varies = (expression: string, index: number): Variation => {
+		const valueOf = (text: string): unknown => evaluate(text, index);
+		return variesByItem(expression, valueOf, () => onlyItemSource(context, valueOf));
 	};
 
 	const items = context.getInputData();
@@ -60,22 +73,17 @@ export function itemParameters(
 		const own = new Map<string, unknown>();
 		return (name) => {
 			const read = isFixed.has(name) ? fixed : own;
-			if (!read.has(name))
-				read.set(
-					name,
-					plainField(name, index) ??
-						context.getNodeParameter(name, index, null, { skipValidation: true }),
-				);
+			if (read.has(name)) return read.get(name);
+			if (type.endsWith('Tool'))
+				checkToolParameter(name, parameters[name], (text) => varies(text, index), doubtFrom(1.2));
+			read.set(
+				name,
+				plainField(name, index) ??
+					context.getNodeParameter(name, index, null, { skipValidation: true }),
+			);
 			return read.get(name);
 		};
 	};
-
-	const doubtFrom =
-		(version: number): Doubt =>
-		(error) => {
-			if (typeVersion >= version) throw error;
-			hint(`${error.message}. Version ${version} of this node refuses that.`);
-		};
 
 	return (index) => ({
 		get: reader(index),
@@ -97,7 +105,7 @@ export function itemParameters(
 			const values = expressions.map((expression) => evaluate(expression, index));
 			return values.every(isBlank) || values.some((value) => value === undefined || value === null);
 		},
-		variesByItem: (path) => variesByItem(typed(path), (text) => evaluate(text, index)),
+		variesByItem: (path) => varies(typed(path), index) !== undefined,
 		doubt: doubtFrom(1.1),
 		doubtFrom,
 	});

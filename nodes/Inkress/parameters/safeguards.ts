@@ -2,8 +2,9 @@
 import type { INodeProperties } from 'n8n-workflow';
 
 import { InkressError } from '../records/InkressError';
-import { isBlank } from '../records/values';
+import { isBlank, type Doubt } from '../records/values';
 import { valuesOf, type Parameters } from './form';
+import type { Variation } from './singleItemReads';
 
 /** In a tool, n8n merges the model's arguments into the input item. */
 const READS_INPUT = /\$(?:json|input|data|item|items|thisItem|evaluateExpression)\b/;
@@ -15,14 +16,34 @@ export function isLeftToModel(parameters: Parameters, path: string, isTool: bool
 	);
 }
 
-/** Refuses a tool's value that differs among the run's items, since every call would get the first. */
-export function requireOneValue(parameters: Parameters, path: string, label: string): void {
-	if (!parameters.variesByItem?.(path)) return;
-	throw new InkressError(
+function anotherItemsValue(subject: string): InkressError {
+	return new InkressError(
 		'setup',
-		`'${label}' reads a node whose items have different values, and n8n does not tell a tool which item it serves`,
+		`${subject} reads a node whose items have different values, and n8n does not tell a tool which item it serves`,
 		"Have the workflow's owner give the agent one item at a time: put Loop Over Items before it, then an Edit Fields node named Customer, and read that node with an expression such as {{ $('Customer').first().json.email }}.",
 	);
+}
+
+/** Refuses in every version a tool's value that may be another item's, since every call would get the first. */
+export function requireOneValue(parameters: Parameters, path: string, label: string): void {
+	if (parameters.variesByItem?.(path)) throw anotherItemsValue(`'${label}'`);
+}
+
+/** The same for every expression in a tool's parameter. Where one item may be meant for all, it is a doubt. */
+export function checkToolParameter(
+	path: string,
+	typed: unknown,
+	varies: (expression: string) => Variation,
+	doubt: Doubt,
+): void {
+	if (typeof typed === 'object' && typed !== null)
+		for (const [key, inner] of Object.entries(typed))
+			checkToolParameter(key === 'value' ? path : `${path}.${key}`, inner, varies, doubt);
+	const variation = typeof typed === 'string' && typed.startsWith('=') && varies(typed.slice(1));
+	if (!variation) return;
+	const error = anotherItemsValue(`The parameter "${path}"`);
+	if (variation === 'surely') throw error;
+	doubt(error);
 }
 
 /** Undefined only if the option has not been added. */

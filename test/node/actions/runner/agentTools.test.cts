@@ -1,6 +1,7 @@
 // The node as a tool of an agent: whom it serves, and what it tells the model.
 import { node, PACK } from '../../../../dev/n8n/workflows.cts';
 import { skipPauses } from '../../../support/clock.cts';
+import { plainNode, TYPES } from '../../../support/engine.cts';
 import { action, byId, ORDER } from '../../../support/parameters.cts';
 import { runAgent } from '../../../support/ScriptedAgent.cts';
 import { useStand } from '../../../support/Stand.cts';
@@ -31,6 +32,9 @@ describe('when one run brings the agent several items', () => {
 		"={{ $('Chat').item.json.email }}",
 		'={{ $("Chat").last().json["email"].trim() }}',
 		"={{ $('Chat').all()[0].json.email }}",
+		"={{ $('Chat').all()[$itemIndex].json.email }}",
+		"={{ $('Chat').all().map(mail => mail.json.email)[0] }}",
+		"={{ $('Ch' + 'at').first().json.email }}",
 	])("%s shows nobody another customer's orders", async (expression) => {
 		expect(await list(expression, from(ANN, BOB))).toMatchObject(REFUSED);
 		expect(stand.traffic.log).toEqual([]);
@@ -48,6 +52,35 @@ describe('when one run brings the agent several items', () => {
 		);
 	});
 
+	test.each([
+		['customer.get', (value) => ({ customerId: byId(value) })],
+		['order.getAll', (value) => ({ filters: { customerId: byId(value) } })],
+		[
+			'order.create',
+			(street) => ({ ...ORDER, additionalFields: { shippingAddress: { address: { street } } } }),
+		],
+	])("%s takes no other parameter from another customer's item", async (name, parameters) => {
+		const items = [{ n: 1 }, { n: 2 }];
+		expect(await call(name, parameters("={{ $('Chat').item.json.n }}"), { items })).toMatchObject(
+			REFUSED,
+		);
+		const first = parameters("={{ $('Chat').first().json.n }}");
+		expect(await call(name, first, { items, typeVersion: 1.2 })).toMatchObject(REFUSED);
+		expect(stand.traffic.log).toEqual([]);
+	});
+
+	test('older versions only hint where the first item may be meant for all', async () => {
+		const [[order]] = await call(
+			'order.create',
+			{ ...ORDER, additionalFields: { title: FIRST } },
+			from(ANN, BOB),
+		);
+		expect(order).toMatchObject({
+			title: ANN,
+			notices: [expect.stringContaining('different values')],
+		});
+	});
+
 	test("no order is made in another's name, and no payout goes to another's account", async () => {
 		expect(
 			await call('order.create', { ...ORDER, customerEmail: FIRST }, from(ANN, BOB)),
@@ -60,6 +93,79 @@ describe('when one run brings the agent several items', () => {
 			REFUSED,
 		);
 		expect(stand.traffic.log).toEqual([]);
+	});
+});
+
+describe('when the agent has one item', () => {
+	/** Puts a node before the agent's source. */
+	const beginWith = (name, source) => {
+		const build = stand.build.bind(stand);
+		jest.spyOn(stand, 'build').mockImplementationOnce((draft) => {
+			draft.nodes.unshift(node(name, 'pass'));
+			draft.connections[name] = { main: [[{ node: source.name, type: 'main', index: 0 }]] };
+			return build(draft);
+		});
+		return source;
+	};
+
+	test('a version 1 tool reads the first row of a list', async () => {
+		const { value: id } = stand.payout().destinationId;
+		const parameters = stand.payout({
+			destinationId: byId("={{ $('Accounts').first().json.id }}"),
+		});
+		const [answer] = await call('payout.create', parameters, {
+			items: [{ id }, { id: id + 1 }],
+			source: beginWith('Accounts', node('One', 'aggregate')),
+			typeVersion: 1,
+		});
+		expect([answer[0].error, stand.rows('financial_requests').length]).toEqual([undefined, 1]);
+	});
+
+	test.each([
+		['Customer', BOB],
+		['Chat', 'different values'],
+	])('the second pass of a loop that reads %s gives %s', async (name, expected) => {
+		TYPES.each = plainNode(async function () {
+			const { $runIndex } = this.getWorkflowDataProxy(0);
+			const email = [ANN, BOB][$runIndex];
+			// As Loop Over Items links its items.
+			const pairedItem = { item: $runIndex, sourceOverwrite: { previousNode: 'Chat' } };
+			return [email ? [{ json: { email, pass: $runIndex }, pairedItem }] : []];
+		});
+		const build = stand.build.bind(stand);
+		jest.spyOn(stand, 'build').mockImplementationOnce((draft) => {
+			const main = [[{ node: 'Customer', type: 'main', index: 0 }]];
+			draft.nodes.unshift(node('Chat', 'pass'));
+			Object.assign(draft.connections, { Chat: { main }, Agent: { main } });
+			return build(draft);
+		});
+		[ANN, BOB].forEach((email) => stand.sim.orders.add({ customer: { email } }));
+		const options = { onlyCustomerEmail: `={{ $('${name}').first().json.email }}` };
+		const [[, second]] = await runAgent(stand, {
+			source: node('Customer', 'each'),
+			tool: action('order.getAll', { options }, { type: `${PACK}.inkressTool` }),
+			model: ({ pass }, answers) => (answers.length > pass ? undefined : {}),
+			items: [{ email: ANN }, { email: BOB }],
+		});
+		expect(JSON.stringify(second)).toContain(expected);
+	});
+
+	test('it is not served with the values of an item that was filtered out', async () => {
+		TYPES.second = plainNode(async function () {
+			return [[{ json: {}, pairedItem: { item: 1 } }]];
+		});
+		stand.sim.orders.add({ customer: { email: BOB } });
+		const list = async (onlyCustomerEmail) =>
+			await call(
+				'order.getAll',
+				{ options: { onlyCustomerEmail } },
+				{
+					items: [{ email: ANN }, { email: BOB }],
+					source: beginWith('Chat', node('Second', 'second')),
+				},
+			);
+		expect(JSON.stringify(await list(FIRST))).toContain('different values');
+		expect(JSON.stringify(await list("={{ $('Chat').last().json.email }}"))).toContain(BOB);
 	});
 });
 
