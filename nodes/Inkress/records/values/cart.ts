@@ -12,17 +12,31 @@ const ADVICE =
 const ID_KEYS = ['productid', 'id', 'variantid', 'product'];
 const SKU_KEYS = ['sku', 'productsku', 'productretailerid'];
 const TITLE_KEYS = ['title', 'producttitle', 'productname', 'name'];
-const QUANTITY_KEYS = ['quantity', 'qty', 'count', 'units'];
-const KNOWN_KEYS = [...ID_KEYS, ...SKU_KEYS, ...TITLE_KEYS, ...QUANTITY_KEYS, 'options'];
+/** Shopify's `current_quantity` is what is left after an order was edited. */
+const QUANTITY_KEYS = ['currentquantity', 'quantity', 'qty', 'count', 'units'];
+/** Keys that hold a line's options, and keys that are one option each. */
+const OPTION_LIST_KEYS = ['properties', 'attributes', 'selectedoptions', 'variation'];
+const OPTION_KEY = /^(?:size|colou?r|flavou?r|scent|style|material|variant|variation|option)$/i;
+const KNOWN_KEYS = [
+	...ID_KEYS,
+	...SKU_KEYS,
+	...TITLE_KEYS,
+	...QUANTITY_KEYS,
+	...OPTION_LIST_KEYS,
+	'options',
+];
 const LIST_KEYS = ['products', 'items', 'lines', 'cart', 'lineitems', 'productitems'];
-/** Keys that only the lines of WooCommerce, Shopify and WhatsApp have. */
+/** Keys that only the lines of WooCommerce, Shopify and WhatsApp have. A builder's own sheet may have `vendor`. */
 const OTHER_SHOP_KEYS = [
-	...['variationid', 'taxclass', 'subtotaltax', 'parentname'],
-	...['varianttitle', 'admingraphqlapiid', 'fulfillablequantity', 'requiresshipping', 'vendor'],
+	...['variationid', 'subtotaltax', 'parentname'],
+	...['varianttitle', 'admingraphqlapiid', 'fulfillablequantity'],
 	'productretailerid',
 ];
 /** An unknown key like these may be meant as the quantity, so no version sells one in its place. */
 const LIKE_QUANTITY = /amount|quant|qty|count$|^(?:n|no|num|number)$|pcs|pieces|many/;
+
+/** Inkress's largest ID. Shopify's are larger, and Inkress's database may fail on a search for one. */
+export const MAX_ID = 2 ** 31 - 1;
 
 export type ProductName = { sku: string } | { title: string };
 
@@ -31,6 +45,8 @@ export interface CartLine {
 	id?: number;
 	sku?: string;
 	title?: string;
+	/** The title without the variation, as WooCommerce gives it. */
+	parentTitle?: string;
 	quantity: number;
 	options?: LineOptions;
 	/** Its ID and title are those of another shop, and only its SKU is shared. */
@@ -66,7 +82,7 @@ function readOptions(value: unknown, doubt: Doubt): LineOptions {
 
 /** What the buyer chose in the other shop. A name that starts with _ is that shop's own note. */
 function otherShopOptions(find: Finder): LineOptions {
-	const chosen = find(['properties', 'metadata']).flatMap((given) =>
+	const chosen = find(['metadata']).flatMap((given) =>
 		Object.entries(
 			optionsIn(
 				isObject(given) ? given : objectsIn(given).filter(({ key }) => !/^_/.test(String(key))),
@@ -78,6 +94,22 @@ function otherShopOptions(find: Finder): LineOptions {
 		...optionsIn({ Variant: variant }),
 		...Object.fromEntries(chosen.filter(([name]) => !name.startsWith('_'))),
 	};
+}
+
+/** The options that any line may have outside `options`. A name that starts with _ is a shop's own note. */
+function optionsBeside(line: JsonObject, find: Finder): LineOptions {
+	const named = (one: JsonObject): JsonObject => ({ name: one.attribute, ...one });
+	const listed = find(OPTION_LIST_KEYS)
+		.map((given) => (typeof given === 'string' && parseJson(given)) || given)
+		.flatMap((given) =>
+			Object.entries(optionsIn(isObject(given) ? given : objectsIn(given).map(named))),
+		)
+		.filter(([name]) => !name.startsWith('_'))
+		.map(([name, value]) => [name.replace(/^attribute_(?:pa_)?/, ''), value]);
+	const single = Object.entries(line)
+		.filter(([key, value]) => OPTION_KEY.test(key.trim()) && typeof value !== 'object')
+		.map(([key, value]) => [key.trim().replace(/^./, (first) => first.toUpperCase()), value]);
+	return optionsIn(Object.fromEntries([...single, ...listed]));
 }
 
 function readNames(find: Finder, isFromOtherShop: boolean): Omit<CartLine, 'quantity'> {
@@ -113,7 +145,9 @@ function readLine(line: unknown, position: number, doubt: Doubt, laterDoubt: Dou
 
 	const [given] = filled(find(QUANTITY_KEYS));
 	if (given === undefined) {
-		const unknown = entries.map(([name]) => name).filter((name) => !KNOWN_KEYS.includes(name));
+		const unknown = entries
+			.map(([name]) => name)
+			.filter((name) => !KNOWN_KEYS.includes(name) && !OPTION_KEY.test(name));
 		const likely = unknown.find((name) => LIKE_QUANTITY.test(name) && !name.includes('discount'));
 		const noQuantity = fault(`has the unknown key "${likely ?? unknown[0]}" and no quantity`);
 		if (likely) throw noQuantity;
@@ -126,17 +160,28 @@ function readLine(line: unknown, position: number, doubt: Doubt, laterDoubt: Dou
 
 	// In a line that was read from an order, `id` is the line's own.
 	const hasLineId = disagree(['id', 'productid', 'variantid']);
-	const isFromOtherShop = find(OTHER_SHOP_KEYS).length > 0 || (hasLineId && has(SKU_KEYS));
+	const isFromOtherShop =
+		find(OTHER_SHOP_KEYS).length > 0 ||
+		find(['variation']).some(Array.isArray) ||
+		find(ID_KEYS).some((id) => String(id).startsWith('gid://')) ||
+		(hasLineId && has(SKU_KEYS));
 	if (hasLineId && !has(['productid']) && !isFromOtherShop) doubt(fault('has two different IDs'));
 	if (isFromOtherShop && !has([...SKU_KEYS, ...TITLE_KEYS]))
 		laterDoubt(fault("has another shop's ID, and no SKU or title"));
 	const options = {
 		...(isFromOtherShop && otherShopOptions(find)),
+		...(isObject(line) && optionsBeside(line, find)),
+		...readOptions(
+			find(['properties']).find((given) => typeof given === 'string'),
+			laterDoubt,
+		),
 		...readOptions(find(['options'])[0], laterDoubt),
 	};
+	const parentTitle = plainText(find(['parentname'])[0]);
 	return [
 		{
 			...readNames(find, isFromOtherShop),
+			...(parentTitle && { parentTitle }),
 			quantity,
 			...(Object.keys(options).length > 0 && { options }),
 			...(isFromOtherShop && { isFromOtherShop }),

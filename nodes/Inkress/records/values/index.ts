@@ -7,7 +7,7 @@ import { isBlank, refuse } from './refusal';
 import { plainText } from './text';
 
 export { readAmount } from './amount';
-export { readCart, type CartLine, type ProductName } from './cart';
+export { MAX_ID, readCart, type CartLine, type ProductName } from './cart';
 export { readDate } from './date';
 export { readHours } from './hours';
 export { readObject } from './json';

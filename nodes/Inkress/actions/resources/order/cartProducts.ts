@@ -13,7 +13,7 @@ import {
 import { InkressError, orError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
 import { optionsKey, type LineOptions } from '../../../records/lineOptions';
-import type { CartLine, Doubt, ProductName } from '../../../records/values';
+import { MAX_ID, type CartLine, type Doubt, type ProductName } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
 import { readCatalogue } from '../product/readCatalogue';
 
@@ -26,9 +26,6 @@ export interface SoldLine {
 	product?: JsonObject;
 }
 
-/** Shopify's IDs are larger, and Inkress's database may fail on a search for one. */
-const MAX_ID = 2 ** 31 - 1;
-
 const ADVICE =
 	"Look the product up with 'Product: Get Many', and use its whole title, its SKU or its ID.";
 
@@ -36,6 +33,14 @@ const ADVICE =
 function nameOf({ sku, title }: CartLine): ProductName | undefined {
 	if (sku !== undefined) return { sku };
 	return title === undefined ? undefined : { title };
+}
+
+/** A variation that is no product of its own is its parent, with the rest of its title as an option. */
+function withKnownTitle(line: CartLine, catalogue: Catalogue): CartLine {
+	const { sku, title = '', parentTitle, options } = line;
+	if (sku !== undefined || !parentTitle || catalogue.findAll({ title }).length) return line;
+	const Variant = title.replace(parentTitle, '').replace(/^[\s–-]+/, '');
+	return { ...line, title: parentTitle, options: options ?? (Variant ? { Variant } : undefined) };
 }
 
 function twoProducts(first: string, second: string): InkressError {
@@ -59,12 +64,15 @@ function productOf(
 ): JsonObject | undefined {
 	const name = nameOf(line);
 	if (!name) return byId;
-	const named = byId && hasName(byId, name) ? byId : catalogue.find(name);
+	// Beside an ID of Inkress's, a name only has to agree, so it may be one that several products share.
+	const lookUp = (): JsonObject | undefined =>
+		byId && !line.isFromOtherShop ? catalogue.findAll(name)[0] : catalogue.find(name);
+	const named = byId && hasName(byId, name) ? byId : lookUp();
 	if (named && line.isFromOtherShop) return named;
 	if (byId && byId.id !== named?.id) {
 		const conflict = twoProducts(`its ID is ${describeProduct(byId)}`, naming(name, named));
-		// A title, or a SKU that nothing contradicts, may be a mere label, which older versions pass over.
-		if ('sku' in name && (named || skuOf(byId))) throw conflict;
+		// A title, or a SKU that no product has, may be a mere label, which older versions pass over.
+		if ('sku' in name && (named || (line.isFromOtherShop && skuOf(byId)))) throw conflict;
 		doubt(conflict);
 		return byId;
 	}
@@ -104,7 +112,7 @@ export function cartResolver(
 	const ids = once('cartIds', () => new Set<number>());
 	// Another shop's ID counts only in older versions, where a workflow may have put Inkress's in its place.
 	for (const { id, isFromOtherShop } of lines)
-		if (id && !(isFromOtherShop && (parameters.version >= 1.2 || id > MAX_ID))) ids.add(id);
+		if (id && id <= MAX_ID && !(isFromOtherShop && parameters.version >= 1.2)) ids.add(id);
 
 	const readById = async (): Promise<Map<number, JsonObject>> => {
 		const products = await listByIds(client, PRODUCTS, 'id', [...ids]);
@@ -120,7 +128,8 @@ export function cartResolver(
 		if (found instanceof InkressError && mustRead) throw found;
 		const [byId, catalogue] = Array.isArray(found) ? found : [];
 		const missing: string[] = [];
-		const sold = lines.map((line): SoldLine => {
+		const sold = lines.map((given): SoldLine => {
+			const line = catalogue ? withKnownTitle(given, catalogue) : given;
 			const own = byId?.get(Number(line.id));
 			const product = catalogue ? productOf(line, own, catalogue, doubt) : own;
 			const name = nameOf(line);

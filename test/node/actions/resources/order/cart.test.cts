@@ -77,9 +77,9 @@ describe.each([1, 1.2])('in version %s', (version) => {
 		expect(await sell([{ product_id: mug.id, sku: 'SHIRT' }], version)).toMatch(
 			/"Mug", but .*"Shirt"/,
 		);
-		expect(await sell([{ id: mug.id, sku: 'HAT' }], version)).toContain(
-			'"HAT" is not in the catalogue',
-		);
+		expect(
+			await sell([{ product_id: mug.id, variation_id: 0, sku: 'HAT', quantity: 1 }], version),
+		).toContain('"HAT"');
 		expect(await sell([{ id: mug.id, sku: 'mug', title: 'MUG' }], version)).toHaveLength(1);
 	});
 
@@ -118,6 +118,9 @@ test.each([
 	['is archived', () => [product('Old', {}, { status: 3 }).id]],
 	['is a draft', () => [{ title: product('New', {}, { status: 1 }).title }]],
 	['"Hoodie" is not in the catalogue', () => [{ id: mug.id, name: 'Hoodie' }]],
+	['"MUG-L" is not in the catalogue', () => [{ id: mug.id, sku: 'MUG-L' }]],
+	['its title "Mug" is', () => [{ id: shirt.id, quantity: 1, name: 'Mug', vendor: 'Clay Co' }]],
+	['does not name one product', () => [{ id: shirt.id, name: product('Mug', {}).title }]],
 	['its title "Shirt" is product', () => [{ id: mug.id, title: 'Shirt' }]],
 	['its title "Mug" is product', () => [{ sku: 'SHIRT', title: 'Mug' }]],
 	["another shop's ID", () => [{ product_id: mug.id, variation_id: 0, sku: '', quantity: 1 }]],
@@ -217,4 +220,88 @@ test('a detailed order has what a packer and a bookkeeper need', async () => {
 		tax_total: 135,
 		lines: [{ options: { Size: 'L', Print: 'Hi, Mum' } }],
 	});
+});
+
+test('a line that was taken off a Shopify order is not sold', async () => {
+	const line = (sku, current_quantity) => ({
+		id: 13e12,
+		product_id: 7e12,
+		variant_title: null,
+		sku,
+		quantity: 1,
+		current_quantity,
+	});
+	expect(await sell({ line_items: [line('MUG', 1), line('SHIRT', 0)] })).toEqual([
+		{ id: mug.id, quantity: 1 },
+	]);
+});
+
+test("a line of WooCommerce's cart keeps its size", async () => {
+	const line = {
+		key: 'c9f0f895',
+		id: 9315,
+		quantity: 1,
+		name: 'Shirt',
+		sku: 'SHIRT',
+		variation: [{ attribute: 'Size', value: 'L' }],
+	};
+	expect(await sell({ items: [line] })).toEqual([
+		{ id: shirt.id, quantity: 1, properties: { Size: 'L' } },
+	]);
+});
+
+test('a WooCommerce variation with no SKU sells its parent by name', async () => {
+	const line = {
+		id: 315,
+		product_id: 93,
+		variation_id: 94,
+		name: 'Shirt - L',
+		parent_name: 'Shirt',
+		sku: '',
+		quantity: 1,
+	};
+	expect(await sell([line])).toEqual([{ id: shirt.id, quantity: 1, properties: { Variant: 'L' } }]);
+});
+
+describe('version 1 still sells by ID', () => {
+	test('a line with a vendor column, without Products: Read', async () => {
+		stand.connect({ scopes: ['orders:write'] });
+		expect(await sell([{ id: mug.id, quantity: 1, vendor: 'Clay Co' }], 1)).toEqual([
+			{ id: mug.id, quantity: 1 },
+		]);
+	});
+
+	test('a line with a vendor column, whose label is the title of another product', async () => {
+		const large = product('Large mug', {});
+		expect(await sell([{ id: large.id, quantity: 1, name: 'Mug', vendor: 'Clay Co' }], 1)).toEqual([
+			{ id: large.id, quantity: 1 },
+		]);
+	});
+
+	test('a line whose SKU is a size code that no product has', async () => {
+		expect(await sell([{ id: shirt.id, quantity: 1, sku: 'SHIRT-L' }], 1)).toEqual([
+			{ id: shirt.id, quantity: 1 },
+		]);
+	});
+
+	test('a line whose label is the title of two other products', async () => {
+		product('Mug', {});
+		const large = product('Large mug', {});
+		expect(await sell([{ id: large.id, quantity: 1, name: 'Mug' }], 1)).toEqual([
+			{ id: large.id, quantity: 1 },
+		]);
+	});
+});
+
+test.each([1, 1.2])('version %s keeps a size that stands outside options', async (version) => {
+	const large = { id: shirt.id, quantity: 1, properties: { Size: 'L' } };
+	expect(await sell([{ sku: 'SHIRT', quantity: 1, size: 'M' }, large], version)).toEqual([
+		{ ...large, properties: { Size: 'M' } },
+		large,
+	]);
+});
+
+test('a title is found whatever its quotes and spaces', async () => {
+	const { id } = product("Mama's sauce", {});
+	expect(await sell([{ title: 'Mama’s  sauce' }])).toEqual([{ id, quantity: 1 }]);
 });
