@@ -151,3 +151,65 @@ describe('an order that the builder names', () => {
 			expect((await run(steps, 1)).items).toMatchObject([{ id: paid.id, paid: true }]);
 	});
 });
+
+describe('an item that goes on alone', () => {
+	const SECOND = step('Second', (items) => [[items[1]]]);
+
+	test.each([
+		"={{ $('Create').first().json.id }}",
+		'={{ $node["Create"].json.id }}',
+		"={{ $items('Create')[0].json.id }}",
+		"={{ $('Create').all()[$itemIndex].json.id }}",
+	])('waits by %s only for its own order', async (expression) => {
+		const wanted = named(byId(expression));
+		expect((await run([create(), SECOND, wanted])).error).toContain('but this item came from');
+		expect(await run([create(), MAIL, wanted], 1)).toMatchObject({
+			items: [{ paid: false }],
+			hints: [],
+		});
+	});
+});
+
+describe('an item that holds part of an order', () => {
+	const holding = (json, name = 'Row') =>
+		step(name, (items) => [items.map((item) => ({ ...item, json }))]);
+
+	test.each([
+		({ id }) => ({ order_id: id }),
+		({ id, reference_id }) => ({ order_id: String(id), reference_id }),
+		({ id, reference_id }) => ({ id, reference_id }),
+		({ id }) => ({ id, payment_url: 'https://pay.example.test/1' }),
+	])('does not pass as another order (%#)', async (partOf) => {
+		const row = holding(partOf(stand.sim.orders.add()));
+		expect((await run([row, MAIL, named(byId(paid.id))], 1)).error).toContain(
+			'but this item came from',
+		);
+		expect((await run([getPaid(), row, wait()], 1)).error).toContain('came from several orders');
+		expect((await run([row, wait()], 1)).error).toContain('did not come from an Inkress order');
+	});
+
+	test.each([
+		{ order_id: 'WC-77' },
+		{ order_id: 5512345678901 },
+		{ order_id: 77, order_key: 'wc_1' },
+	])("goes on with another shop's %j", async (json) => {
+		expect((await run([holding(json), named(byId(paid.id))], 1)).items).toMatchObject([
+			{ paid: true },
+		]);
+	});
+
+	test("goes on with the shop's number that its order was made for", async () => {
+		const row = holding({ order_id: 77, payment_url: 'https://pay.example.test/1' });
+		for (const steps of [
+			[holding({ id: 77 }, 'Shop'), create()],
+			[create({ additionalFields: { referenceId: 'shop-77' } })],
+		])
+			expect((await run([...steps, row, wait()], 1)).items).toHaveLength(1);
+	});
+});
+
+test('whole orders that were aggregated and split again are each waited for', async () => {
+	const steps = [create(), node('All', 'aggregate'), node('Each', 'splitOut'), MAIL, wait()];
+	const { items } = await run(steps);
+	expect(items.map(({ id }) => id)).toEqual(madeIds());
+});

@@ -3,6 +3,7 @@ import type { INodeProperties } from 'n8n-workflow';
 
 import type { Parameters } from '../../../../parameters/form';
 import { shownFor } from '../../../../parameters/outputChoice';
+import { readsByPosition } from '../../../../parameters/singleItemReads';
 import { InkressError } from '../../../../records/InkressError';
 import { readChoice } from '../../../../records/values';
 import type { Run } from '../../../runner/Operation';
@@ -39,13 +40,13 @@ const NAME_IT = "Set 'Wait For' to 'Another Order', and give its ID or reference
 
 function orderOfItem(origins: ItemOrigin[]): OrderName {
 	const ids = [...new Set(origins.map(({ id }) => id))];
-	if (ids.length === 1 && ids[0]) return { id: ids[0] };
-	if (ids.length === 0)
+	if (origins.every(({ isPartial }) => isPartial))
 		throw new InkressError(
 			'invalid_value',
 			'This item did not come from an Inkress order, so there is no order to wait for',
 			`Put this node after one that creates or gets the order. Or: ${NAME_IT}`,
 		);
+	if (ids.length === 1 && ids[0]) return { id: ids[0] };
 	const unclear = origins.find(({ id }) => !id);
 	throw new InkressError(
 		'invalid_value',
@@ -56,11 +57,15 @@ function orderOfItem(origins: ItemOrigin[]): OrderName {
 	);
 }
 
-/** Whether the order cannot follow the item: it is typed or picked, or every item reads the same one. */
-function isFixed(parameters: Parameters): boolean {
-	const expression = parameters.expressionOf(orderLocator.name);
-	const readsOneItem = /\.(?:first|last)\(|\.all\(\)\[\d/.test(expression);
-	return !expression.includes('$') || (readsOneItem && parameters.rows.length > 1);
+/** Whether the order is typed or picked, or comes from a variable. */
+function isConstant(expression: string): boolean {
+	return !/\$(?!vars\b|env\b)/.test(expression);
+}
+
+/** Whether the order is read by its place in a list, which need not be this item's place. */
+function isByPosition(expression: string, { rows }: Parameters): boolean {
+	const readsInputList = /\$input\s*\.\s*(?:first|last|all)\(|\$items\(\)/.test(expression);
+	return readsByPosition(expression) || (readsInputList && rows.length > 1);
 }
 
 export function readAwaitedOrder(
@@ -72,10 +77,15 @@ export function readAwaitedOrder(
 	if (source === 'item') return orderOfItem(originsOf(parameters.index));
 
 	const name = readOrderName(parameters);
-	if (!isFixed(parameters)) return name;
-	const other = originsOf(parameters.index).find(({ id, reference }) =>
-		'id' in name ? id !== name.id : reference !== name.reference,
-	);
+	const expression = parameters.expressionOf(orderLocator.name);
+	const isAlwaysSame = isConstant(expression);
+	if (!isAlwaysSame && !isByPosition(expression, parameters)) return name;
+	const isNamed = ({ id, reference }: ItemOrigin): boolean =>
+		'id' in name ? id === name.id : reference === name.reference;
+	const origins = originsOf(parameters.index);
+	// An expression may choose among the item's own orders.
+	if (!isAlwaysSame && origins.some(isNamed)) return name;
+	const other = origins.find((origin) => !isNamed(origin));
 	const fixed = `'Order' is fixed to ${describeOrder(name)}`;
 	const advice = "Set 'Wait For' to 'This Item's Order', so that each item waits for its own.";
 	if (other) {
@@ -83,6 +93,9 @@ export function readAwaitedOrder(
 		const message = `${fixed}, but this item came from ${origin}`;
 		parameters.doubtFrom(1.2)(new InkressError('invalid_value', message, advice));
 	}
-	hint(`${fixed}, so every item goes on once that one is paid. ${advice}`);
+	const isSameForAll =
+		parameters.rows.length > 1 && /\.(?:first|last)\(|\.all\(\)\[\d/.test(expression);
+	if (isAlwaysSame || isSameForAll)
+		hint(`${fixed}, so every item goes on once that one is paid. ${advice}`);
 	return name;
 }

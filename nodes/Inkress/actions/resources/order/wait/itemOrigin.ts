@@ -9,12 +9,25 @@ import type {
 
 import { at, firstOf, isObject, type JsonObject } from '../../../../records/json';
 import { ORDER } from '../../../../records/shapes';
+import { partialOrderIn, type PartialOrder } from './partialOrder';
 
 /** What one earlier node says of the item's order. Without `id`, it failed or gave several orders. */
 export interface ItemOrigin {
 	node: string;
 	id?: number;
 	reference?: string;
+	/** The item holds only part of the order. That can contradict another order, but is too little to wait on. */
+	isPartial?: true;
+}
+
+/** What an item was at one earlier node. */
+interface Trace {
+	node: NodeTypeAndVersion;
+	/** Missing if the item cannot be linked to one of the node's. */
+	json?: JsonObject;
+	origin?: ItemOrigin;
+	/** Without a link, the IDs of all the orders that the node gave. */
+	among?: Array<number | undefined>;
 }
 
 /** Where the output of this pack's resources has an order's ID. */
@@ -32,8 +45,12 @@ function wholeOrderIn(json: JsonObject): JsonObject | undefined {
 }
 
 function idFieldOf({ type, parameters, disabled }: NodeTypeAndVersion): string | undefined {
-	const isOurs = !disabled && /\.inkress(?:PollTrigger)?$/.test(type);
-	return isOurs ? ID_FIELDS.get(String(parameters?.resource)) : undefined;
+	const hasResource = !disabled && /\.inkress(?:PollTrigger)?$/.test(type);
+	return hasResource ? ID_FIELDS.get(String(parameters?.resource)) : undefined;
+}
+
+function isOurs({ type, disabled }: NodeTypeAndVersion): boolean {
+	return !disabled && /\.inkress(?:(?:Poll)?Trigger)?$/.test(type);
 }
 
 function createsOrders(node: NodeTypeAndVersion): boolean {
@@ -65,6 +82,7 @@ export function originFinder(context: IExecuteFunctions): (index: number) => Ite
 		.getParentNodes(self, { includeNodeParameters: true })
 		.filter(({ name }) => name !== self);
 	const parents = new Map(earlier.map(({ name }) => [name, nodesBefore(context, name)]));
+	const orderIds = new Map<string, Trace['among']>();
 	const isBefore = (a: string, b: string): boolean =>
 		Boolean(parents.get(b)?.has(a) && !parents.get(a)?.has(b));
 	/** A later order takes the place of an earlier one, but merely reading one does not displace a new one. */
@@ -79,25 +97,59 @@ export function originFinder(context: IExecuteFunctions): (index: number) => Ite
 		(String(cause.descriptionKey).startsWith('pairedItemNoInfo') &&
 			parents.get(String(cause.nodeCause))?.has(name) === true);
 
+	/** Orders that were merged and split again have lost their links, but each item still holds its own. */
+	const isSplitFrom = ({ node, among }: Trace, traces: Trace[]): boolean => {
+		const later = traces.filter((one) => one.origin?.id && isBefore(node.name, one.node.name));
+		return (
+			later.length > 0 && later.every((one) => !isOurs(one.node) && among?.includes(one.origin?.id))
+		);
+	};
+	/** Whether what looks like part of another order is this one's, another record, or the shop's own number. */
+	const isExplained = ({ id, reference }: PartialOrder, traces: Trace[]): boolean =>
+		traces.some(({ node, json = {}, origin }) => {
+			if (!origin) return isOurs(node) && Number(json.id) === id;
+			if (reference !== undefined && reference === origin.reference) return true;
+			if (origin.reference?.split(/[^a-z\d]+/i).includes(String(id))) return true;
+			const given = traces.filter(
+				(one) => createsOrders(node) && isBefore(one.node.name, node.name),
+			);
+			return given
+				.flatMap((one) => [one.json, one.json?.body].filter(isObject))
+				.some((record) => [record.id, record.order_id, record.number].map(Number).includes(id));
+		});
+
 	return (index) => {
 		const proxy = context.getWorkflowDataProxy(index);
-		const trace = (node: NodeTypeAndVersion): ItemOrigin | undefined => {
+		const trace = (node: NodeTypeAndVersion): Trace => {
 			const output = proxy.$(node.name, true);
-			if (!output.isExecuted) return undefined;
+			if (!output.isExecuted) return { node };
 			try {
-				return originIn(node, (output.itemMatching(index) as INodeExecutionData).json);
+				const { json } = output.itemMatching(index) as INodeExecutionData;
+				return { node, json, origin: originIn(node, json) };
 			} catch (error) {
-				if (!mayHavePassed(node.name, error as Partial<ExpressionError>)) return undefined;
-				const first = output.first() as INodeExecutionData | undefined;
-				return originIn(node, first?.json ?? {}) && { node: node.name };
+				if (!mayHavePassed(node.name, error as Partial<ExpressionError>)) return { node };
+				if (!orderIds.has(node.name)) {
+					const all = (output.all() as INodeExecutionData[]).map(({ json }) =>
+						originIn(node, json),
+					);
+					orderIds.set(
+						node.name,
+						all.flatMap((origin) => (origin ? [origin.id] : [])),
+					);
+				}
+				const among = orderIds.get(node.name);
+				return among?.length ? { node, among, origin: { node: node.name } } : { node };
 			}
 		};
-		const found = earlier.flatMap((node) => {
-			const origin = trace(node);
-			return origin ? [{ node, origin }] : [];
+		const traces = earlier.map(trace);
+		const found = traces.filter(({ origin }) => origin);
+		return traces.flatMap((one): ItemOrigin[] => {
+			const { node, json, origin } = one;
+			if (found.some((later) => replaces(later.node, node))) return [];
+			if (origin) return isSplitFrom(one, found) ? [] : [origin];
+			const part = json && !isOurs(node) && partialOrderIn(json);
+			if (!part || isExplained(part, traces)) return [];
+			return [{ node: node.name, id: part.id, reference: part.reference, isPartial: true }];
 		});
-		return found
-			.filter(({ node }) => !found.some((later) => replaces(later.node, node)))
-			.map(({ origin }) => origin);
 	};
 }
