@@ -315,6 +315,15 @@ export class TriggerModel {
 		this.isHindered = false;
 	}
 
+	/** A node knows other triggers only by their bookmarks, so those that were set back get a poll before one is added. */
+	async mendBookmarks() {
+		this.stand.traffic.reset();
+		for (const seat of this.seats.filter(({ isSetBack }) => isSetBack)) {
+			for (let poll = 0; poll < 2; poll++) await seat.trigger.poll();
+			seat.isSetBack = false;
+		}
+	}
+
 	/** A version is published that has the other kind of trigger in this one's place. */
 	async restore(n) {
 		const seats = this.seats.filter(
@@ -322,9 +331,7 @@ export class TriggerModel {
 		);
 		const seat = pick(seats, n);
 		const { trigger } = seat;
-		this.stand.traffic.reset();
-		// A node cannot read another's duplicate list, so only a bookmark that is in order can be taken over.
-		if (seat.isSetBack) for (let poll = 0; poll < 2; poll++) await trigger.poll();
+		await this.mendBookmarks();
 		await trigger.unpublish();
 		this.pay(n);
 		const other =
@@ -332,7 +339,7 @@ export class TriggerModel {
 			Object.assign(this.make(Number(isWebhook(trigger)), `R${this.stand.triggers.length}`), {
 				row: trigger.row,
 			});
-		Object.assign(seat, { trigger: other, other: trigger, isSetBack: false });
+		Object.assign(seat, { trigger: other, other: trigger });
 		await other.publish('update');
 	}
 
@@ -375,6 +382,7 @@ export class TriggerModel {
 	/** It joins a published workflow, whose other triggers keep their own copy of the static data. */
 	async addTrigger(n, activation = 'update') {
 		if (this.seats.length >= MAX_SEATS) return;
+		await this.mendBookmarks();
 		const trigger = this.make(n, `T${this.stand.triggers.length}`);
 		trigger.row = this.triggers[0]?.row ?? trigger.row;
 		await this.start(trigger, activation);
