@@ -75,6 +75,15 @@ export class Stand {
 		return (this.credentialId = id);
 	}
 
+	/** The next requests after the first write get these faults, whatever they ask for. */
+	failInTurn(...faults) {
+		let hasBegun = false;
+		this.traffic.rules.push(({ key }) => {
+			hasBegun ||= Boolean(key);
+			return hasBegun ? faults.shift() : undefined;
+		});
+	}
+
 	build(draft, options) {
 		return buildWorkflow(withCredential(draft, this.credentialId), options);
 	}

@@ -12,14 +12,6 @@ const CONTINUE = { onError: 'continueRegularOutput' };
 const options = { maxRetries: 0 };
 const payouts = () => stand.rows('financial_requests');
 
-/** The next requests after the first write get these faults, whatever they ask for. */
-function failInTurn(...faults) {
-	let hasBegun = false;
-	stand.traffic.rules.push(({ key }) => {
-		hasBegun ||= Boolean(key);
-		return hasBegun ? faults.shift() : undefined;
-	});
-}
 const told = (error) => `${error?.message} | ${error?.description}`;
 
 describe('a batch', () => {
@@ -91,7 +83,7 @@ describe('a batch', () => {
 		'keeps two updates in order under Retry On Fail with continue (%j)',
 		async (fault) => {
 			const order = stand.sim.orders.add();
-			failInTurn(fault);
+			stand.failInTurn(fault);
 			const parameters = {
 				orderId: byId(order.id),
 				updateFields: { status: '={{ $json.n + 5 }}' },
@@ -119,7 +111,7 @@ describe('a batch', () => {
 	});
 
 	test('that release 0.1.0 left unsettled is finished under its key', async () => {
-		failInTurn('lose-reply');
+		stand.failInTurn('lose-reply');
 		// That release took every key from the seed, as a run in the editor does.
 		const failed = await stand.run('order.create', { ...ORDER, options }, { mode: 'manual' });
 		const stored = failed.data.executionData.contextData['node:Inkress'];

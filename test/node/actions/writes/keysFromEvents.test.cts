@@ -11,14 +11,6 @@ beforeEach(() => skipPauses());
 const CONTINUE = { onError: 'continueRegularOutput' };
 const payouts = () => stand.rows('financial_requests');
 
-/** The next requests after the first write get these faults, whatever they ask for. */
-function failInTurn(...faults) {
-	let hasBegun = false;
-	stand.traffic.rules.push(({ key }) => {
-		hasBegun ||= Boolean(key);
-		return hasBegun ? faults.shift() : undefined;
-	});
-}
 const told = (error) => `${error?.message} | ${error?.description}`;
 
 describe('in a run that a trigger started', () => {
@@ -91,7 +83,7 @@ test("a loop turn does not take over the last turn's items, even after a failed 
 		node('Again', 'loop', { value: 2 }),
 	);
 	draft.connections.Again = draft.connections.Start;
-	failInTurn(undefined, { status: 400 });
+	stand.failInTurn(undefined, { status: 400 });
 	await stand.runDraft(draft, numbered(2));
 	expect(stand.rows('orders')).toHaveLength(3);
 });

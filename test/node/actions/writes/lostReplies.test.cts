@@ -13,15 +13,6 @@ const options = { maxRetries: 0 };
 const additionalFields = { referenceId: 'week-10' };
 const payouts = () => stand.rows('financial_requests');
 
-/** The next requests after the first write get these faults, whatever they ask for. */
-function failInTurn(...faults) {
-	let hasBegun = false;
-	stand.traffic.rules.push(({ key }) => {
-		hasBegun ||= Boolean(key);
-		return hasBegun ? faults.shift() : undefined;
-	});
-}
-
 describe('a payout whose reply is lost', () => {
 	const GATEWAY = { status: 404, body: '<html>Not Found</html>' };
 
@@ -29,7 +20,7 @@ describe('a payout whose reply is lost', () => {
 		'is made once though a gateway then answers 404 (may read payouts: %s)',
 		async (mayRead) => {
 			if (!mayRead) stand.connect({ scopes: ['payouts:create', 'financial_accounts:read'] });
-			failInTurn('lose-reply', GATEWAY, GATEWAY);
+			stand.failInTurn('lose-reply', GATEWAY, GATEWAY);
 			let run = await stand.run('payout.create', stand.payout());
 			for (let retry = 0; retry < 2; retry++) {
 				expect(run.error.message).toContain('may have gone through');
@@ -40,7 +31,7 @@ describe('a payout whose reply is lost', () => {
 	);
 
 	test('still may have gone through when later tries fail before they send', async () => {
-		failInTurn('lose-reply', ...Array(20).fill('html-502'));
+		stand.failInTurn('lose-reply', ...Array(20).fill('html-502'));
 		const [item] = await stand.all('payout.create', stand.payout({ options }), {
 			...RETRY_ON_FAIL,
 			...CONTINUE,
@@ -50,7 +41,7 @@ describe('a payout whose reply is lost', () => {
 
 	test('is left alone when Inkress answered 500 and the node may not look', async () => {
 		stand.connect({ scopes: ['payouts:create', 'financial_accounts:read'] });
-		failInTurn('crash-after-commit');
+		stand.failInTurn('crash-after-commit');
 		expect(await stand.refusal('payout.create', stand.payout(), RETRY_ON_FAIL)).toMatch(
 			/no way to look.*may have gone through/,
 		);
@@ -60,7 +51,7 @@ describe('a payout whose reply is lost', () => {
 
 test('a slow payout is made once, however the 409 for the second request is worded', async () => {
 	stand.behave({ inProgressReason: 'conflict' });
-	failInTurn('slow');
+	stand.failInTurn('slow');
 	stand.traffic.rules.push(
 		() => void (stand.traffic.to(PAY_OUT).length === 4 && stand.traffic.finishSlow()),
 	);
@@ -76,7 +67,7 @@ test.each([
 ])(
 	'%s is looked up after Inkress commits, answers 500 and keeps no key',
 	async (name, table, parameters) => {
-		failInTurn('crash-after-commit');
+		stand.failInTurn('crash-after-commit');
 		const { id } = await stand.one(name, parameters());
 		expect(stand.rows(table)).toMatchObject([{ id }]);
 	},
@@ -94,12 +85,12 @@ test("after a gateway's 502, an identical product that was just made is not take
 
 test('a delete that Inkress carried out before its 500 counts as done', async () => {
 	const { id } = stand.sim.world.insert('webhook_urls', {});
-	failInTurn('crash-after-commit');
+	stand.failInTurn('crash-after-commit');
 	expect(await stand.one('webhook.delete', { webhookId: byId(id) })).toEqual({ deleted: true });
 });
 
 test('$now in a title: try 1 never arrives, the reply to try 2 is lost, and try 3 gets the order', async () => {
-	failInTurn('reset', 'lose-reply');
+	stand.failInTurn('reset', 'lose-reply');
 	const parameters = { ...ORDER, options, additionalFields: { title: '={{ Math.random() }}' } };
 	const { items, hints } = await stand.run('order.create', parameters, RETRY_ON_FAIL);
 	expect(items).toMatchObject([
