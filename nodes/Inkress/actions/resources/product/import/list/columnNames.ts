@@ -20,7 +20,7 @@ export const COLUMN_NAMES = {
 		'variant price',
 		'price, prices, regular price, selling price, sell price, sales price, sales price/rate, retail, retail price, unit price, list price, sells for, sell for, selling, sell, precio, preco, prix, preis, * price, price *, * price *',
 		'default price, price / *',
-		'rate, rrp, srp, msrp, each, jmd, usd',
+		'rate, rrp, srp, msrp, each, ea, per unit, per piece, jmd, usd',
 	],
 	salePrice: [
 		'sale price, online sale price, discounted price, discount price, special price, promo price, promotional price, offer price, clearance price, * sale price, sale price *',
@@ -91,6 +91,9 @@ export const COLUMN_NAMES = {
 /** A heading with one of these words is never taken for a price, unless the builder chooses it. */
 export const NEVER_A_PRICE =
 	'cost, costs, costing, costo, coste, compra, achat, cogs, paid, we pay, i pay, factory, import, fob, cif, acquisition, wholesale, wholesaler, whsl, whsle, whls, wsale, ws, w / s, reseller, suppliers, vendors, staff, purchase, purchasing, purchased, buy, buying, bought, supplier, vendor, trade, dealer, distributor, landed, invoice, old, previous, prev, last, former, was, competitor, margin, markup, profit, total, extended, cents, compare, date, updated, meta, measure, type, level, code, change, increase, difference, min, minimum, max, maximum';
+
+/** A price with one of these words is for several pieces, and gives way to the price of one. */
+export const BULK = 'case, cases, pack, packs, carton, cartons, ctn, dozen, doz, dz, box, crate, bale, bulk';
 
 /** Words that say which price a column holds, from a cell of their own above or below its heading. */
 export const PRICE_KINDS =

@@ -48,6 +48,8 @@ const isCounting = (texts: string[]): boolean => {
 	};
 	return numbers.length > 0 && numbers.every(follows);
 };
+const isMoney = (text: string): boolean =>
+	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea)?$/i.test(text);
 const isMeasure = (text: string): boolean =>
 	/^[\d.,/]{1,9} ?(?:[mk]?g|grams?|[mc]?l|lit(?:re|er)s?|(?:fl\.? ?)?oz|lbs?|gal|-?pack|pk)\.?$/i.test(
 		text,
@@ -101,6 +103,21 @@ function narrowed(all: Candidate[], keeps: (candidate: Candidate) => boolean): C
 	return kept.length ? kept : all;
 }
 
+/** Beside the price of a case, "Unit" may be the price of one piece, or the number of pieces. */
+function withoutBulk(
+	prices: Candidate[],
+	units: Candidate[],
+	textsOf: (candidate: Candidate) => string[],
+): Candidate[] {
+	if (!prices.some(({ isBulk }) => isBulk)) return prices;
+	const singles = prices.filter((one) => !one.isBulk && textsOf(one).length);
+	if (singles.length) return singles;
+	const [unit] = units.filter((one) => textsOf(one).length && mostly(textsOf(one), isMoney));
+	if (!unit) return prices;
+	const rival = { ...prices[0], column: unit.column };
+	return textsOf(unit).some((text) => /\$|[.,]\d/.test(text)) ? [rival] : [...prices, rival];
+}
+
 /** A lone "Sale Price" is what the shop sells for if it stands beside a cost, and may be a discount otherwise. */
 function settleLoneSalePrice(columns: Columns, headings: string[]): void {
 	const [column] = columns.salePrice ?? [];
@@ -149,6 +166,12 @@ export function chooseColumns(
 			mostly(textsOf(one), isCode)
 		);
 
+	const units = headings.flatMap((heading, column): Candidate[] =>
+		/^(?:unit|single|piece)(?: ?\(.*\))?$/i.test(heading) && !taken.has(column)
+			? [{ field: 'price', rank: 0, isLoose: false, isBulk: false, location: '', column }]
+			: [],
+	);
+
 	for (const field of FIELDS.filter((name) => chosen[name] === undefined)) {
 		let rivals = all.filter(
 			(one) =>
@@ -157,6 +180,7 @@ export function chooseColumns(
 				!(field === 'sku' && isTitleInstead(one)) &&
 				(FITS[field]?.(textsOf(one), one, headings[one.column]) ?? true),
 		);
+		if (field === 'price') rivals = withoutBulk(rivals, units, textsOf);
 		if (field !== 'option' && field !== 'size') {
 			rivals = narrowed(rivals, ({ location }) => locations.has(location));
 			// An export's own price column stays the price, even if only a market's column is filled.

@@ -1,5 +1,6 @@
 // Says which fields a heading can stand for, by the table in columnNames.ts.
 import {
+	BULK,
 	COLUMN_NAMES,
 	NEVER_A_PRICE,
 	NEVER_STOCK,
@@ -19,6 +20,8 @@ export interface Meaning {
 	rank: number;
 	/** It matched a name with a `*`. */
 	isLoose: boolean;
+	/** It speaks of a case, a dozen or the like. */
+	isBulk: boolean;
 	/** Which shop or place the column is about, if the heading says so. */
 	location: string;
 }
@@ -49,6 +52,7 @@ const LOOSE = NAMES.filter(({ words }) => words.includes('*'))
 	.map((name) => ({ ...name, pattern: new RegExp(`^${name.words.replaceAll('*', '(.+)')}$`) }));
 
 const anyOf = (words: string): RegExp => new RegExp(`\\b(?:${words.replaceAll(', ', '|')})\\b`);
+const IN_BULK = anyOf(BULK);
 const NEVER: Partial<Record<Field, RegExp>> = {
 	price: anyOf(NEVER_A_PRICE),
 	salePrice: anyOf(NEVER_A_PRICE),
@@ -78,7 +82,7 @@ export function meaningsOf(heading: string): Meaning[] {
 
 	return (exact ?? (loose ? [loose] : []))
 		.filter(({ field }) => (field === 'stock' && loose) || !NEVER[field]?.test(wordsOf(said)))
-		.map(({ field, rank }) => ({ field, rank, isLoose: !exact, location }));
+		.map(({ field, rank }) => ({ field, rank, isLoose: !exact, isBulk: IN_BULK.test(wordsOf(said)), location }));
 }
 
 export function countHeadings(cells: string[]): number {
