@@ -9,3 +9,16 @@ test.each(['Case price', 'Price per dozen', 'Price (carton)', 'Pack price'])('%s
 	expect(rowsIn(`Item,${bulk},Unit\nMug,96,box`)).toEqual([{ title: 'Mug', price: 96 }]);
 	expect(() => listIn(`Item,${bulk},Unit\nMug,96,12`)).toThrow('More than one column');
 });
+
+test.each([
+	'Item,Price (000s)\nCar,950',
+	"Item,Price (J$'000)\nCar,950",
+	'Item,Price in thousands\nCar,950',
+	'All prices in thousands of dollars\nItem,Price\nCar,950',
+	'Item,Price\nCar,950\nPrices in thousands',
+])('%j is refused for its scale', (file) => expect(() => listIn(file)).toThrow('thousands or millions'));
+
+test('other talk of thousands is no scale', () => {
+	const file = 'Sold in thousands of shops. Tel 876 000 1234\nItem,Price per 1000\nNails,9';
+	expect(rowsIn(file)[1]).toEqual({ title: 'Nails', price: 9 });
+});

@@ -30,6 +30,9 @@ export class Line {
 	/** The currency that a title or a note names for the row. */
 	statedCurrency?: string;
 
+	/** The row's only cell, if it has just one: a section's heading, a note or a bare name. */
+	loneText?: string;
+
 	/** Why the row is no product. */
 	skipped?: string;
 

@@ -8,12 +8,13 @@ import { shortened } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
 import { fillDittos } from './dittos';
-import { skipExtraRows, usualWidth } from './extraRows';
+import { isLoneCell, skipExtraRows, usualWidth } from './extraRows';
 import { countHeadings, isOtherSheet, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
 import { Notation } from './Notation';
 import { currenciesIn } from './prices';
 import { readLine, type ListRow } from './readLine';
+import { checkScale } from './scale';
 import { stateCurrencies } from './statedCurrency';
 import { findTables, headingsIn, VALUES } from './tables';
 import { foldVariants } from './variants';
@@ -44,6 +45,8 @@ interface SheetLines {
 	sheet: NamedSheet;
 	/** Rows above the headings, and further rows of headings. */
 	extras: ListRow[];
+	/** The rows above the first headings. */
+	above: SheetRow[];
 	layouts: Layout[];
 	lines: Line[];
 }
@@ -71,7 +74,7 @@ export function isWanted(sheet: Pick<Sheet, 'name' | 'isHidden'>, chosen?: strin
 function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	const { above, tables } = findTables(sheet, settings);
 	const label = labelOf(sheet);
-	const found: SheetLines = { sheet, extras: [], layouts: [], lines: [] };
+	const found: SheetLines = { sheet, above, extras: [], layouts: [], lines: [] };
 	if (!tables.length) return found;
 	const skip = (row: number, title: string, skipped: string): number =>
 		found.extras.push({ row, sheet: label, title: shortened(title, 96), notes: [], skipped });
@@ -104,6 +107,7 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	// Table by table, so that a row follows the one above it and not the one beside it.
 	const order = new Map(tables.flatMap(({ rows }) => rows).map((row, at) => [row, at]));
 	found.lines.sort((a, b) => Number(order.get(a.row)) - Number(order.get(b.row)));
+	for (const line of found.lines) if (isLoneCell(line)) line.loneText = textIn(line.row);
 	stateCurrencies(found.lines, above, sheet.name);
 	return found;
 }
@@ -163,7 +167,8 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 	].filter((note): note is string => Boolean(note));
 }
 
-function rowsOf({ extras, lines }: SheetLines, settings: ListSettings): ListRow[] {
+function rowsOf({ above, extras, layouts, lines }: SheetLines, settings: ListSettings): ListRow[] {
+	checkScale(layouts, [...above.map(textIn), ...lines.flatMap(({ loneText }) => loneText ?? [])]);
 	fillDittos(lines);
 	skipExtraRows(lines);
 	foldVariants(lines);

@@ -1,6 +1,5 @@
 // Finds the currency that a list names outside its table: in a title, a note, a section's heading or the sheet's name.
 import { isFilled, textOf, type SheetRow } from '../../../../../records/sheets';
-import { isLoneCell } from './extraRows';
 import type { Line } from './Line';
 import { currenciesIn } from './prices';
 
@@ -46,7 +45,7 @@ function noteIn({ row }: Line): string {
 
 /** What stands above or below all the products holds for the sheet, and a section's heading for its section. */
 export function stateCurrencies(lines: Line[], above: SheetRow[], sheetName = ''): void {
-	const isLone = lines.map(isLoneCell);
+	const isLone = lines.map(({ loneText }) => loneText !== undefined);
 	const [first, last] = [isLone.indexOf(false), isLone.lastIndexOf(false)];
 	const around = lines
 		.filter((_, at) => at < first || at > last)
