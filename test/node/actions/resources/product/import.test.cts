@@ -212,3 +212,12 @@ test('a new price that stays in US dollars is pointed out', async () => {
 test('rows that disagree are told so in plain words', async () => {
 	expect(await report('Item,Price,Qty\nMug,5,3\nMug,5,4')).toContain('different values for stock');
 });
+
+test('a description names a new product, and renames a known one only if it is chosen as the title', async () => {
+	stock('Mug', 'M');
+	const file = 'SKU,Description,Price\nM,White 11oz,600\nJ,Jug,900';
+	await report(file);
+	expect(products()).toMatchObject([{ title: 'Mug', price: 600 }, { title: 'Jug' }]);
+	await report(file, { columns: { title: 'Description' } });
+	expect(products()[0].title).toBe('White 11oz');
+});

@@ -57,14 +57,14 @@ function withoutUndefined(values: JsonObject): JsonObject {
 }
 
 function valuesFor(
-	{ sku, title, listing = {} }: ListRow,
+	{ sku, title, hasStandInTitle, listing = {} }: ListRow,
 	product: JsonObject | undefined,
 	{ categories, currency: chosen }: Shop,
 ): JsonObject {
 	const { price, sale, category } = listing;
 	const comesBack = wasHiddenByImport(product);
 	const values = withoutUndefined({
-		title,
+		title: product && sku && hasStandInTitle ? undefined : title,
 		price,
 		teaser: listing.teaser,
 		image: listing.image,

@@ -15,6 +15,8 @@ export interface Layout {
 	headings: string[];
 	columns: Columns;
 	delimiter?: string;
+	/** The titles come from a column such as Description, for want of a better one. */
+	hasStandInTitles?: boolean;
 }
 
 export class Line {

@@ -89,6 +89,12 @@ export function countHeadings(cells: string[]): number {
 	return cells.filter((cell) => meaningsOf(cell).some(({ isLoose }) => !isLoose)).length;
 }
 
+/** Whether a heading is from the last line of the title's names, as "Description" is. */
+export function isStandInTitle(heading = ''): boolean {
+	const last = COLUMN_NAMES.title.length - 1;
+	return meaningsOf(heading).some(({ field, rank }) => field === 'title' && rank === last);
+}
+
 export function isPriceHeading(heading: string): boolean {
 	return meaningsOf(heading).some(({ field }) => field === 'price');
 }

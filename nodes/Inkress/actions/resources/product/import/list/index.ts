@@ -9,7 +9,7 @@ import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
 import { fillDittos } from './dittos';
 import { isLoneCell, skipExtraRows, usualWidth } from './extraRows';
-import { countHeadings, isOtherSheet, meaningsOf } from './headings';
+import { countHeadings, isOtherSheet, isStandInTitle, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
 import { Notation } from './Notation';
 import { currenciesIn } from './prices';
@@ -100,7 +100,9 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 			for (const row of rows) skip(row.number, textIn(row), 'Its headings are not known.');
 			continue;
 		}
-		const layout = { sheet: label, headings, columns, delimiter: sheet.delimiter };
+		const hasStandInTitles =
+			settings.chosen.title === undefined && isStandInTitle(headings[columns.title?.[0] ?? -1]);
+		const layout = { sheet: label, headings, columns, delimiter: sheet.delimiter, hasStandInTitles };
 		found.layouts.push(layout);
 		for (const row of rows) found.lines.push(new Line(layout, row));
 	}

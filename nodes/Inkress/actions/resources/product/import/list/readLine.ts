@@ -32,6 +32,8 @@ export interface ListRow extends Place {
 	sku?: string;
 	title?: string;
 	titles?: Line['titles'];
+	/** Its title names a new product, and does not rename a known one. */
+	hasStandInTitle?: boolean;
 	notes: string[];
 	listing?: Listing;
 	/** It only names a product, and is a heading or a note unless the catalogue has that. */
@@ -116,6 +118,7 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 		sku: line.text('sku') || undefined,
 		title,
 		titles: line.titles,
+		hasStandInTitle: line.layout.hasStandInTitles,
 		notes,
 	};
 	if (skipped) return { ...row, skipped };
