@@ -22,3 +22,12 @@ test('other talk of thousands is no scale', () => {
 	const file = 'Sold in thousands of shops. Tel 876 000 1234\nItem,Price per 1000\nNails,9';
 	expect(rowsIn(file)[1]).toEqual({ title: 'Nails', price: 9 });
 });
+
+test('1 and 0 under Available are refused until the list or a choice says what they are', () => {
+	const file = (heading, last = 0) => `Item,Price,${heading}\nMug,5,1\nJug,5,${last}`;
+	const stocks = (...given) => rowsIn(...given).map(({ stock }) => stock);
+	expect(() => listIn(file('Available'))).toThrow('counts, or yes and no');
+	expect(stocks(file('Available'), { chosen: { stock: 'Available' } })).toEqual([1, 0]);
+	expect(stocks(file('Available?'))).toEqual(['in', 0]);
+	expect(stocks(file('Available', 7))).toEqual([1, 7]);
+});

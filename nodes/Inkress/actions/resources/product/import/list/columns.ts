@@ -118,6 +118,26 @@ function withoutBulk(
 	return textsOf(unit).some((text) => /\$|[.,]\d/.test(text)) ? [rival] : [...prices, rival];
 }
 
+/** Under "Available" or "In stock", 1 and 0 may be counts, or yes and no. */
+function withoutSwitches(
+	stocks: Candidate[],
+	headings: string[],
+	textsOf: (candidate: Candidate) => string[],
+): Candidate[] {
+	const counts = stocks.filter((one) => {
+		const isEither = meaningsOf(headings[one.column]).some(({ field }) => field === 'inStock');
+		const texts = isEither && !one.location ? textsOf(one) : [];
+		const isCount = (text: string): boolean => text !== '1' && text !== '0' && /\d/.test(text);
+		return !texts.includes('1') || texts.some(isCount);
+	});
+	if (counts.length || !stocks.length) return counts;
+	throw new InkressError(
+		'invalid_value',
+		`${describe(headings, stocks[0])} has no numbers but 1 and 0, which could be counts, or yes and no`,
+		"For yes and no, end its heading with a question mark. For counts, call it Stock, or add the option 'Columns' in the Inkress node and enter its heading under 'Stock'.",
+	);
+}
+
 /** A lone "Sale Price" is what the shop sells for if it stands beside a cost, and may be a discount otherwise. */
 function settleLoneSalePrice(columns: Columns, headings: string[]): void {
 	const [column] = columns.salePrice ?? [];
@@ -181,6 +201,7 @@ export function chooseColumns(
 				(FITS[field]?.(textsOf(one), one, headings[one.column]) ?? true),
 		);
 		if (field === 'price') rivals = withoutBulk(rivals, units, textsOf);
+		if (field === 'stock') rivals = withoutSwitches(rivals, headings, textsOf);
 		if (field !== 'option' && field !== 'size') {
 			rivals = narrowed(rivals, ({ location }) => locations.has(location));
 			// An export's own price column stays the price, even if only a market's column is filled.
