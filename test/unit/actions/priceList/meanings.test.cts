@@ -1,5 +1,5 @@
 // Lists whose headings or rows could be taken for something else.
-import { listIn, rowsIn } from '../../../support/priceLists.cts';
+import { listIn, rowsIn, xlsx } from '../../../support/priceLists.cts';
 
 const about = expect.stringContaining;
 
@@ -30,4 +30,11 @@ test('1 and 0 under Available are refused until the list or a choice says what t
 	expect(stocks(file('Available'), { chosen: { stock: 'Available' } })).toEqual([1, 0]);
 	expect(stocks(file('Available?'))).toEqual(['in', 0]);
 	expect(stocks(file('Available', 7))).toEqual([1, 7]);
+});
+
+test('a count that is merged over sizes is refused, and equal counts are not', () => {
+	const rows = [['Item', 'Size', 'Price', 'Qty'], ['Tee', 'S', 5, 30], ['Tee', 'M', 5], ['Cap', '', 4, 30], ['Hat', '', 4, 30]];
+	const file = xlsx({ rows, after: '<mergeCells><mergeCell ref="D2:D3"/></mergeCells>' });
+	expect(rowsIn(file)).toMatchObject([about('their total'), about('their total'), { stock: 30 }, { stock: 30 }]);
+	expect(rowsIn(file, { ignored: ['Qty'] })[1]).toEqual({ title: 'Tee - M', price: 5 });
 });

@@ -35,6 +35,9 @@ export class Line {
 	/** The row's only cell, if it has just one: a section's heading, a note or a bare name. */
 	loneText?: string;
 
+	/** Its count is in a cell that is merged over several rows. */
+	sharesStock?: boolean;
+
 	/** Why the row is no product. */
 	skipped?: string;
 

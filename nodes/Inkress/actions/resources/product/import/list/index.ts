@@ -16,6 +16,7 @@ import { currenciesIn } from './prices';
 import { readLine, type ListRow } from './readLine';
 import { checkScale } from './scale';
 import { stateCurrencies } from './statedCurrency';
+import { markSharedStock } from './stock';
 import { findTables, headingsIn, VALUES } from './tables';
 import { foldVariants } from './variants';
 
@@ -171,6 +172,7 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 
 function rowsOf({ above, extras, layouts, lines }: SheetLines, settings: ListSettings): ListRow[] {
 	checkScale(layouts, [...above.map(textIn), ...lines.flatMap(({ loneText }) => loneText ?? [])]);
+	markSharedStock(lines);
 	fillDittos(lines);
 	skipExtraRows(lines);
 	foldVariants(lines);

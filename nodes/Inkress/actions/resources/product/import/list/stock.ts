@@ -58,6 +58,19 @@ function isUncounted(line: Line): boolean {
 	);
 }
 
+/** The rows under a merged number hold the very same cell. Ditto marks do too, so this goes before them. */
+export function markSharedStock(lines: Line[]): void {
+	lines.forEach((line, at) => {
+		const { stock, newStock } = line.layout.columns;
+		const above = lines[at - 1];
+		const isShared = (column: number): boolean => {
+			const cell = line.row.cells[column];
+			return typeof cell === 'object' && cell.number > 0 && cell === above?.row.cells[column];
+		};
+		if (stock?.some(isShared) || newStock?.some(isShared)) line.sharesStock = above.sharesStock = true;
+	});
+}
+
 export function readStock(line: Line, notation: Notation): Stock | undefined {
 	if (isUncounted(line)) return 'unlimited';
 	const status = line.cell('status');
@@ -71,7 +84,15 @@ export function readStock(line: Line, notation: Notation): Stock | undefined {
 
 	const field = line.cell('newStock') === undefined ? 'stock' : 'newStock';
 	const cell = line.cell(field);
-	if (cell !== undefined) return readCount(line, field, cell, notation);
+	const count = cell === undefined ? undefined : readCount(line, field, cell, notation);
+	if (line.sharesStock && typeof count === 'number' && count > 0)
+		refuse(
+			line.label(field),
+			textOf(cell),
+			'stands for several products, and could be their total or the count of each',
+			"Give each a row and a count of its own. Or, in the Inkress node, add the option 'Columns' and enter the heading under 'Ignore'.",
+		);
+	if (count !== undefined) return count;
 	if (said !== undefined && !availability && !statusOf(said))
 		refuse(line.label('inStock'), textOf(said), 'is neither yes nor no', 'Enter Yes or No.');
 	return availability as Stock | undefined;
