@@ -38,3 +38,9 @@ test('a count that is merged over sizes is refused, and equal counts are not', (
 	expect(rowsIn(file)).toMatchObject([about('their total'), about('their total'), { stock: 30 }, { stock: 30 }]);
 	expect(rowsIn(file, { ignored: ['Qty'] })[1]).toEqual({ title: 'Tee - M', price: 5 });
 });
+
+test('a footer is no product, but a phone with a price is', () => {
+	const file = 'Item,Price\nPhone,15000\nDate,150\nUpdated,2026\nTel:,8765550100\nPhone,5550100';
+	expect(rowsIn(file)).toMatchObject([{ price: 15000 }, { price: 150 }, 'skipped', 'skipped', 'skipped']);
+	expect(rowsIn('SKU,Title,Price\nM,Mug,5\nUpdated,2026')[1]).toBe('skipped');
+});

@@ -3,6 +3,7 @@
 import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import { isFilled, textOf } from '../../../../../records/sheets';
+import { isFooter } from './footers';
 import type { Line } from './Line';
 
 const TOTAL =
@@ -26,6 +27,8 @@ export function skipExtraRows(lines: Line[]): void {
 		const isUnnamed = !sku && !title;
 		const price = line.text('price');
 		if (price && price === line.label('price')) line.skipped = 'It repeats the headings.';
+		if (!(sku && title && price) && isFooter(line, (sku || title).toLowerCase()))
+			line.skipped = 'It gives a date or a contact, as a footer does.';
 		if (sku && title) return;
 
 		const name = loosely(sku || title || filledOf(line)[0]).slice(0, 100);
