@@ -44,3 +44,13 @@ test('a footer is no product, but a phone with a price is', () => {
 	expect(rowsIn(file)).toMatchObject([{ price: 15000 }, { price: 150 }, 'skipped', 'skipped', 'skipped']);
 	expect(rowsIn('SKU,Title,Price\nM,Mug,5\nUpdated,2026')[1]).toBe('skipped');
 });
+
+test.each([
+	'Item,Price\nMen,\nTee,5\nCap,3\nKids:,\nTee,5',
+	'Men\nItem,Price\nTee,5\nCap,3\nKids\nItem,Price\nTee,4',
+	'Item,Category,Price\nTee,Men,5\nCap,Men,3\nTee,Kids,4',
+	'Handle,Title,Variant Price\nMen,Tee,5\ncap,Cap,3\nKids,Tee,4',
+])('namesakes are told apart in %j', (file) => {
+	const titles = rowsIn(file).flatMap(({ price, title }) => (price ? title : []));
+	expect(titles).toEqual(['Tee - Men', 'Cap', 'Tee - Kids']);
+});

@@ -11,6 +11,7 @@ import { fillDittos } from './dittos';
 import { isLoneCell, skipExtraRows, usualWidth } from './extraRows';
 import { countHeadings, isOtherSheet, isStandInTitle, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
+import { tellNamesakesApart } from './namesakes';
 import { Notation } from './Notation';
 import { currenciesIn } from './prices';
 import { readLine, type ListRow } from './readLine';
@@ -48,6 +49,8 @@ interface SheetLines {
 	extras: ListRow[];
 	/** The rows above the first headings. */
 	above: SheetRow[];
+	/** The row above the first headings, where each section repeats those. */
+	firstSection?: string;
 	layouts: Layout[];
 	lines: Line[];
 }
@@ -111,6 +114,8 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	const order = new Map(tables.flatMap(({ rows }) => rows).map((row, at) => [row, at]));
 	found.lines.sort((a, b) => Number(order.get(a.row)) - Number(order.get(b.row)));
 	for (const line of found.lines) if (isLoneCell(line)) line.loneText = textIn(line.row);
+	const hasSections = tables.some(({ headingRow }) => headingRow !== tables[0].headingRow);
+	if (hasSections && above.length) found.firstSection = textIn(above[above.length - 1]);
 	stateCurrencies(found.lines, above, sheet.name);
 	return found;
 }
@@ -170,12 +175,13 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 	].filter((note): note is string => Boolean(note));
 }
 
-function rowsOf({ above, extras, layouts, lines }: SheetLines, settings: ListSettings): ListRow[] {
+function rowsOf({ above, extras, firstSection, layouts, lines }: SheetLines, settings: ListSettings): ListRow[] {
 	checkScale(layouts, [...above.map(textIn), ...lines.flatMap(({ loneText }) => loneText ?? [])]);
 	markSharedStock(lines);
 	fillDittos(lines);
 	skipExtraRows(lines);
 	foldVariants(lines);
+	tellNamesakesApart(lines, firstSection);
 	const context = { ...settings, notation: new Notation(lines.filter((line) => !line.skipped)) };
 	const width = usualWidth(lines);
 	return [...extras, ...lines.map((line) => readLine(line, context, width))].sort(

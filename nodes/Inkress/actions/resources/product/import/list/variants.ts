@@ -15,7 +15,7 @@ const [MAX_OPTIONS_LENGTH, TAIL_LENGTH] = [60, 12];
 const typeOf = (line: Line): string | undefined => rowTypeOf(line.cell('rowType'));
 const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
 
-function groupBy(lines: Line[], keyOf: (line: Line) => string): Line[][] {
+export function groupBy(lines: Line[], keyOf: (line: Line) => string): Line[][] {
 	const groups = new Map<string, Line[]>();
 	for (const line of lines) {
 		const key = keyOf(line);
@@ -71,7 +71,7 @@ function optionsOf(line: Line): string[] {
 	return options.filter((option) => !said.includes(loosely(option)));
 }
 
-function fitted(name: string, options: string[]): string {
+export function fitted(name: string, options: string[]): string {
 	const ending = options.length ? ` - ${oneLine(options.join(', '))}` : '';
 	const whole = oneLine(name) + ending;
 	if (whole.length <= MAX_LENGTHS.Title) return whole;
