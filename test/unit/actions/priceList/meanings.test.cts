@@ -54,3 +54,19 @@ test.each([
 	const titles = rowsIn(file).flatMap(({ price, title }) => (price ? title : []));
 	expect(titles).toEqual(['Tee - Men', 'Cap', 'Tee - Kids']);
 });
+
+test.each([
+	['Item,Amount\nMug,9', { price: 9 }],
+	['Item,Amount,Price\nMug,4,9', { price: 9 }],
+	['Item,Was,Now\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Was,Now\nMug,9,', { price: 9, sale: 0 }],
+	['Item,Price,Sale\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Price,Sale\nMug,9,1', { price: 9 }],
+	['Item,Price,Sale\nMug,9,Yes', { price: 9 }],
+])('the prices of %j', (file, prices) => expect(rowsIn(file)).toEqual([{ title: 'Mug', ...prices }]));
+
+test('an amount beside a quantity may be a total', () => {
+	const file = 'Item,Qty,Amount\nMug,2,18';
+	expect(() => listIn(file)).toThrow('total of the row');
+	expect(rowsIn(file, { chosen: { price: 'Amount' } })).toMatchObject([{ price: 18 }]);
+});

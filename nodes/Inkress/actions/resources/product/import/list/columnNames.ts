@@ -21,12 +21,14 @@ export const COLUMN_NAMES = {
 		'price, prices, regular price, selling price, sell price, sales price, sales price/rate, retail, retail price, unit price, list price, sells for, sell for, selling, sell, precio, preco, prix, preis, * price, price *, * price *',
 		'default price, price / *',
 		'rate, rrp, srp, msrp, each, ea, per unit, per piece, jmd, usd',
+		'amount, amt',
 	],
 	salePrice: [
 		'sale price, online sale price, discounted price, discount price, special price, promo price, promotional price, offer price, clearance price, * sale price, sale price *',
+		'sale, on sale, now, special, promo, offer',
 	],
 	/** The full price, beside a `price` that is the one charged. */
-	compareAtPrice: ['variant compare at price, compare at price, compare price'],
+	compareAtPrice: ['variant compare at price, compare at price, compare price', 'was'],
 	saleStarts: ['date sale price starts, sale starts, sale start date'],
 	saleEnds: ['date sale price ends, sale ends, sale end date'],
 	/** PERCENT or AMOUNT, which says what `discountValue` is. */

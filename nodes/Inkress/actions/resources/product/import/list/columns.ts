@@ -3,7 +3,7 @@ import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../records/sheets';
 import { COLUMN_NAMES, type Field } from './columnNames';
-import { meaningsOf, type Meaning } from './headings';
+import { isAmount, meaningsOf, type Meaning } from './headings';
 import { availabilityOf, rowTypeOf, statusOf, yesOrNo } from './words';
 
 /** The fields whose column the builder can choose, by their labels under Columns. */
@@ -48,6 +48,7 @@ const isCounting = (texts: string[]): boolean => {
 	};
 	return numbers.length > 0 && numbers.every(follows);
 };
+const isCost = (heading: string): boolean => /\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
 const isMoney = (text: string): boolean =>
 	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea)?$/i.test(text);
 const isMeasure = (text: string): boolean =>
@@ -66,6 +67,9 @@ const FITS: Partial<
 	sku: (texts, { rank }) => rank < 2 || !isCounting(texts),
 	title: (texts) => !isCounting(texts),
 	price: (texts, { isLoose }) => !isLoose || mostly(texts, (text) => /\d/.test(text)),
+	// A bare "Sale" may only say yes or no.
+	salePrice: (texts, { rank }) =>
+		!rank || !texts.length || texts.some((text) => text !== '1' && text !== '0' && isMoney(text)),
 	stock: (texts, _, heading) => !holdsPackSizes(texts, heading),
 	size: (texts, _, heading) => !isBareQuantity(heading) || holdsPackSizes(texts, heading),
 	inStock: (texts) => mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
@@ -138,11 +142,11 @@ function withoutSwitches(
 	);
 }
 
-/** A lone "Sale Price" is what the shop sells for if it stands beside a cost, and may be a discount otherwise. */
+/** A lone "Sale Price" is what the shop sells for if it stands beside a cost or a full price, and may be a discount otherwise. */
 function settleLoneSalePrice(columns: Columns, headings: string[]): void {
 	const [column] = columns.salePrice ?? [];
-	if (column === undefined || columns.price || !/^\W*sale\W*price/i.test(headings[column])) return;
-	if (!headings.some((heading) => /\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading)))
+	if (column === undefined || columns.price || !/^\W*(?:sale|now\b)/i.test(headings[column])) return;
+	if (!columns.compareAtPrice && !headings.some(isCost))
 		throw new InkressError(
 			'invalid_value',
 			`The only price in the list is "${headings[column]}", which could be the usual price or a reduced one`,
@@ -150,6 +154,17 @@ function settleLoneSalePrice(columns: Columns, headings: string[]): void {
 		);
 	columns.price = [column];
 	delete columns.salePrice;
+}
+
+/** Beside a quantity or a cost, "Amount" may be their product. */
+function checkAmount(columns: Columns, headings: string[]): void {
+	const heading = headings[columns.price?.[0] ?? -1];
+	if (isAmount(heading) && (columns.stock || headings.some(isCost)))
+		throw new InkressError(
+			'invalid_value',
+			`"${heading}" could be the price of one piece, or the total of the row`,
+			"If it is the price, call it Price. Or, in the Inkress node, add the option 'Columns' and enter its heading under 'Price' or 'Ignore'.",
+		);
 }
 
 /** `namesCurrency` says whether a heading names the currency that the builder chose. */
@@ -200,7 +215,12 @@ export function chooseColumns(
 				!(field === 'sku' && isTitleInstead(one)) &&
 				(FITS[field]?.(textsOf(one), one, headings[one.column]) ?? true),
 		);
-		if (field === 'price') rivals = withoutBulk(rivals, units, textsOf);
+		if (field === 'price') {
+			const named = narrowed(rivals, ({ column }) => !isAmount(headings[column]));
+			rivals = withoutBulk(named, units, textsOf).filter(
+				(one) => !isAmount(headings[one.column]) || mostly(textsOf(one), isMoney),
+			);
+		}
 		if (field === 'stock') rivals = withoutSwitches(rivals, headings, textsOf);
 		if (field !== 'option' && field !== 'size') {
 			rivals = narrowed(rivals, ({ location }) => locations.has(location));
@@ -215,5 +235,6 @@ export function chooseColumns(
 		for (const { column } of rivals) take(field, column);
 	}
 	if (chosen.salePrice === undefined) settleLoneSalePrice(columns, headings);
+	if (chosen.price === undefined) checkAmount(columns, headings);
 	return columns;
 }

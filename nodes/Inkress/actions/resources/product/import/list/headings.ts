@@ -95,6 +95,12 @@ export function isStandInTitle(heading = ''): boolean {
 	return meaningsOf(heading).some(({ field, rank }) => field === 'title' && rank === last);
 }
 
+/** Whether a heading is from the last line of the price's names: "Amount", which may also be a total or a count. */
+export function isAmount(heading = ''): boolean {
+	const last = COLUMN_NAMES.price.length - 1;
+	return meaningsOf(heading).some(({ field, rank }) => field === 'price' && rank === last);
+}
+
 export function isPriceHeading(heading: string): boolean {
 	return meaningsOf(heading).some(({ field }) => field === 'price');
 }

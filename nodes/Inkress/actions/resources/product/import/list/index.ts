@@ -9,7 +9,7 @@ import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
 import { fillDittos } from './dittos';
 import { isLoneCell, skipExtraRows, usualWidth } from './extraRows';
-import { countHeadings, isOtherSheet, isStandInTitle, meaningsOf } from './headings';
+import { countHeadings, isAmount, isOtherSheet, isStandInTitle, meaningsOf } from './headings';
 import { Line, type Layout } from './Line';
 import { tellNamesakesApart } from './namesakes';
 import { Notation } from './Notation';
@@ -163,7 +163,7 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 	return [
 		!columns.price && `${subject} has no price column, so its prices were not read.`,
 		chosen.price === undefined &&
-			meaningsOf(price).some(({ isLoose }) => isLoose) &&
+			(isAmount(price) || meaningsOf(price).some(({ isLoose }) => isLoose)) &&
 			`${subject} has ${quoted([price])}, which was read as the price that customers pay.`,
 		!(columns.stock ?? columns.newStock) &&
 			likeStock.length > 0 &&
@@ -206,15 +206,18 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 	// Beside a sheet with prices, one without is about something else, such as Square's components.
 	const hasPrices = ({ layouts }: SheetLines): boolean =>
 		layouts.some(({ columns }) => columns.price);
+	const hasOnlyAmounts = ({ layouts }: SheetLines): boolean =>
+		settings.chosen.price === undefined &&
+		layouts.every(({ columns, headings }) => isAmount(headings[columns.price?.[0] ?? -1]));
 	const rankOf = (one: SheetLines): number =>
-		Number(hasPrices(one)) + Number(hasPrices(one) && !isOtherSheet(one.sheet.name));
+		hasPrices(one) ? 1 + Number(!hasOnlyAmounts(one)) + 2 * Number(!isOtherSheet(one.sheet.name)) : 0;
 	const best = new Map<string | undefined, number>();
 	for (const one of found)
 		best.set(one.sheet.file, Math.max(rankOf(one), best.get(one.sheet.file) ?? 0));
 	const used = found.filter((one) => rankOf(one) === best.get(one.sheet.file));
 	const whyLeftOut = (sheet: NamedSheet): string => {
 		if (sheet.isHidden) return 'it is hidden';
-		return found.some((one) => one.sheet === sheet && hasPrices(one))
+		return found.some((one) => one.sheet === sheet && hasPrices(one) && isOtherSheet(sheet.name))
 			? 'its name suggests costs, old prices or past sales. If it has your prices, rename it'
 			: 'it has no headings for products and their prices';
 	};

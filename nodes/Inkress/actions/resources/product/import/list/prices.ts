@@ -144,6 +144,10 @@ export function readPrices(line: Line, context: PriceContext): Prices {
 	for (const [field, cell] of cells)
 		amounts[field] = readMoney(line, field, cell, context.notation);
 
+	// Under Was and Now, a product that is not reduced may have only the first.
+	if (amounts.compareAtPrice && amounts.price === undefined && /^was\b/i.test(line.label('compareAtPrice')))
+		amounts.price = amounts.compareAtPrice;
+
 	const sale = amounts.salePrice && isSaleOn(line, context) ? amounts.salePrice : 0;
 	if (amounts.price === undefined)
 		return { sale: line.hasColumn('salePrice') ? sale : undefined, currency };
