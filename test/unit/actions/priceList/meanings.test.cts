@@ -70,3 +70,16 @@ test('an amount beside a quantity may be a total', () => {
 	expect(() => listIn(file)).toThrow('total of the row');
 	expect(rowsIn(file, { chosen: { price: 'Amount' } })).toMatchObject([{ price: 18 }]);
 });
+
+test('a price column for each size makes a product of each', () => {
+	expect(rowsIn('Item,Small,Medium,Large\nPizza,5,7,9\nSoup,-,,4')).toEqual([
+		{ title: 'Pizza - Small', price: 5 },
+		{ title: 'Pizza - Medium', price: 7 },
+		{ title: 'Pizza - Large', price: 9 },
+		{ title: 'Soup - Large', price: 4 },
+	]);
+	expect(rowsIn('SKU,Item,Price (S),Price (L)\nT,Tee,5,7')).toMatchObject([{ sku: 'T-S' }, { sku: 'T-L' }]);
+	expect(rowsIn('Item,Small,Large,Qty\nTee,5,7,3')[0]).toEqual(about('their total'));
+	expect(rowsIn('Item,Price,S,M\nTee,5,2,3')).toEqual([{ title: 'Tee', price: 5 }]);
+	expect(() => listIn('Item,S,M\nTee,2,3')).toThrow('seem to be');
+});

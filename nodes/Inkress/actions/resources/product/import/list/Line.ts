@@ -35,7 +35,10 @@ export class Line {
 	/** The row's only cell, if it has just one: a section's heading, a note or a bare name. */
 	loneText?: string;
 
-	/** Its count is in a cell that is merged over several rows. */
+	/** What tells its SKU from those of the row's other sizes. */
+	skuEnding?: string;
+
+	/** Its count stands for several products, as a cell that is merged over rows does. */
 	sharesStock?: boolean;
 
 	/** Why the row is no product. */

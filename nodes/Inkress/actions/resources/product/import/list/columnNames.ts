@@ -97,6 +97,10 @@ export const NEVER_A_PRICE =
 /** A price with one of these words is for several pieces, and gives way to the price of one. */
 export const BULK = 'case, cases, pack, packs, carton, cartons, ctn, dozen, doz, dz, box, crate, bale, bulk';
 
+/** Headings of a list that has one price column for each size. */
+export const SIZES =
+	'small, medium, large, regular, mini, jumbo, extra large, x large, extra small, family, personal, half, whole, full, sm, sml, med, lg, lrg, reg, xs, s, m, l, xl, xxl, 2xl, 3xl';
+
 /** Words that say which price a column holds, from a cell of their own above or below its heading. */
 export const PRICE_KINDS =
 	'cost, wholesale, purchase, buying, supplier, trade, old, new, selling, retail, regular, sale, jmd, usd, us, j, ja';

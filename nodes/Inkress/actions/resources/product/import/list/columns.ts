@@ -26,7 +26,7 @@ export interface ColumnChoices {
 	ignored: string[];
 }
 
-/** The columns of each field. Only options and sizes have more than one. */
+/** The columns of each field. Only options, sizes and prices by size have more than one. */
 export type Columns = Partial<Record<Field, number[]>>;
 
 interface Candidate extends Meaning {

@@ -3,7 +3,7 @@
 //   sheets ─► tables ─► columns ─► lines ─► variants folded ─► a listing for each row
 import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
-import { isFilled, textOf, type Sheet, type SheetRow } from '../../../../../records/sheets';
+import { columnLetter, isFilled, textOf, type Sheet, type SheetRow } from '../../../../../records/sheets';
 import { shortened } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
@@ -16,6 +16,8 @@ import { Notation } from './Notation';
 import { currenciesIn } from './prices';
 import { readLine, type ListRow } from './readLine';
 import { checkScale } from './scale';
+import { findSizeColumns } from './sizeHeadings';
+import { splitBySize } from './sizePrices';
 import { stateCurrencies } from './statedCurrency';
 import { markSharedStock } from './stock';
 import { findTables, headingsIn, VALUES } from './tables';
@@ -97,7 +99,10 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		if (rows.length) rowsByHeadings.set(headings.join('\n'), alike);
 	});
 	for (const { headings, rows } of rowsByHeadings.values()) {
-		const columns = chooseColumns(headings, rows, settings, namesCurrency);
+		const sizes = findSizeColumns(headings, rows, settings);
+		const chosen = sizes.length ? { ...settings.chosen, price: `column ${columnLetter(sizes[0])}` } : settings.chosen;
+		const columns = chooseColumns(headings, rows, { ...settings, chosen }, namesCurrency);
+		if (sizes.length) columns.price = sizes;
 		const fields = Object.keys(columns) as Field[];
 		const hasValue = fields.some((field) => VALUES.includes(field) || field in settings.chosen);
 		if (!hasValue || !(columns.sku ?? columns.title)) {
@@ -158,11 +163,13 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),
 	);
 	const price = headings[columns.price?.[0] ?? -1] ?? '';
+	const bySize = (columns.price ?? []).map((column) => headings[column]);
 	const name = labelOf(sheet);
 	const subject = name ? `The sheet "${name}"` : 'The list';
 	return [
 		!columns.price && `${subject} has no price column, so its prices were not read.`,
-		chosen.price === undefined &&
+		bySize.length > 1 && `${subject} has ${quoted(bySize)}, which were read as the price of each size.`,
+		chosen.price === undefined && bySize.length === 1 &&
 			(isAmount(price) || meaningsOf(price).some(({ isLoose }) => isLoose)) &&
 			`${subject} has ${quoted([price])}, which was read as the price that customers pay.`,
 		!(columns.stock ?? columns.newStock) &&
@@ -182,9 +189,10 @@ function rowsOf({ above, extras, firstSection, layouts, lines }: SheetLines, set
 	skipExtraRows(lines);
 	foldVariants(lines);
 	tellNamesakesApart(lines, firstSection);
-	const context = { ...settings, notation: new Notation(lines.filter((line) => !line.skipped)) };
+	const products = splitBySize(lines, layouts);
+	const context = { ...settings, notation: new Notation(products.filter((line) => !line.skipped)) };
 	const width = usualWidth(lines);
-	return [...extras, ...lines.map((line) => readLine(line, context, width))].sort(
+	return [...extras, ...products.map((line) => readLine(line, context, width))].sort(
 		(a, b) => a.row - b.row,
 	);
 }

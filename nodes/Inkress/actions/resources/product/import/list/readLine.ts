@@ -130,7 +130,7 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 	row.refusal = refusalOf(() => {
 		checkWidth(line, usualWidth);
 		const [sku, name] = [line.cell('sku'), line.inherited('title')];
-		if (sku !== undefined) row.sku = cells.readSku(sku, line.label('sku'));
+		if (sku !== undefined) row.sku = cells.readSku(sku, line.label('sku')) + (line.skuEnding ?? '');
 		row.isUnidentified = sku === undefined;
 		if (name !== undefined) cells.readName(name, line.label('title'));
 		if (title !== undefined) row.title = cells.readName(title, line.label('title'));

@@ -10,6 +10,7 @@ import {
 import type { Field } from './columnNames';
 import { findChosen, type ColumnChoices } from './columns';
 import { isPriceHeading, isPriceKind, meaningsOf } from './headings';
+import { sizeIn } from './sizeHeadings';
 
 /** How many filled rows may stand above the first headings, and how many columns a table may have. */
 const MAX_ROWS_ABOVE = 100;
@@ -50,7 +51,9 @@ function fieldsIn(headings: string[], { chosen }: ColumnChoices, isStrict: boole
 		// Every row has a column C, so a letter counts only where the cell could be a heading.
 		return column !== undefined && /^\p{L}/u.test(headings[column]);
 	});
-	return [...known.map(({ field }) => field), ...named];
+	const fields = [...known.map(({ field }) => field), ...named];
+	const hasSizes = fields.includes('title') && headings.filter(sizeIn).length > 1;
+	return hasSizes ? [...fields, 'price'] : fields;
 }
 
 function hasNameAndValue(fields: Field[], { chosen }: ColumnChoices): boolean {
