@@ -1,4 +1,5 @@
 // Lists whose headings or rows could be taken for something else.
+import { checkBounds } from '../../../../nodes/Inkress/actions/resources/product/rules';
 import { listIn, rowsIn, xlsx } from '../../../support/priceLists.cts';
 
 const about = expect.stringContaining;
@@ -82,4 +83,9 @@ test('a price column for each size makes a product of each', () => {
 	expect(rowsIn('Item,Small,Large,Qty\nTee,5,7,3')[0]).toEqual(about('their total'));
 	expect(rowsIn('Item,Price,S,M\nTee,5,2,3')).toEqual([{ title: 'Tee', price: 5 }]);
 	expect(() => listIn('Item,S,M\nTee,2,3')).toThrow('seem to be');
+});
+
+test('an emoji counts as two in a title', () => {
+	expect(() => checkBounds({ title: '😀'.repeat(48) })).not.toThrow();
+	expect(() => checkBounds({ title: '😀'.repeat(49) })).toThrow('longer than 96');
 });

@@ -5,7 +5,7 @@ import { InkressError } from '../../../records/InkressError';
 import { at, type JsonObject } from '../../../records/json';
 import { refuse } from '../../../records/values';
 
-/** Inkress's own bounds, checked here so that a dry run meets them too. */
+/** Inkress's own bounds, checked here so that a dry run meets them too. Lengths are in UTF-16 units, the stricter count. */
 export const MAX_LENGTHS = { Title: 96, Teaser: 512 };
 const MAX_PRICE = 300_000_000;
 export const SALE_PRICE = 'data.discounted_price';
@@ -13,8 +13,8 @@ export const SALE_PRICE = 'data.discounted_price';
 export function checkBounds(values: JsonObject): void {
 	for (const [label, most] of Object.entries(MAX_LENGTHS)) {
 		const text = String(values[label.toLowerCase()] ?? '');
-		if (text.length > most && [...text].length > most)
-			refuse(label, text, `is longer than ${most} characters`, 'Shorten it.');
+		if (text.length > most)
+			refuse(label, text, `is longer than ${most} characters`, 'Shorten it. An emoji counts as two or more.');
 	}
 	if (Number(values.price) >= MAX_PRICE)
 		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');

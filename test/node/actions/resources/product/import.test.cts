@@ -221,3 +221,8 @@ test('a description names a new product, and renames a known one only if it is c
 	await report(file, { columns: { title: 'Description' } });
 	expect(products()[0].title).toBe('White 11oz');
 });
+
+test('a title of emoji is shortened to what Inkress takes', async () => {
+	expect(await report(`Item,Price\n${'😀'.repeat(90)},5`)).toMatchObject({ created: 1 });
+	expect(products()[0].title).toMatch(/^😀+…😀+$/u);
+});

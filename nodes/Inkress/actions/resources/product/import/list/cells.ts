@@ -121,8 +121,10 @@ export function readCategory(line: Line): string[] | undefined {
 
 /** Cuts out the middle, since names that begin alike often differ at their end. */
 export function shortened(text: string, most: number, tail = 0): string {
-	const signs = text.length > most ? [...text] : [];
-	if (signs.length <= most) return text;
-	const start = signs.slice(0, most - tail - 1).join('');
-	return `${start.trimEnd()}…${signs.slice(signs.length - tail).join('')}`;
+	if (text.length <= most) return text;
+	// Lengths are in UTF-16 units, and a cut must not halve an emoji.
+	const isInPair = (at: number): boolean => (text.codePointAt(at - 1) ?? 0) > 0xffff;
+	const [end, resume] = [most - tail - 1, text.length - tail];
+	const start = text.slice(0, end - Number(isInPair(end)));
+	return `${start.trimEnd()}…${text.slice(resume + Number(isInPair(resume)))}`;
 }

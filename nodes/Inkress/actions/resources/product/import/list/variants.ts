@@ -76,7 +76,7 @@ export function fitted(name: string, options: string[]): string {
 	const whole = oneLine(name) + ending;
 	if (whole.length <= MAX_LENGTHS.Title) return whole;
 	const end = shortened(ending, MAX_OPTIONS_LENGTH, TAIL_LENGTH);
-	return shortened(oneLine(name), MAX_LENGTHS.Title - [...end].length, TAIL_LENGTH) + end;
+	return shortened(oneLine(name), MAX_LENGTHS.Title - end.length, TAIL_LENGTH) + end;
 }
 
 function giveTitles(lines: Line[]): void {
