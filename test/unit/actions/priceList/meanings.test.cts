@@ -4,12 +4,15 @@ import { listIn, rowsIn, xlsx } from '../../../support/priceLists.cts';
 
 const about = expect.stringContaining;
 
-test.each(['Case price', 'Price per dozen', 'Price (carton)', 'Pack price'])('%s gives way to the price of one', (bulk) => {
-	for (const one of ['Each', 'Unit', 'Unit price'])
-		expect(rowsIn(`Item,${bulk},${one}\nMug,96,9.50`)).toEqual([{ title: 'Mug', price: 9.5 }]);
-	expect(rowsIn(`Item,${bulk},Unit\nMug,96,box`)).toEqual([{ title: 'Mug', price: 96 }]);
-	expect(() => listIn(`Item,${bulk},Unit\nMug,96,12`)).toThrow('More than one column');
-});
+test.each(['Case price', 'Price per dozen', 'Price (carton)', 'Pack price'])(
+	'%s gives way to the price of one',
+	(bulk) => {
+		for (const one of ['Each', 'Unit', 'Unit price'])
+			expect(rowsIn(`Item,${bulk},${one}\nMug,96,9.50`)).toEqual([{ title: 'Mug', price: 9.5 }]);
+		expect(rowsIn(`Item,${bulk},Unit\nMug,96,box`)).toEqual([{ title: 'Mug', price: 96 }]);
+		expect(() => listIn(`Item,${bulk},Unit\nMug,96,12`)).toThrow('More than one column');
+	},
+);
 
 test.each([
 	'Item,Price (000s)\nCar,950',
@@ -17,7 +20,9 @@ test.each([
 	'Item,Price in thousands\nCar,950',
 	'All prices in thousands of dollars\nItem,Price\nCar,950',
 	'Item,Price\nCar,950\nPrices in thousands',
-])('%j is refused for its scale', (file) => expect(() => listIn(file)).toThrow('thousands or millions'));
+])('%j is refused for its scale', (file) =>
+	expect(() => listIn(file)).toThrow('thousands or millions'),
+);
 
 test('other talk of thousands is no scale', () => {
 	const file = 'Sold in thousands of shops. Tel 876 000 1234\nItem,Price per 1000\nNails,9';
@@ -34,15 +39,32 @@ test('1 and 0 under Available are refused until the list or a choice says what t
 });
 
 test('a count that is merged over sizes is refused, and equal counts are not', () => {
-	const rows = [['Item', 'Size', 'Price', 'Qty'], ['Tee', 'S', 5, 30], ['Tee', 'M', 5], ['Cap', '', 4, 30], ['Hat', '', 4, 30]];
+	const rows = [
+		['Item', 'Size', 'Price', 'Qty'],
+		['Tee', 'S', 5, 30],
+		['Tee', 'M', 5],
+		['Cap', '', 4, 30],
+		['Hat', '', 4, 30],
+	];
 	const file = xlsx({ rows, after: '<mergeCells><mergeCell ref="D2:D3"/></mergeCells>' });
-	expect(rowsIn(file)).toMatchObject([about('their total'), about('their total'), { stock: 30 }, { stock: 30 }]);
+	expect(rowsIn(file)).toMatchObject([
+		about('their total'),
+		about('their total'),
+		{ stock: 30 },
+		{ stock: 30 },
+	]);
 	expect(rowsIn(file, { ignored: ['Qty'] })[1]).toEqual({ title: 'Tee - M', price: 5 });
 });
 
 test('a footer is no product, but a phone with a price is', () => {
 	const file = 'Item,Price\nPhone,15000\nDate,150\nUpdated,2026\nTel:,8765550100\nPhone,5550100';
-	expect(rowsIn(file)).toMatchObject([{ price: 15000 }, { price: 150 }, 'skipped', 'skipped', 'skipped']);
+	expect(rowsIn(file)).toMatchObject([
+		{ price: 15000 },
+		{ price: 150 },
+		'skipped',
+		'skipped',
+		'skipped',
+	]);
 	expect(rowsIn('SKU,Title,Price\nM,Mug,5\nUpdated,2026')[1]).toBe('skipped');
 });
 
@@ -64,7 +86,9 @@ test.each([
 	['Item,Price,Sale\nMug,9,7', { price: 9, sale: 7 }],
 	['Item,Price,Sale\nMug,9,1', { price: 9 }],
 	['Item,Price,Sale\nMug,9,Yes', { price: 9 }],
-])('the prices of %j', (file, prices) => expect(rowsIn(file)).toEqual([{ title: 'Mug', ...prices }]));
+])('the prices of %j', (file, prices) =>
+	expect(rowsIn(file)).toEqual([{ title: 'Mug', ...prices }]),
+);
 
 test('an amount beside a quantity may be a total', () => {
 	const file = 'Item,Qty,Amount\nMug,2,18';
@@ -79,7 +103,10 @@ test('a price column for each size makes a product of each', () => {
 		{ title: 'Pizza - Large', price: 9 },
 		{ title: 'Soup - Large', price: 4 },
 	]);
-	expect(rowsIn('SKU,Item,Price (S),Price (L)\nT,Tee,5,7')).toMatchObject([{ sku: 'T-S' }, { sku: 'T-L' }]);
+	expect(rowsIn('SKU,Item,Price (S),Price (L)\nT,Tee,5,7')).toMatchObject([
+		{ sku: 'T-S' },
+		{ sku: 'T-L' },
+	]);
 	expect(rowsIn('Item,Small,Large,Qty\nTee,5,7,3')[0]).toEqual(about('their total'));
 	expect(rowsIn('Item,Price,S,M\nTee,5,2,3')).toEqual([{ title: 'Tee', price: 5 }]);
 	expect(() => listIn('Item,S,M\nTee,2,3')).toThrow('seem to be');

@@ -14,7 +14,12 @@ export function checkBounds(values: JsonObject): void {
 	for (const [label, most] of Object.entries(MAX_LENGTHS)) {
 		const text = String(values[label.toLowerCase()] ?? '');
 		if (text.length > most)
-			refuse(label, text, `is longer than ${most} characters`, 'Shorten it. An emoji counts as two or more.');
+			refuse(
+				label,
+				text,
+				`is longer than ${most} characters`,
+				'Shorten it. An emoji counts as two or more.',
+			);
 	}
 	if (Number(values.price) >= MAX_PRICE)
 		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');

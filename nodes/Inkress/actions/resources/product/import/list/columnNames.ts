@@ -95,7 +95,8 @@ export const NEVER_A_PRICE =
 	'cost, costs, costing, costo, coste, compra, achat, cogs, paid, we pay, i pay, factory, import, fob, cif, acquisition, wholesale, wholesaler, whsl, whsle, whls, wsale, ws, w / s, reseller, suppliers, vendors, staff, purchase, purchasing, purchased, buy, buying, bought, supplier, vendor, trade, dealer, distributor, landed, invoice, old, previous, prev, last, former, was, competitor, margin, markup, profit, total, extended, cents, compare, date, updated, meta, measure, type, level, code, change, increase, difference, min, minimum, max, maximum';
 
 /** A price with one of these words is for several pieces, and gives way to the price of one. */
-export const BULK = 'case, cases, pack, packs, carton, cartons, ctn, dozen, doz, dz, box, crate, bale, bulk';
+export const BULK =
+	'case, cases, pack, packs, carton, cartons, ctn, dozen, doz, dz, box, crate, bale, bulk';
 
 /** Headings of a list that has one price column for each size. */
 export const SIZES =

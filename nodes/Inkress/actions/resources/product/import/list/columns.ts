@@ -48,7 +48,8 @@ const isCounting = (texts: string[]): boolean => {
 	};
 	return numbers.length > 0 && numbers.every(follows);
 };
-const isCost = (heading: string): boolean => /\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
+const isCost = (heading: string): boolean =>
+	/\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
 const isMoney = (text: string): boolean =>
 	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea)?$/i.test(text);
 const isMeasure = (text: string): boolean =>
@@ -145,7 +146,8 @@ function withoutSwitches(
 /** A lone "Sale Price" is what the shop sells for if it stands beside a cost or a full price, and may be a discount otherwise. */
 function settleLoneSalePrice(columns: Columns, headings: string[]): void {
 	const [column] = columns.salePrice ?? [];
-	if (column === undefined || columns.price || !/^\W*(?:sale|now\b)/i.test(headings[column])) return;
+	if (column === undefined || columns.price || !/^\W*(?:sale|now\b)/i.test(headings[column]))
+		return;
 	if (!columns.compareAtPrice && !headings.some(isCost))
 		throw new InkressError(
 			'invalid_value',

@@ -10,9 +10,15 @@ const PHONE = /^\+?(?:[ ()-]{0,2}\d){7,15}(?:[ /].*)?$/;
 const LABELS = new Map(
 	(
 		[
-			['updated, last updated, updated on, prices updated, last update, revised, last revised, effective, effective date, effective from, prices effective, valid until, valid till, valid from, valid to, prices valid until, as of, as at, prices as of, printed on, copyright, ©, page, tel, tel no, tel #, phone no, phone number, contact no, contact number, contact us, call us, whatsapp, trn, gct no, account no, account number', ANYTHING],
+			[
+				'updated, last updated, updated on, prices updated, last update, revised, last revised, effective, effective date, effective from, prices effective, valid until, valid till, valid from, valid to, prices valid until, as of, as at, prices as of, printed on, copyright, ©, page, tel, tel no, tel #, phone no, phone number, contact no, contact number, contact us, call us, whatsapp, trn, gct no, account no, account number',
+				ANYTHING,
+			],
 			['date, dated, year, printed, issued, expires', DATE],
-			['phone, telephone, mobile, cell, fax, call, contact, office, ph, account, digicel, flow', PHONE],
+			[
+				'phone, telephone, mobile, cell, fax, call, contact, office, ph, account, digicel, flow',
+				PHONE,
+			],
 		] as const
 	).flatMap(([labels, value]) => labels.split(', ').map((label) => [label, value] as const)),
 );

@@ -82,7 +82,13 @@ export function meaningsOf(heading: string): Meaning[] {
 
 	return (exact ?? (loose ? [loose] : []))
 		.filter(({ field }) => (field === 'stock' && loose) || !NEVER[field]?.test(wordsOf(said)))
-		.map(({ field, rank }) => ({ field, rank, isLoose: !exact, isBulk: IN_BULK.test(wordsOf(said)), location }));
+		.map(({ field, rank }) => ({
+			field,
+			rank,
+			isLoose: !exact,
+			isBulk: IN_BULK.test(wordsOf(said)),
+			location,
+		}));
 }
 
 export function countHeadings(cells: string[]): number {

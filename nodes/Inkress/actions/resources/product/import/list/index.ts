@@ -3,7 +3,13 @@
 //   sheets ─► tables ─► columns ─► lines ─► variants folded ─► a listing for each row
 import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
-import { columnLetter, isFilled, textOf, type Sheet, type SheetRow } from '../../../../../records/sheets';
+import {
+	columnLetter,
+	isFilled,
+	textOf,
+	type Sheet,
+	type SheetRow,
+} from '../../../../../records/sheets';
 import { shortened } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, findChosen, type ColumnChoices } from './columns';
@@ -100,7 +106,9 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	});
 	for (const { headings, rows } of rowsByHeadings.values()) {
 		const sizes = findSizeColumns(headings, rows, settings);
-		const chosen = sizes.length ? { ...settings.chosen, price: `column ${columnLetter(sizes[0])}` } : settings.chosen;
+		const chosen = sizes.length
+			? { ...settings.chosen, price: `column ${columnLetter(sizes[0])}` }
+			: settings.chosen;
 		const columns = chooseColumns(headings, rows, { ...settings, chosen }, namesCurrency);
 		if (sizes.length) columns.price = sizes;
 		const fields = Object.keys(columns) as Field[];
@@ -111,7 +119,13 @@ function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		}
 		const hasStandInTitles =
 			settings.chosen.title === undefined && isStandInTitle(headings[columns.title?.[0] ?? -1]);
-		const layout = { sheet: label, headings, columns, delimiter: sheet.delimiter, hasStandInTitles };
+		const layout = {
+			sheet: label,
+			headings,
+			columns,
+			delimiter: sheet.delimiter,
+			hasStandInTitles,
+		};
 		found.layouts.push(layout);
 		for (const row of rows) found.lines.push(new Line(layout, row));
 	}
@@ -168,8 +182,10 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 	const subject = name ? `The sheet "${name}"` : 'The list';
 	return [
 		!columns.price && `${subject} has no price column, so its prices were not read.`,
-		bySize.length > 1 && `${subject} has ${quoted(bySize)}, which were read as the price of each size.`,
-		chosen.price === undefined && bySize.length === 1 &&
+		bySize.length > 1 &&
+			`${subject} has ${quoted(bySize)}, which were read as the price of each size.`,
+		chosen.price === undefined &&
+			bySize.length === 1 &&
 			(isAmount(price) || meaningsOf(price).some(({ isLoose }) => isLoose)) &&
 			`${subject} has ${quoted([price])}, which was read as the price that customers pay.`,
 		!(columns.stock ?? columns.newStock) &&
@@ -182,7 +198,10 @@ function notesOn({ sheet, layouts, lines }: SheetLines, { chosen }: ColumnChoice
 	].filter((note): note is string => Boolean(note));
 }
 
-function rowsOf({ above, extras, firstSection, layouts, lines }: SheetLines, settings: ListSettings): ListRow[] {
+function rowsOf(
+	{ above, extras, firstSection, layouts, lines }: SheetLines,
+	settings: ListSettings,
+): ListRow[] {
 	checkScale(layouts, [...above.map(textIn), ...lines.flatMap(({ loneText }) => loneText ?? [])]);
 	markSharedStock(lines);
 	fillDittos(lines);
@@ -218,7 +237,9 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 		settings.chosen.price === undefined &&
 		layouts.every(({ columns, headings }) => isAmount(headings[columns.price?.[0] ?? -1]));
 	const rankOf = (one: SheetLines): number =>
-		hasPrices(one) ? 1 + Number(!hasOnlyAmounts(one)) + 2 * Number(!isOtherSheet(one.sheet.name)) : 0;
+		hasPrices(one)
+			? 1 + Number(!hasOnlyAmounts(one)) + 2 * Number(!isOtherSheet(one.sheet.name))
+			: 0;
 	const best = new Map<string | undefined, number>();
 	for (const one of found)
 		best.set(one.sheet.file, Math.max(rankOf(one), best.get(one.sheet.file) ?? 0));

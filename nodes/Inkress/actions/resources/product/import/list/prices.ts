@@ -145,7 +145,11 @@ export function readPrices(line: Line, context: PriceContext): Prices {
 		amounts[field] = readMoney(line, field, cell, context.notation);
 
 	// Under Was and Now, a product that is not reduced may have only the first.
-	if (amounts.compareAtPrice && amounts.price === undefined && /^was\b/i.test(line.label('compareAtPrice')))
+	if (
+		amounts.compareAtPrice &&
+		amounts.price === undefined &&
+		/^was\b/i.test(line.label('compareAtPrice'))
+	)
 		amounts.price = amounts.compareAtPrice;
 
 	const sale = amounts.salePrice && isSaleOn(line, context) ? amounts.salePrice : 0;

@@ -16,16 +16,24 @@ export function sizeIn(heading: string): string | undefined {
 }
 
 /** None if the list has another price, beside which they would be counts. */
-export function findSizeColumns(headings: string[], rows: SheetRow[], { chosen, ignored }: ColumnChoices): number[] {
+export function findSizeColumns(
+	headings: string[],
+	rows: SheetRow[],
+	{ chosen, ignored }: ColumnChoices,
+): number[] {
 	if (chosen.price !== undefined) return [];
 	const taken = [...ignored, ...Object.values(chosen)].map((one) => findChosen(headings, one));
 	const free = [...headings.keys()].filter((column) => !taken.includes(column));
 	const sizes = free.filter((column) => sizeIn(headings[column]));
-	if (sizes.length < 2 || free.some((at) => !sizes.includes(at) && isPriceHeading(headings[at]))) return [];
+	if (sizes.length < 2 || free.some((at) => !sizes.includes(at) && isPriceHeading(headings[at])))
+		return [];
 	// Small whole numbers under S, M and L are as likely to be a count of clothes, and so is any 0.
 	const areLetters = sizes.every((column) => headings[column].length <= 3);
 	const saysPrice = sizes.some((column) => sizeIn(headings[column]) !== headings[column]);
-	const numbers = rows.flatMap(({ cells }) => sizes.map((at) => textOf(cells[at]))).filter(Boolean).map(Number);
+	const numbers = rows
+		.flatMap(({ cells }) => sizes.map((at) => textOf(cells[at])))
+		.filter(Boolean)
+		.map(Number);
 	const areSmall = numbers.every((number) => Number.isInteger(number) && number < 100);
 	return areSmall && !saysPrice && (areLetters || numbers.includes(0)) ? [] : sizes;
 }

@@ -67,7 +67,8 @@ export function markSharedStock(lines: Line[]): void {
 			const cell = line.row.cells[column];
 			return typeof cell === 'object' && cell.number > 0 && cell === above?.row.cells[column];
 		};
-		if (stock?.some(isShared) || newStock?.some(isShared)) line.sharesStock = above.sharesStock = true;
+		if (stock?.some(isShared) || newStock?.some(isShared))
+			line.sharesStock = above.sharesStock = true;
 	});
 }
 
