@@ -116,3 +116,7 @@ test('an emoji counts as two in a title', () => {
 	expect(() => checkBounds({ title: '😀'.repeat(48) })).not.toThrow();
 	expect(() => checkBounds({ title: '😀'.repeat(49) })).toThrow('longer than 96');
 });
+
+test('the sale price of a case is not that of one piece', () => {
+	expect(rowsIn('Item,Each,Case sale price\nMug,9,80')).toEqual([{ title: 'Mug', price: 9 }]);
+});

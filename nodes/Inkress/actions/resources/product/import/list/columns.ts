@@ -223,6 +223,8 @@ export function chooseColumns(
 				(one) => !isAmount(headings[one.column]) || mostly(textsOf(one), isMoney),
 			);
 		}
+		if (field === 'salePrice' && columns.price?.some((at) => !meanings[at][0]?.isBulk))
+			rivals = rivals.filter(({ isBulk }) => !isBulk);
 		if (field === 'stock') rivals = withoutSwitches(rivals, headings, textsOf);
 		if (field !== 'option' && field !== 'size') {
 			rivals = narrowed(rivals, ({ location }) => locations.has(location));
