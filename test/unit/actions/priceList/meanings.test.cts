@@ -120,3 +120,10 @@ test('an emoji counts as two in a title', () => {
 test('the sale price of a case is not that of one piece', () => {
 	expect(rowsIn('Item,Each,Case sale price\nMug,9,80')).toEqual([{ title: 'Mug', price: 9 }]);
 });
+
+test('a dash for a category tells nothing apart', () => {
+	expect(rowsIn('Item,Category,Price\nMug,-,5\nMug,Cups,5')).toMatchObject([
+		{ title: 'Mug' },
+		{ title: 'Mug' },
+	]);
+});

@@ -2,6 +2,7 @@
 import { textOf } from '../../../../../records/sheets';
 import type { Line } from './Line';
 import { fitted, groupBy } from './variants';
+import { isPlaceholder } from './words';
 
 /** Read from the raw cell, since this runs for every row. */
 function cellText(line: Line | undefined, field: 'sku' | 'category' | 'handle'): string {
@@ -27,7 +28,8 @@ export function tellNamesakesApart(lines: Line[], firstSection = ''): void {
 	];
 	for (const markOf of marks) {
 		for (const group of groupBy(unnamed, ({ title = '' }) => title.toLowerCase())) {
-			if (group.length === 1 || !group.every(markOf)) continue;
+			if (group.length === 1 || !group.map(markOf).every((mark) => mark && !isPlaceholder(mark)))
+				continue;
 			if (new Set(group.map((line) => markOf(line).toLowerCase())).size === 1) continue;
 			for (const line of group) {
 				const plain = String(line.title);
