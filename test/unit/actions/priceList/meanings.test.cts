@@ -83,6 +83,8 @@ test.each([
 	['Item,Amount,Price\nMug,4,9', { price: 9 }],
 	['Item,Was,Now\nMug,9,7', { price: 9, sale: 7 }],
 	['Item,Was,Now\nMug,9,', { price: 9, sale: 0 }],
+	['Item,Was price,Now price\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Price,Special\nMug,9,2', { price: 9 }],
 	['Item,Price,Sale\nMug,9,7', { price: 9, sale: 7 }],
 	['Item,Price,Sale\nMug,9,1', { price: 9 }],
 	['Item,Price,Sale\nMug,9,Yes', { price: 9 }],

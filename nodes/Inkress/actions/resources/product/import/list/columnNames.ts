@@ -25,10 +25,13 @@ export const COLUMN_NAMES = {
 	],
 	salePrice: [
 		'sale price, online sale price, discounted price, discount price, special price, promo price, promotional price, offer price, clearance price, * sale price, sale price *',
-		'sale, on sale, now, special, promo, offer',
+		'sale, on sale, now',
 	],
 	/** The full price, beside a `price` that is the one charged. */
-	compareAtPrice: ['variant compare at price, compare at price, compare price', 'was'],
+	compareAtPrice: [
+		'variant compare at price, compare at price, compare price',
+		'was, was price, price was',
+	],
 	saleStarts: ['date sale price starts, sale starts, sale start date'],
 	saleEnds: ['date sale price ends, sale ends, sale end date'],
 	/** PERCENT or AMOUNT, which says what `discountValue` is. */

@@ -148,7 +148,7 @@ export function readPrices(line: Line, context: PriceContext): Prices {
 	if (
 		amounts.compareAtPrice &&
 		amounts.price === undefined &&
-		/^was\b/i.test(line.label('compareAtPrice'))
+		/\bwas\b/i.test(line.label('compareAtPrice'))
 	)
 		amounts.price = amounts.compareAtPrice;
 
