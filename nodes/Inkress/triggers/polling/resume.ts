@@ -139,5 +139,7 @@ export function resume<State extends SharedState>(
 		absent: others.absent,
 		datesRead: loaded?.state.datesRead,
 		withdrawal: undefined,
+		// A change of merchant is stored at once, or a restart would take the time since for time away.
+		...(left && { sinceLastSave: { since: 0, events: 0 } }),
 	};
 }

@@ -48,6 +48,17 @@ describe.each(LATEST)('%s', (type, version) => {
 		expect(await pollThrice(trigger)).toEqual([during]);
 	});
 
+	test('remembers through a long outage that it is back on the right business', async () => {
+		const trigger = await publish(type, {}, { version, isDown: true });
+		await connectTo(trigger, 184);
+		await connectTo(trigger, 183);
+		letTimePass(5 * DAY);
+		const during = await pay();
+		letTimePass(5 * DAY);
+		await trigger.restart();
+		expect(await pollThrice(trigger)).toEqual([during]);
+	});
+
 	test('takes weeks with another business for a long pause', async () => {
 		const trigger = await publish(type, {}, { version, isDown: true });
 		await connectTo(trigger, 184);
