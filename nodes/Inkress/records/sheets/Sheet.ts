@@ -17,6 +17,8 @@ export interface SheetRow {
 	/** As a spreadsheet shows it, from 1. */
 	number: number;
 	cells: Cell[];
+	/** The columns whose cell is merged with the one above. */
+	merged?: number[];
 }
 
 export interface Sheet {

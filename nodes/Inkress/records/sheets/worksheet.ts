@@ -90,20 +90,22 @@ function place(cells: Cell[], column: number, cell: Cell, budget: Budget): void 
 }
 
 /** A cell that is merged over several rows stands for each of them. */
-function fillMerged(rows: Map<number, Cell[]>, range: string, budget: Budget): void {
+function fillMerged(rows: Map<number, SheetRow>, range: string, budget: Budget): void {
 	const [from, to = from] = range.split(':').map(positionOf);
-	const cell = rows.get(from.row)?.[from.column];
+	const cell = rows.get(from.row)?.cells[from.column];
 	if (cell === undefined || !isFilled(cell)) return;
 	for (let row = from.row + 1; row <= to.row; row++) {
-		const cells = rows.get(row);
-		if (cells) place(cells, from.column, cell, budget);
-		else budget.spend('cells', 1);
+		const below = rows.get(row);
+		if (below) {
+			place(below.cells, from.column, cell, budget);
+			(below.merged ??= []).push(from.column);
+		} else budget.spend('cells', 1);
 	}
 }
 
 export function readRows(file: Buffer, parts: WorkbookParts): SheetRow[] {
 	const { budget } = parts;
-	const rows = new Map<number, Cell[]>();
+	const rows = new Map<number, SheetRow>();
 	const rich = new RichText();
 	let [row, column] = [0, -1];
 	let stored: StoredCell = { attributes: {} };
@@ -113,10 +115,10 @@ export function readRows(file: Buffer, parts: WorkbookParts): SheetRow[] {
 		column = reference ? positionOf(reference).column : column + 1;
 		const cell = rich.take() || cellOf(stored, parts);
 		if (!isFilled(cell)) return;
-		const cells = rows.get(row) ?? [];
-		if (!cells.length) budget.spend('rows', 1);
-		rows.set(row, cells);
-		place(cells, column, cell, budget);
+		const current = rows.get(row) ?? { number: row, cells: [] };
+		if (!current.cells.length) budget.spend('rows', 1);
+		rows.set(row, current);
+		place(current.cells, column, cell, budget);
 	};
 	walkXml(file, {
 		open(name, attributes) {
@@ -132,5 +134,5 @@ export function readRows(file: Buffer, parts: WorkbookParts): SheetRow[] {
 			else rich.close(name, text);
 		},
 	});
-	return [...rows].map(([number, cells]) => ({ number, cells }));
+	return [...rows.values()];
 }

@@ -38,23 +38,26 @@ test('1 and 0 under Available are refused until the list or a choice says what t
 	expect(stocks(file('Available', 7))).toEqual([1, 7]);
 });
 
-test('a count that is merged over sizes is refused, and equal counts are not', () => {
-	const rows = [
-		['Item', 'Size', 'Price', 'Qty'],
-		['Tee', 'S', 5, 30],
-		['Tee', 'M', 5],
-		['Cap', '', 4, 30],
-		['Hat', '', 4, 30],
-	];
-	const file = xlsx({ rows, after: '<mergeCells><mergeCell ref="D2:D3"/></mergeCells>' });
-	expect(rowsIn(file)).toMatchObject([
-		about('their total'),
-		about('their total'),
-		{ stock: 30 },
-		{ stock: 30 },
-	]);
-	expect(rowsIn(file, { ignored: ['Qty'] })[1]).toEqual({ title: 'Tee - M', price: 5 });
-});
+test.each([30, '30 pcs'])(
+	'a count of %j that is merged over sizes is refused, and equal counts are not',
+	(count) => {
+		const rows = [
+			['Item', 'Size', 'Price', 'Qty'],
+			['Tee', 'S', 5, count],
+			['Tee', 'M', 5],
+			['Cap', '', 4, 30],
+			['Hat', '', 4, 30],
+		];
+		const file = xlsx({ rows, after: '<mergeCells><mergeCell ref="D2:D3"/></mergeCells>' });
+		expect(rowsIn(file)).toMatchObject([
+			about('their total'),
+			about('their total'),
+			{ stock: 30 },
+			{ stock: 30 },
+		]);
+		expect(rowsIn(file, { ignored: ['Qty'] })[1]).toEqual({ title: 'Tee - M', price: 5 });
+	},
+);
 
 test('a footer is no product, but a phone with a price is', () => {
 	const file = 'Item,Price\nPhone,15000\nDate,150\nUpdated,2026\nTel:,8765550100\nPhone,5550100';

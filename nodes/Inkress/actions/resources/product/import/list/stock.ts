@@ -58,17 +58,14 @@ function isUncounted(line: Line): boolean {
 	);
 }
 
-/** The rows under a merged number hold the very same cell. Ditto marks do too, so this goes before them. */
+/** Marks the rows that a merged stock cell spans. */
 export function markSharedStock(lines: Line[]): void {
 	lines.forEach((line, at) => {
-		const { stock, newStock } = line.layout.columns;
-		const above = lines[at - 1];
-		const isShared = (column: number): boolean => {
-			const cell = line.row.cells[column];
-			return typeof cell === 'object' && cell.number > 0 && cell === above?.row.cells[column];
-		};
-		if (stock?.some(isShared) || newStock?.some(isShared))
-			line.sharesStock = above.sharesStock = true;
+		const { merged } = line.row;
+		if (!merged || at === 0) return;
+		const { stock = [], newStock = [] } = line.layout.columns;
+		if ([...stock, ...newStock].some((column) => merged.includes(column)))
+			line.sharesStock = lines[at - 1].sharesStock = true;
 	});
 }
 

@@ -131,8 +131,8 @@ function splitSideBySide(table: Table, choices: ColumnChoices): Table[] {
 	if (!isRepeated || hasLetters) return [table];
 	return starts.map((start, at) => {
 		const margin = Array<string>(start).fill('');
-		const cut = ({ number, cells }: SheetRow): SheetRow => ({
-			number,
+		const cut = ({ cells, ...row }: SheetRow): SheetRow => ({
+			...row,
 			cells: [...margin, ...cells.slice(start, starts[at + 1])],
 		});
 		return {
