@@ -66,8 +66,9 @@ function carryOver(state: PollState, blank: PollState, { startDate }: Watch): Po
 	const datesRead = [...new Set([...(state.datesRead ?? []), state.startDate])].filter(Boolean);
 	if (isSameEvent && hasRead(state, blank.startDate))
 		return { ...state, ...blank, datesRead, query: undefined };
-	const { account, parked, nodeName, replaces, absent, aliveAt, pollIntervalMs } = state;
-	const kept = { account, parked, nodeName, replaces, absent, aliveAt, pollIntervalMs };
+	const { account, parked, nodeName, replaces, tookOverAt, absent, aliveAt, pollIntervalMs } =
+		state;
+	const kept = { account, parked, nodeName, replaces, tookOverAt, absent, aliveAt, pollIntervalMs };
 	const fresh = { ...blank, ...kept, startsAfresh: true };
 	return isSameEvent ? { ...fresh, datesRead, ...rereadFrom(state, startDate ?? 0) } : fresh;
 }

@@ -63,9 +63,13 @@ export function findPredecessor(
 	own: Loaded<SharedState> | undefined,
 	account: string | undefined,
 ): OtherTrigger | undefined {
-	const replacedByOthers = present
-		.flatMap(({ state }) => [state, ...(state.parked ?? [])])
-		.flatMap(({ replaces = [] }) => replaces);
+	const presentStates = present.flatMap(({ state }) => [state, ...(state.parked ?? [])]);
+	// Another trigger has its place already, unless it has come back since.
+	const isReplaced = ({ nodeId, state }: OtherTrigger): boolean =>
+		presentStates.some(
+			({ replaces, tookOverAt = 0 }) =>
+				replaces?.includes(nodeId) && tookOverAt >= (state.tookOverAt ?? 0),
+		);
 	// A node that has a state of its own gives it up only for that of a node that ran while it was away.
 	const isNewer = (other: OtherTrigger): boolean => {
 		const { absent = [], aliveAt = 0 } = other.state;
@@ -75,7 +79,7 @@ export function findPredecessor(
 		return aliveAt > stoppedAt(context, own) + LATE_POLL_MS;
 	};
 	return gone
-		.filter((other) => !replacedByOthers.includes(other.nodeId) && isNewer(other))
+		.filter((other) => !isReplaced(other) && isNewer(other))
 		.filter(({ state }) => account && state.account === account && state.payments)
 		.sort((a, b) => (b.state.aliveAt ?? 0) - (a.state.aliveAt ?? 0))[0];
 }
