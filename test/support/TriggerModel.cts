@@ -270,6 +270,9 @@ export class TriggerModel {
 	async restart() {
 		const [first, ...others] = this.triggers;
 		await first.restart();
+		// Without the log, only the duplicate list now knows which webhooks have run.
+		if (this.world.behaviour.deliveryLog !== 'open')
+			for (const seat of this.seats) seat.isSetBack = true;
 		for (const trigger of others) await trigger.publish('init');
 	}
 

@@ -53,7 +53,7 @@ export interface SharedState {
 	watchedSince?: number;
 }
 
-export const SHARED_NAMES: StoredNames = {
+const SHARED_NAMES: StoredNames = {
 	log: ['log', LOG_NAMES],
 	payments: ['payments', PAYMENTS_NAMES],
 	drainedEvents: 'salvaged',

@@ -4,7 +4,7 @@
 import type { Bookmark, Loaded } from '../../host/Bookmark';
 import { startFrom } from '../sources/payments/findPayments';
 import { stoppedAt, type TriggerContext } from './stoppedAt';
-import { SHARED_NAMES, type SharedState } from './storedState';
+import { withSharedNames, type SharedState } from './storedState';
 
 /** By how much two triggers that are published together can differ in their last poll, beyond their Poll Times. */
 const LATE_POLL_MS = 10 * 60_000;
@@ -36,10 +36,12 @@ function isInWorkflow(context: TriggerContext, name: string): boolean {
 
 /** The workflow's other triggers, by whether it still has them. */
 export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<State>): Others {
-	const others = [...bookmark.loadOthers<SharedState>(SHARED_NAMES)].map(([nodeId, loaded]) => ({
-		...loaded,
-		nodeId,
-	}));
+	const others = [...bookmark.loadOthers<SharedState>(withSharedNames({}))].map(
+		([nodeId, loaded]) => ({
+			...loaded,
+			nodeId,
+		}),
+	);
 	const gone = others.filter(
 		({ state: { nodeName } }) => nodeName !== undefined && !isInWorkflow(context, nodeName),
 	);
@@ -54,6 +56,15 @@ export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<St
 		present: others.filter((other) => !gone.includes(other)),
 		absent: [...stopped, ...nameless].map(({ nodeId }) => nodeId),
 	};
+}
+
+/** The trigger with the positions that it has parked for this merchant, if it was on another when it stopped. */
+function onAccount(other: OtherTrigger, account: string | undefined): OtherTrigger {
+	const { parked = [], aliveAt, withdrawal } = other.state;
+	const own = parked.find((one) => one.account === account);
+	return own
+		? { ...other, state: { ...own, aliveAt, withdrawal: withdrawal && { at: withdrawal.at } } }
+		: other;
 }
 
 /** The trigger that watched the payments last, if the workflow has lost it and this node is new or back. */
@@ -80,6 +91,7 @@ export function findPredecessor(
 	};
 	return gone
 		.filter((other) => !isReplaced(other) && isNewer(other))
+		.map((other) => onAccount(other, account))
 		.filter(({ state }) => account && state.account === account && state.payments)
 		.sort((a, b) => (b.state.aliveAt ?? 0) - (a.state.aliveAt ?? 0))[0];
 }

@@ -129,3 +129,14 @@ test('a trigger does not take over from one that was added beside it', async () 
 	letTimePass(DAY);
 	expect([await pollThrice(added), await pollThrice(first)]).toEqual([[id], [id]]);
 });
+
+test('a replacement runs the payments that the first trigger left while it was on the wrong business', async () => {
+	const first = await publish('inkressPollTrigger');
+	stand.connect({ id: first.credentialId, merchantId: 184 });
+	await first.poll();
+	const id = await pay();
+	letTimePass(MINUTE);
+	stand.connect({ id: first.credentialId });
+	await first.unpublish();
+	expect(await pollThrice(await replace(first, 'inkressTrigger'))).toEqual([id]);
+});
