@@ -62,10 +62,15 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 	filter.includeTests ||= isEditor && headers[TEST_SEND_HEADER] === 'true';
 	// `execute()` has the last word on both checks. Making them here as well saves an execution.
 	if (!item || !isWanted(item, filter)) return {};
-	const named = [merchantInQuery(context.getQueryData()) ?? [], merchantsIn(item)].flat();
+	const subscribedFor = merchantInQuery(context.getQueryData());
+	const named = [subscribedFor ?? [], merchantsIn(item)].flat();
 	const isOwn = ({ merchantId }: RecentConnection): boolean =>
 		!merchantId || named.every((id) => id === merchantId);
-	if (!(await findConnection(context, isOwn))) return {};
+	if (!(await findConnection(context, isOwn))) {
+		if (!subscribedFor) return {};
+		const advice = 'If you picked the wrong business, connect the credential to the right one.';
+		return turnAway(context, 409, 'The credential now belongs to another merchant', advice);
+	}
 	// An earlier release's subscription names no merchant, and one at a former merchant cannot be removed.
 	if (!isEditor && named.length === 0 && openBookmark(context).load()?.state.parked?.length)
 		return {};
