@@ -16,7 +16,7 @@ const consentUrl = async (data) =>
 	);
 
 beforeEach(() => {
-	real.sim.world.table('orders').clear();
+	for (const table of ['orders', 'financial_requests']) real.sim.world.table(table).clear();
 	real.sim.world.behaviour.duplicateOrderReference = 'accept';
 });
 
