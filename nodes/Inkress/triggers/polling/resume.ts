@@ -14,6 +14,7 @@ import { at } from '../../records/json';
 import { isBlank, readCount } from '../../records/values';
 import { DAY_MS } from '../dedupe/publishedDays';
 import { pollIntervalOf } from './pollInterval';
+import { isRestart } from './runPoll';
 import { stoppedAt, type TriggerContext } from './stoppedAt';
 import type { SharedState } from './storedState';
 import { findOthers, findPredecessor, takeOver } from './takeOver';
@@ -116,7 +117,12 @@ export function resume<State extends SharedState>(
 		const { withdrawal, drainedEvents = [] } = predecessor.state;
 		const isCaughtUp = withdrawal?.isCaughtUp && drainedEvents.length === 0;
 		takeOver(state, predecessor);
-		notePause(context, state, predecessor, { days: isPublishing ? limit : awayLimit, isCaughtUp });
+		// Across a restart the workflow was published, even if this node's own bookmark is gone.
+		if (!isRestart(context.getActivationMode()))
+			notePause(context, state, predecessor, {
+				days: isPublishing ? limit : awayLimit,
+				isCaughtUp,
+			});
 	} else if (own) {
 		const { isCaughtUp } = state.withdrawal ?? {};
 		const to = left && isPublishing ? Math.min(stoppedAt(context, left), Date.now()) : Date.now();

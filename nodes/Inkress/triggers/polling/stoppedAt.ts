@@ -1,13 +1,19 @@
 // When a trigger stopped. n8n tells only the Inkress Trigger, so for the rest it follows from the last poll.
-import type { FunctionsBase } from 'n8n-workflow';
+import type { IPollFunctions } from 'n8n-workflow';
 
 import type { Loaded } from '../../host/Bookmark';
 import { DAY_MS } from '../dedupe/publishedDays';
 import type { SharedState } from './storedState';
 
 export type TriggerContext = Pick<
-	FunctionsBase,
-	'getNode' | 'getWorkflow' | 'getWorkflowSettings' | 'getChildNodes' | 'getParentNodes' | 'logger'
+	IPollFunctions,
+	| 'getActivationMode'
+	| 'getNode'
+	| 'getWorkflow'
+	| 'getWorkflowSettings'
+	| 'getChildNodes'
+	| 'getParentNodes'
+	| 'logger'
 >;
 
 /** How long a polling trigger goes without making n8n store its bookmark. */
@@ -25,6 +31,6 @@ export function stoppedAt(
 }
 
 /** n8n's opt-in Engine 2.0 passes a trigger's items on without calling `execute()`. */
-export function hasDuplicateCheck(context: TriggerContext): boolean {
+export function hasDuplicateCheck(context: Pick<TriggerContext, 'getWorkflowSettings'>): boolean {
 	return context.getWorkflowSettings?.().engineType !== 'v2';
 }
