@@ -60,11 +60,12 @@ export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<St
 
 /** The trigger with the positions that it has parked for this merchant, if it was on another when it stopped. */
 function onAccount(other: OtherTrigger, account: string | undefined): OtherTrigger {
-	const { parked = [], aliveAt, withdrawal } = other.state;
+	const { parked = [], aliveAt, withdrawal, delivered: latest = [] } = other.state;
 	const own = parked.find((one) => one.account === account);
-	return own
-		? { ...other, state: { ...own, aliveAt, withdrawal: withdrawal && { at: withdrawal.at } } }
-		: other;
+	if (!own) return other;
+	const stopped = { aliveAt, withdrawal: withdrawal && { at: withdrawal.at } };
+	const delivered = [...(own.delivered ?? []), ...latest];
+	return { ...other, state: { ...own, ...stopped, delivered } };
 }
 
 /** The trigger that watched the payments last, if the workflow has lost it and this node is new or back. */
