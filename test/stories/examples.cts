@@ -82,7 +82,9 @@ export const exampleStories = {
 		const example = await open(shop, 'unpaid-reminders');
 		down(shop);
 		const inserted_at = new Date(Date.now() - 24 * 3_600_000 + 3000).toISOString();
-		const [linked, paid] = [1, 3, 1].map((status) => shop.sim.orders.add({ inserted_at, status }));
+		const [linked, paid] = [1, 3, 1].map((status, n) =>
+			shop.sim.orders.add({ inserted_at, status, total: 1000 + n }),
+		);
 		for (const order of [linked, paid])
 			order.meta_data = {
 				n8n_pay_link: { order_id: order.id, payment_url: `https://pay.example.test/${order.id}` },
@@ -342,10 +344,10 @@ export const exampleStories = {
 			3,
 			...others.map(() => 6),
 		]);
-		const [run] = await shop.api.runs(example.id);
-		expect(run.data.resultData.error.message).toContain(
-			`Order ${refused.id} went to the warehouse but is not marked`,
-		);
+		const runs = await shop.api.runs(example.id);
+		expect(runs.flatMap(({ data }) => data.resultData.error?.message ?? [])).toEqual([
+			expect.stringContaining(`Order ${refused.id} went to the warehouse but is not marked`),
+		]);
 	},
 
 	async *'example: the weekly payout pays each currency once, to its own account, and reports a rejection'(
