@@ -391,7 +391,9 @@ export class TriggerModel {
 		await this.start(trigger, activation);
 	}
 
+	/** n8n does not say which node replaced which, so without their bookmarks two replacements cannot be told apart. */
 	async setStaticData(n, row, staticData) {
+		if (this.seats.filter(({ trigger, other }) => other && trigger.row === row).length > 1) return;
 		row.staticData = staticData;
 		for (const seat of this.seats) seat.isSetBack ||= seat.trigger.row === row;
 		if (n % 3) await this.restart();
