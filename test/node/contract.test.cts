@@ -31,6 +31,7 @@ test('a service that behaves otherwise is reported', async () => {
 	expect(broken).toEqual([
 		'Lists honour id_gt',
 		expect.stringContaining('delivery log'),
+		expect.stringContaining("keeps its URL's query"),
 		expect.stringContaining('sends an event'),
 	]);
 	expect(found).toContainEqual({

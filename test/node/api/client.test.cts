@@ -1,7 +1,7 @@
 import { Simulator } from '../../../dev/simulator/Simulator.cts';
 import { MAX_RETRY_TIME_MS } from '../../../nodes/Inkress/api/retry';
-import { logLines } from '../../support/engine.cts';
 import { letTimePass } from '../../support/clock.cts';
+import { logLines } from '../../support/engine.cts';
 import { byId, numbered, ORDER } from '../../support/parameters.cts';
 import { useStand } from '../../support/Stand.cts';
 
@@ -24,10 +24,19 @@ test.each(['reset', 'lose-reply', 'time-out', 'rate-limit', 'html-502', inProgre
 	},
 );
 
-test.each([400, 403, 404, 409, 422])('HTTP %i is final', async (status) => {
+test.each([400, 403, 404, 422])('HTTP %i is final', async (status) => {
 	stand.traffic.fail(CREATE, { status, body: { state: 'error', data: 'No' } });
 	expect(await stand.refusal('order.create', ORDER)).not.toMatch(/may have gone through/);
 	expect(stand.traffic.to(CREATE)).toHaveLength(1);
+});
+
+test('HTTP 409 is final in the editor, and elsewhere may be another retry that holds the key', async () => {
+	const conflict = { status: 409, body: { state: 'error', data: 'No' } };
+	stand.traffic.fail(CREATE, conflict, 2);
+	await stand.refusal('order.create', ORDER, { mode: 'manual' });
+	await stand.one('order.create', ORDER);
+	const [, first, second, ...others] = stand.traffic.to(CREATE);
+	expect([second.key, others, stand.rows('orders').length]).toEqual([first.key, [], 1]);
 });
 
 test('when retries run out, a write may have gone through and a read just failed', async () => {
