@@ -55,7 +55,8 @@ export class Editor {
 	}
 
 	async addOption(label) {
-		await this.byId('node-parameters').getByText('Add Option').last().click();
+		const form = this.byId('node-parameters');
+		await form.getByPlaceholder('Add Option').or(form.getByText('Add Option')).last().click();
 		await this.page.getByText(label, { exact: true }).filter({ visible: true }).last().click();
 	}
 

@@ -246,7 +246,8 @@ export class TriggerModel {
 	async wrongMerchant(n) {
 		this.isHindered = true;
 		this.reconnect(184);
-		for (const { id } of this.world.rows('orders', 184)) pick(this.seats, n).may.add(id);
+		for (const { id } of this.world.rows('orders', 184))
+			for (const { may } of this.seats) may.add(id);
 		await this.poll(n);
 		this.addPaid();
 		if (n % 2) await this.deliverAll();
