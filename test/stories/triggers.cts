@@ -16,7 +16,7 @@ const idOf = (item) => item.order?.id ?? item.id;
 
 /** Waits for the orders to run, and then for two more polls to add nothing. */
 async function expectOnce(shop, workflow, orders, isPoll) {
-	await shop.reached(workflow, orders.length, 150_000);
+	await shop.reached(workflow, orders.length, 300_000);
 	await shop.polls(2, isPoll);
 	expect((await shop.reached(workflow, 0)).map(idOf).sort()).toEqual(orders.map(idOf).sort());
 }

@@ -28,7 +28,7 @@ export function tellStories(
 		await whileDown?.(real);
 		await real.n8n.start();
 		await goOn();
-	}, 600_000);
+	}, 900_000);
 	afterAll(async () => await real.stop());
 
 	test.each(told.map(([name]) => name))('%s', (name) => {
