@@ -58,3 +58,10 @@ export const LATEST = [
 	['inkressTrigger', 1.2],
 	['inkressPollTrigger', 1.1],
 ];
+
+/** n8n loses the trigger's static data and its durable cursor, and restarts. */
+export async function loseEverything(trigger) {
+	trigger.saved = {};
+	trigger.cursorRow = undefined;
+	await trigger.restart();
+}

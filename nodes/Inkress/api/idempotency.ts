@@ -1,7 +1,8 @@
+import { HOUR_MS } from '../records/durations';
 import { digest } from '../records/json';
 
 /** Inkress keeps a key for 24 hours. The last hour is left as a margin. */
-export const KEY_LIFETIME_MS = 23 * 60 * 60 * 1000;
+export const KEY_LIFETIME_MS = 23 * HOUR_MS;
 
 /** Keys outlive upgrades of this pack, so the derivation must never change. */
 export function deriveKey(...parts: Array<string | number>): string {

@@ -1,12 +1,13 @@
 // What a node keeps between calls while this process lives.
 import type { FunctionsBase } from 'n8n-workflow';
 
+import { DAY_MS } from '../records/durations';
 import { Lanes } from './Lanes';
 
 export type NodeContext = Pick<FunctionsBase, 'getWorkflow' | 'getNode'>;
 
 /** n8n tells a node nothing when its workflow is deleted, so unused entries expire. */
-const KEPT_MS = 40 * 24 * 60 * 60 * 1000;
+const KEPT_MS = 40 * DAY_MS;
 
 export const processMemory = new Map<string, { value: unknown; usedAt: number }>();
 

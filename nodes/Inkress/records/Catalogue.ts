@@ -1,5 +1,6 @@
 // Finds products by SKU or title, whatever the letter case, spacing and style of punctuation.
 import { PRODUCT_STATUSES } from './codes';
+import { addToGroup } from './groups';
 import { InkressError } from './InkressError';
 import { firstOf, type JsonObject } from './json';
 import type { ProductName } from './values';
@@ -119,6 +120,6 @@ export class Catalogue {
 		const keys = [matchKeyOf({ title: String(product.title) })];
 		if (sku) keys.push(matchKeyOf({ sku }));
 		if (/^\d+$/.test(sku)) keys.push(withoutZeros(sku));
-		for (const key of keys) if (!this.byKey.get(key)?.push(product)) this.byKey.set(key, [product]);
+		for (const key of keys) addToGroup(this.byKey, key, product);
 	}
 }

@@ -2,19 +2,13 @@
 import { DAY, letTimePass, MINUTE, skipPauses } from '../../support/clock.cts';
 import { numbered } from '../../support/parameters.cts';
 import { POLL_MODES } from '../../support/PublishedTrigger.cts';
-import { PAID, pollThrice, salesOn, SHIPPED } from '../../support/sales.cts';
+import { loseEverything, PAID, pollThrice, salesOn, SHIPPED } from '../../support/sales.cts';
 import { useStand } from '../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
 const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const BOTH = ['inkressTrigger', 'inkressPollTrigger'];
-
-async function loseEverything(trigger) {
-	trigger.saved = {};
-	trigger.cursorRow = undefined;
-	await trigger.restart();
-}
 
 describe.each(BOTH.flatMap((type) => POLL_MODES.map((polls) => [type, polls])))(
 	'%s with %s polls',

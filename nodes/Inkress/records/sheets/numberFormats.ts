@@ -1,10 +1,10 @@
 // What a workbook's number format says about a cell: that it is a date, names a currency, or has leading zeros.
+import { DAY_MS } from '../durations';
 import { numberCell, type TypedCell } from './Sheet';
 
 /** Makes the cell for a stored number. */
 export type NumberFormat = (value: number) => TypedCell;
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 /** Excel's own limit on the length of a format. */
 const MAX_CODE_LENGTH = 255;
 /** Quoted text, an escaped sign, a part in brackets, padding, or one sign. */

@@ -3,10 +3,9 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { nodeKey, remembered } from '../../host/processMemory';
+import { DAY_MS } from '../../records/durations';
 import type { SeenKeys } from './SeenKeys';
 import { publishedKey } from './storedKeys';
-
-export const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** How many days back the list is asked about. No pause limit that a builder can set is longer. */
 export const MAX_DAYS_ASKED = 400;

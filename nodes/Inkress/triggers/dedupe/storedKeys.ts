@@ -1,10 +1,11 @@
 // STORED FORMAT. Every kind of key on a node's duplicate list. They must never change.
+import { HOUR_MS } from '../../records/durations';
 import { familyOf, ORDER_PAID } from '../../records/events';
 import { at, digest, type JsonObject } from '../../records/json';
 import type { EventKeys } from './CandidateEvent';
 
 /** For how long the same body under a new ID is a repeat: one to two of these. Later it is a new event. */
-const SAME_BODY_MS = 6 * 60 * 60 * 1000;
+const SAME_BODY_MS = 6 * HOUR_MS;
 
 /** Names an order's payment. `namespace` keeps environments apart, since the sandbox and production count from the same IDs. */
 export function paymentKey(namespace: string, orderId: number): string {

@@ -3,7 +3,8 @@
 import type { IPollFunctions } from 'n8n-workflow';
 
 import { warn } from '../../host/nodeErrors';
-import { DAY_MS, dayOf, MAX_DAYS_ASKED } from '../dedupe/publishedDays';
+import { DAY_MS } from '../../records/durations';
+import { dayOf, MAX_DAYS_ASKED } from '../dedupe/publishedDays';
 import { publishedKey } from '../dedupe/storedKeys';
 import { findUnseen } from './handOver';
 import { MAX_UNSAVED_MS } from './stoppedAt';

@@ -1,11 +1,8 @@
 // The longest time between two polls, by the node's Poll Times. It errs on the long side.
 import type { INode } from 'n8n-workflow';
 
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../records/durations';
 import { at, objectsIn, type JsonObject } from '../../records/json';
-import { DAY_MS } from '../dedupe/publishedDays';
-
-const MINUTE_MS = 60_000;
-const HOUR_MS = 60 * MINUTE_MS;
 
 const BY_MODE: Record<string, number> = {
 	everyMinute: MINUTE_MS,

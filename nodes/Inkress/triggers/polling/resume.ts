@@ -10,9 +10,9 @@ import type { INodeProperties } from 'n8n-workflow';
 
 import { accountOf, type Connection } from '../../api/connection';
 import type { Bookmark, Loaded } from '../../host/Bookmark';
+import { DAY_MS } from '../../records/durations';
 import { at } from '../../records/json';
 import { isBlank, readCount } from '../../records/values';
-import { DAY_MS } from '../dedupe/publishedDays';
 import { pollIntervalOf } from './pollInterval';
 import { isRestart } from './runPoll';
 import { stoppedAt, type TriggerContext } from './stoppedAt';

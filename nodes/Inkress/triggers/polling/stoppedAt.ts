@@ -2,7 +2,7 @@
 import type { IPollFunctions } from 'n8n-workflow';
 
 import type { Loaded } from '../../host/Bookmark';
-import { DAY_MS } from '../dedupe/publishedDays';
+import { DAY_MS } from '../../records/durations';
 import type { SharedState } from './storedState';
 
 export type TriggerContext = Pick<

@@ -5,6 +5,7 @@ import { withLines } from '../../api/orderParts';
 import { isTransient } from '../../api/retry';
 import { ORDERS } from '../../api/tables';
 import type { Query } from '../../api/transport';
+import { DAY_MS } from '../../records/durations';
 import { isChosen, ORDER_PAID } from '../../records/events';
 import { orError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
@@ -24,7 +25,7 @@ import { withRecheck } from './withRecheck';
 const WEBHOOK_GRACE_MS = 60_000;
 export const MAX_DELIVERED = 1000;
 /** How long a position stays good while the orders cannot be read. The duplicate list must cover this time. */
-const MAX_UNREAD_MS = 7 * 24 * 60 * 60 * 1000;
+const MAX_UNREAD_MS = 7 * DAY_MS;
 
 export const CANNOT_READ_ORDERS =
 	"Without the permission 'Orders: Read', a payment that Inkress never tried to deliver is missed. Add it and reconnect.";

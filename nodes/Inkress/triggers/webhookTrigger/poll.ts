@@ -5,6 +5,7 @@ import { sleep, type INodeExecutionData, type IPollFunctions } from 'n8n-workflo
 import { isTransient } from '../../api/retry';
 import { warn, withAdvice } from '../../host/nodeErrors';
 import { nodeKey, remembered, withNodeLock } from '../../host/processMemory';
+import { HOUR_MS } from '../../records/durations';
 import { InkressError, isKind, orError } from '../../records/InkressError';
 import { PollRun } from '../polling/PollRun';
 import { isFirstPoll, isPublishing, runPoll, type TimedPoll } from '../polling/runPoll';
@@ -24,7 +25,7 @@ import {
 } from './subscriptions/sync';
 
 /** How long to stop asking for the delivery log after a refusal. Each 401 makes n8n refresh the token. */
-export const REFUSED_LOG_PAUSE_MS = 6 * 60 * 60 * 1000;
+export const REFUSED_LOG_PAUSE_MS = 6 * HOUR_MS;
 /** How long the first poll waits for the subscription call. */
 const HOOK_WAIT_MS = 3000;
 /** For how long after a trigger was withdrawn a poll may still be one that had begun before. */

@@ -1,15 +1,9 @@
 import { DAY, HOUR, letTimePass, MINUTE } from '../../../support/clock.cts';
-import { PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
+import { loseEverything, PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 const { publish, pay, setStatus } = salesOn(stand);
-
-async function loseEverything(trigger) {
-	trigger.saved = {};
-	trigger.cursorRow = undefined;
-	await trigger.restart();
-}
 
 describe('a Poll Trigger with a Start Date', () => {
 	const startingAt = (offset) => ({ startDate: new Date(Date.now() + offset).toISOString() });

@@ -8,6 +8,7 @@ import {
 	COMPLETED,
 	forgetAllKeys,
 	ids,
+	loseEverything,
 	PAID,
 	pollThrice,
 	PREPARED,
@@ -22,12 +23,6 @@ const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
 const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const BOTH = ['inkressTrigger', 'inkressPollTrigger'];
-
-async function loseEverything(trigger) {
-	trigger.saved = {};
-	trigger.cursorRow = undefined;
-	await trigger.restart();
-}
 
 describe.each(BOTH)('%s', (type) => {
 	test.each([

@@ -8,6 +8,7 @@ import { amount } from '../../../parameters/fields';
 import type { Parameters } from '../../../parameters/form';
 import { isLeftToModel, readSafeguard } from '../../../parameters/safeguards';
 import { CURRENCIES } from '../../../records/codes';
+import { DAY_MS } from '../../../records/durations';
 import { InkressError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
 import { simplify } from '../../../records/present';
@@ -18,7 +19,6 @@ import type { Plan, Run } from '../../runner/Operation';
 import type { CreateSteps } from '../../writes/createByReference';
 import { mayHaveGoneThrough } from '../../writes/writeState';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 /** Any other column could change what is paid or whether it is counted. */
 const COLUMNS = [
 	'type',

@@ -2,6 +2,7 @@
 import { getPage, walkById, type Page } from '../../../api/paging';
 import type { Table } from '../../../api/tables';
 import type { Query } from '../../../api/transport';
+import { DAY_MS } from '../../../records/durations';
 import { digest, type JsonObject } from '../../../records/json';
 import { statusChangedAt, toIso, updatedAt } from '../../../records/timestamps';
 import type { Poll } from '../Poll';
@@ -11,7 +12,7 @@ import type { Cursor, Sweep } from '../storedPositions';
 export const OVERLAP_MS = 10 * 60 * 1000;
 export const MAX_BATCH = 500;
 /** How far back a trigger looks when it has lost its position. */
-export const LOOK_BACK_MS = 30 * 24 * 60 * 60 * 1000;
+export const LOOK_BACK_MS = 30 * DAY_MS;
 
 /** A column that tells when a record changed. */
 export interface TimeColumn {

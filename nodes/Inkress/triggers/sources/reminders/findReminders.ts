@@ -2,6 +2,7 @@
 import { getPage, listSome, walkById } from '../../../api/paging';
 import { ORDERS } from '../../../api/tables';
 import { OPEN_STATUSES } from '../../../records/codes';
+import { HOUR_MS } from '../../../records/durations';
 import type { JsonObject } from '../../../records/json';
 import { statusCodes, statusOf } from '../../../records/orders';
 import { createdAt, toIso } from '../../../records/timestamps';
@@ -12,8 +13,6 @@ import { presentAll, type Watch } from '../changes/Watch';
 import type { Poll } from '../Poll';
 import type { AgeCursor, RemindersPosition } from '../storedPositions';
 import { withoutRepeatedOrders } from './repeatedOrders';
-
-const HOUR_MS = 60 * 60 * 1000;
 
 interface Reminder {
 	order: JsonObject;

@@ -5,13 +5,14 @@ import { withParts } from '../../../api/orderParts';
 import { listAll } from '../../../api/paging';
 import { ORDERS } from '../../../api/tables';
 import { PAID_STATUSES } from '../../../records/codes';
+import { DAY_MS } from '../../../records/durations';
+import { addToGroup } from '../../../records/groups';
 import { at, objectsIn, type JsonObject } from '../../../records/json';
 import { statusOf } from '../../../records/orders';
 import { simplify } from '../../../records/present';
 import { ORDER } from '../../../records/shapes';
 import { createdAt, toIso } from '../../../records/timestamps';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const CUSTOMERS_PER_REQUEST = 100;
 /** The customer has paid, or has begun to. */
 const PAYING_STATUSES = [...PAID_STATUSES, 'verifying', 'partial'];
@@ -72,7 +73,7 @@ export async function withoutRepeatedOrders(
 ): Promise<JsonObject[]> {
 	const byBill = new Map<string, JsonObject[]>();
 	for (const other of await listAround(client, orders)) {
-		if (!byBill.get(billOf(other))?.push(other)) byBill.set(billOf(other), [other]);
+		addToGroup(byBill, billOf(other), other);
 	}
 	const rivalsOf = (order: JsonObject): JsonObject[] => byBill.get(billOf(order)) ?? [];
 	const contested = orders.filter((order) =>

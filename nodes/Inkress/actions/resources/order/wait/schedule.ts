@@ -1,6 +1,6 @@
 // When a waiting execution next asks Inkress.
-const MINUTE_MS = 60_000;
-const HOUR_MS = 60 * MINUTE_MS;
+import { HOUR_MS, MINUTE_MS } from '../../../../records/durations';
+
 /** n8n stores a few hundred bytes for each check, and this keeps 30 days to about 500 of them. */
 const MAX_PAUSE_MS = 2 * HOUR_MS;
 /** Long enough for the execution that started this one to be stored as waiting. */

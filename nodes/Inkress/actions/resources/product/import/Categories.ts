@@ -2,6 +2,7 @@
 import { listAll } from '../../../../api/paging';
 import { CATEGORIES } from '../../../../api/tables';
 import { loosely } from '../../../../records/Catalogue';
+import { addToGroup } from '../../../../records/groups';
 import type { JsonObject } from '../../../../records/json';
 import { refuse } from '../../../../records/values';
 import type { Run } from '../../../runner/Operation';
@@ -94,7 +95,7 @@ export class Categories {
 	private add(category: Category): Category {
 		const key = loosely(category.name);
 		this.byId.set(category.id, category);
-		if (!this.byName.get(key)?.push(category)) this.byName.set(key, [category]);
+		addToGroup(this.byName, key, category);
 		return category;
 	}
 }

@@ -1,6 +1,7 @@
 // Sends what the plan asks for, side by side. A row that Inkress refuses costs only itself. Any other
 // fault stops the import, since the rows that follow would meet it too.
 import { PRODUCTS, writeTo } from '../../../../api/tables';
+import { addToGroup } from '../../../../records/groups';
 import { isKind } from '../../../../records/InkressError';
 import type { JsonObject } from '../../../../records/json';
 import type { Run } from '../../../runner/Operation';
@@ -43,8 +44,7 @@ export class Writing {
 	/** The rows of one product go one after another. */
 	async writeRows(steps: Step[]): Promise<void> {
 		const byGroup = new Map<Group | undefined, Step[]>();
-		for (const step of steps)
-			if (!byGroup.get(step.group)?.push(step)) byGroup.set(step.group, [step]);
+		for (const step of steps) addToGroup(byGroup, step.group, step);
 		await this.sideBySide([...byGroup.values()], async (group) => {
 			for (const step of group) await this.write(step);
 		});

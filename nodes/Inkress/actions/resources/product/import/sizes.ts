@@ -1,6 +1,7 @@
 // A size joins a title only while the list has several, so a product's title can differ from one
 // list to the next. This finds the product again, which would otherwise be made a second time.
 import { isArchived, loosely, skuOf, type Catalogue } from '../../../../records/Catalogue';
+import { addToGroup } from '../../../../records/groups';
 import type { JsonObject } from '../../../../records/json';
 import type { ListRow } from './list/readLine';
 
@@ -35,7 +36,7 @@ export function findFormerlyUnsized(
 			continue;
 		const [product, other] = named(catalogue, titles.plain);
 		if (!product || other || skuOf(product) || Number(product.price) !== listing?.price) continue;
-		if (!claims.get(product)?.push(row)) claims.set(product, [row]);
+		addToGroup(claims, product, row);
 	}
 	return new Map(
 		[...claims].flatMap(([product, [row, rival]]) => (rival ? [] : [[row, product] as const])),

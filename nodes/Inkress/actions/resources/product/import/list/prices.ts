@@ -1,5 +1,6 @@
 // Reads a row's price, its sale price and their currency.
 import { CURRENCIES } from '../../../../../records/codes';
+import { DAY_MS } from '../../../../../records/durations';
 import { InkressError } from '../../../../../records/InkressError';
 import { textOf, type Cell } from '../../../../../records/sheets';
 import { readAmount, readDate, readName, refuse } from '../../../../../records/values';
@@ -9,7 +10,6 @@ import type { Line } from './Line';
 import type { Notation } from './Notation';
 import { rowTypeOf } from './words';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const PER_UNIT = /(?<=\d)\s?(?:each|ea\.?|(?:\/\s?|per )[a-z]{1,10}\.?|[.,][-–])$/i;
 const CURRENCY_MARKS: Array<[string, RegExp]> = [
 	['USD', /(?<![a-z])(?:usd(?![a-z])|u\.?s\.? ?(?:\$|dollars?))|\$ ?us(?![a-z])|\(us\)/i],

@@ -1,6 +1,7 @@
 // Inkress's checkout has no variants, so each variant becomes a product with a title of its own,
 // such as "Area rug - Wool". This finds the rows that belong together, and gives them those titles.
 import { loosely } from '../../../../../records/Catalogue';
+import { addToGroup } from '../../../../../records/groups';
 import { digest } from '../../../../../records/json';
 import { MAX_LENGTHS } from '../../rules';
 import { shortened } from './cells';
@@ -19,7 +20,7 @@ export function groupBy(lines: Line[], keyOf: (line: Line) => string): Line[][] 
 	const groups = new Map<string, Line[]>();
 	for (const line of lines) {
 		const key = keyOf(line);
-		if (key && !groups.get(key)?.push(line)) groups.set(key, [line]);
+		if (key) addToGroup(groups, key, line);
 	}
 	return [...groups.values()];
 }

@@ -1,0 +1,6 @@
+/** Adds `value` to the list under `key`, and begins that list if there is none. */
+export function addToGroup<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Value): void {
+	const group = groups.get(key);
+	if (group) group.push(value);
+	else groups.set(key, [value]);
+}
