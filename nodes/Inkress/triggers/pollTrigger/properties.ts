@@ -35,7 +35,7 @@ import {
 	refuse,
 	REFUSE_DOUBTS,
 } from '../../records/values';
-import { resumeNotice, resumeWithinDays } from '../polling/resume';
+import { resumeNotice, resumeWithinDays } from '../polling/resumeForm';
 import type { PollEvent, Watch } from '../sources/changes/Watch';
 
 interface Watchable {

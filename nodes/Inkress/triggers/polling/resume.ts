@@ -6,49 +6,17 @@
 //   Another merchant  The state is parked, and taken up again if the credential comes back.
 //   Another trigger   This node stands in the place of one that the workflow no longer has, and
 //                     takes over its payments (takeOver.ts).
-import type { INodeProperties } from 'n8n-workflow';
-
 import { accountOf, type Connection } from '../../api/connection';
 import type { Bookmark, Loaded } from '../../host/Bookmark';
 import { DAY_MS } from '../../records/durations';
-import { at } from '../../records/json';
-import { isBlank, readCount } from '../../records/values';
 import { pollIntervalOf } from './pollInterval';
+import { USUAL_RESUME_DAYS } from './resumeForm';
 import { isRestart } from './runPoll';
 import { stoppedAt, type TriggerContext } from './stoppedAt';
 import type { SharedState } from './storedState';
 import { findOthers, findPredecessor, takeOver } from './takeOver';
 
-const USUAL_RESUME_DAYS = 7;
-const MAX_RESUME_DAYS = 365;
 const MAX_PARKED = 2;
-
-/** `events` names what the trigger runs of a pause. */
-export function resumeNotice(events: string): INodeProperties {
-	return {
-		displayName: `If you unpublish this workflow for up to ${USUAL_RESUME_DAYS} days, the ${events} of that time run when you publish again. See 'Resume Within Days' under 'Options'.`,
-		name: 'resumeNotice',
-		type: 'notice',
-		default: '',
-	};
-}
-
-export const resumeWithinDays: INodeProperties = {
-	displayName: 'Resume Within Days',
-	name: 'resumeWithinDays',
-	type: 'number',
-	typeOptions: { minValue: 0, maxValue: MAX_RESUME_DAYS },
-	default: 7,
-	description:
-		'After a pause of up to this many days, the payments of the pause run when you publish again. After a longer one they do not. Enter 0 if you handle those orders by hand.',
-};
-
-/** `older` is what the node's version did before it had the option, or nothing for a newer version. */
-export function readResumeDays(options: unknown, older?: number): number {
-	const chosen = at(options, resumeWithinDays.name);
-	if (isBlank(chosen)) return older ?? USUAL_RESUME_DAYS;
-	return readCount(chosen, resumeWithinDays.displayName, 0, MAX_RESUME_DAYS);
-}
 
 export interface Resumption<State> {
 	connection: Connection;

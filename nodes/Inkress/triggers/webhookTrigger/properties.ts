@@ -6,7 +6,7 @@ import { isChosen } from '../../records/events';
 import { InkressError } from '../../records/InkressError';
 import { at, type JsonObject } from '../../records/json';
 import { isBlank, readDate, readList } from '../../records/values';
-import { readResumeDays, resumeNotice, resumeWithinDays } from '../polling/resume';
+import { readResumeDays, resumeNotice, resumeWithinDays } from '../polling/resumeForm';
 
 const FROM_1_2 = { '@version': [{ _cnd: { gte: 1.2 } }] };
 

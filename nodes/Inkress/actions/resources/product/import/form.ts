@@ -14,8 +14,8 @@ import {
 	readText,
 	refuse,
 } from '../../../../records/values';
-import type { ListSettings } from './list';
 import { CHOOSABLE, type ColumnChoices } from './list/columns';
+import type { ListSettings } from './list/sheetLines';
 
 export const DEFAULT_BINARY_FIELD = 'data';
 

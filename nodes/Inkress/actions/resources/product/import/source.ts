@@ -6,8 +6,9 @@ import { InkressError } from '../../../../records/InkressError';
 import { at, isObject, type JsonObject } from '../../../../records/json';
 import { Budget, readFile, readItems } from '../../../../records/sheets';
 import { DEFAULT_BINARY_FIELD, type ImportSettings } from './form';
-import { isWanted, type NamedSheet } from './list';
+import { isWanted } from './list';
 import { countHeadings } from './list/headings';
+import type { NamedSheet } from './list/sheetLines';
 
 function isFile(value: unknown): value is IBinaryData {
 	return (
