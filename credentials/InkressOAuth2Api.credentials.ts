@@ -22,15 +22,23 @@ export class InkressOAuth2Api implements ICredentialType {
 	documentationUrl =
 		'https://github.com/n8n-nodes-inkress/n8n-nodes-inkress/blob/main/docs/connecting.md';
 
+	// n8n puts Connect, Client ID and Client Secret above these, so the notice points to what follows.
 	properties: INodeProperties[] = [
+		{
+			displayName:
+				"Get the client ID and secret by registering an app under Developer Apps in your Inkress dashboard. When Inkress has approved the app, choose 'Environment' and 'Permissions' below. Then click 'Connect' at the top.",
+			name: 'setupNotice',
+			type: 'notice',
+			default: '',
+		},
 		{
 			displayName: 'Environment',
 			name: 'environment',
 			type: 'options',
 			options: [
+				{ name: 'Custom', value: 'custom', description: 'Another address, such as a simulator' },
 				{ name: 'Production', value: 'production', description: 'Real orders and real money' },
 				{ name: 'Sandbox', value: 'sandbox', description: "Inkress's test service" },
-				{ name: 'Custom', value: 'custom', description: 'Another address, such as a simulator' },
 			],
 			default: 'production',
 		},
@@ -41,7 +49,7 @@ export class InkressOAuth2Api implements ICredentialType {
 			default: '',
 			required: true,
 			placeholder: 'e.g. https://api.example.com',
-			hint: 'No path. Must be https, or http on localhost.',
+			hint: 'Enter the address with nothing after its name or port. It must start with https, unless it is on localhost.',
 			displayOptions: { show: { environment: ['custom'] } },
 		},
 		{
@@ -51,7 +59,7 @@ export class InkressOAuth2Api implements ICredentialType {
 			default: '',
 			required: true,
 			placeholder: 'e.g. https://example.com',
-			hint: 'Where the merchant approves access. No path. Must be https, or http on localhost.',
+			hint: "The site where you approve access. Enter it in the same way as 'API URL'.",
 			displayOptions: { show: { environment: ['custom'] } },
 		},
 		{
@@ -64,7 +72,7 @@ export class InkressOAuth2Api implements ICredentialType {
 				description: grants,
 			})),
 			default: DEFAULT_SCOPES,
-			hint: 'Choose only permissions that your Inkress app has. Reconnect after changing them.',
+			hint: "Choose only those that your Inkress app has. If you change them after connecting, click 'Switch account'.",
 			// True once the editor has filled in defaults. A list that it shows any earlier is emptied.
 			displayOptions: { show: { grantType: ['pkce'] } },
 		},
@@ -74,7 +82,7 @@ export class InkressOAuth2Api implements ICredentialType {
 			type: 'string',
 			typeOptions: { password: true },
 			default: '',
-			hint: 'Starts with whsec_ and is shown when you register the app. The Inkress Trigger needs it.',
+			hint: 'Inkress shows it when you register the app, and it starts with whsec_. Only the Inkress Trigger needs it.',
 		},
 		{ displayName: 'Grant Type', name: 'grantType', type: 'hidden', default: 'pkce' },
 		{

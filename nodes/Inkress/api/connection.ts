@@ -5,6 +5,10 @@ import { SCOPES, type Scope } from '../records/scopes';
 
 export const CREDENTIAL_TYPE = 'inkressOAuth2Api';
 
+/** Ends a sentence that says how to connect again, in the editor's words. */
+export const CONNECT_AGAIN =
+	"click 'Switch account' (in older n8n, 'Reconnect') and approve access in Inkress";
+
 /** The credential as it stood when a run began. n8n itself signs requests and rotates tokens. */
 export interface Connection {
 	environment: string;
@@ -77,7 +81,7 @@ export function requireConnected(connection: Connection): void {
 	throw new InkressError(
 		'disconnected',
 		'The Inkress credential is not connected yet',
-		'Open the credential, connect it and approve access in Inkress.',
+		"Open the credential, click 'Connect' and approve access in Inkress.",
 	);
 }
 
@@ -90,8 +94,8 @@ export function requireScope(connection: Connection, scope: Scope): void {
 		'missing_scope',
 		`The Inkress connection lacks the permission '${label}' (${scope})`,
 		connection.requestedScopes.includes(scope)
-			? 'The credential asks for it, but it has not been granted. Reconnect the credential, and check that your Inkress app has this scope.'
-			: `Open the credential, add '${label}' under 'Permissions' and reconnect.`,
+			? `The credential asks for it, but Inkress has not granted it. Check that your app has it under Developer Apps in Inkress. Then open the credential, ${CONNECT_AGAIN}.`
+			: `Open the credential, add '${label}' under 'Permissions', then ${CONNECT_AGAIN}.`,
 	);
 }
 
@@ -101,7 +105,7 @@ export function requireMerchantId(connection: Connection): number {
 	throw new InkressError(
 		'disconnected',
 		'Inkress did not say which merchant this connection belongs to',
-		'Open the credential and reconnect it.',
+		`Open the credential, ${CONNECT_AGAIN}.`,
 	);
 }
 

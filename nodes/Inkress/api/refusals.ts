@@ -2,6 +2,7 @@
 import { InkressError, type ErrorFacts, type ErrorKind } from '../records/InkressError';
 import { at, firstOf, isObject } from '../records/json';
 import { labelOf } from '../records/labels';
+import { CONNECT_AGAIN } from './connection';
 
 const MAX_DETAIL_LENGTH = 300;
 const SENTENCE_KEYS = ['description', 'message', 'error_description', 'reason', 'result', 'error'];
@@ -118,7 +119,7 @@ export function refusalOf(
 		return error(
 			'forbidden',
 			withDetail(`Inkress does not let this app reach ${subject}`),
-			"Check the app's scopes in Inkress and the credential's 'Permissions', then reconnect.",
+			`Check that your app in Inkress and the credential's 'Permissions' both allow this. If you change either, open the credential, ${CONNECT_AGAIN}.`,
 		);
 	}
 	const complaints = places.map((place) => fieldComplaints(place)).find((found) => found.length);

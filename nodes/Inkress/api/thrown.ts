@@ -1,8 +1,7 @@
 // What n8n's request helper throws holds the whole request, secrets included. Only the cause is kept.
 import { InkressError } from '../records/InkressError';
 import type { JsonObject } from '../records/json';
-
-const RECONNECT = 'Open the credential and reconnect it.';
+import { CONNECT_AGAIN } from './connection';
 
 interface Thrown {
 	message?: string;
@@ -29,25 +28,26 @@ export function causeOfThrown(error: unknown, subject: string): InkressError {
 		return new InkressError(
 			'app_not_approved',
 			'Inkress has not approved this app, or has paused it',
-			"Check the app's status under Developer Apps in the Inkress dashboard. Once it is approved, reconnect the credential.",
+			`Check the app's status under Developer Apps in the Inkress dashboard. Once it is approved, open the credential, ${CONNECT_AGAIN}.`,
 		);
 	}
 	if (/invalid_client|client authentication failed/i.test(clues)) {
 		return new InkressError(
 			'setup',
 			"Inkress did not accept the credential's 'Client ID' or 'Client Secret'",
-			'Copy both again from your Inkress app, and reconnect.',
+			`Copy both from your Inkress app into the credential again, then ${CONNECT_AGAIN}.`,
 		);
 	}
 	if (/invalid_grant|reconnect|provided authorization grant|without access token/i.test(clues)) {
 		const message = 'The Inkress connection was revoked or has expired';
-		return new InkressError('disconnected', message, RECONNECT);
+		const advice = `Open the credential, ${CONNECT_AGAIN}. Do so even if n8n still shows 'Account connected'.`;
+		return new InkressError('disconnected', message, advice);
 	}
 	if (status === 401 && !/ESTATUS/.test(clues)) {
 		return new InkressError(
 			'unauthorized',
 			`Inkress refused access to ${subject}, even with a renewed token`,
-			`The app may have lost a permission, or Inkress may not offer this to apps. ${RECONNECT}`,
+			`The app may have lost a permission, or Inkress may not offer this to apps. Open the credential, ${CONNECT_AGAIN}.`,
 			{ status },
 		);
 	}
@@ -56,7 +56,7 @@ export function causeOfThrown(error: unknown, subject: string): InkressError {
 		return new InkressError(
 			'unavailable',
 			`Inkress could not renew the access token${status ? ` (HTTP ${status})` : ''}`,
-			'The connection is still stored, so there is no need to reconnect. Try again later.',
+			'Try again later. You are still connected, so leave the credential as it is.',
 		);
 	}
 	const code = /\bE(?:CONN|AI_|HOST|NET|NOT|PIPE|TIMED)[A-Z_]*|\b\w*CERT_\w+/.exec(clues)?.[0];

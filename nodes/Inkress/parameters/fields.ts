@@ -57,8 +57,12 @@ export function alongWith(extra: JsonObject, inner: Field): Field {
 	return { ...inner, read: (value, reading) => ({ ...extra, ...inner.read(value, reading) }) };
 }
 
+export function alphabetical<T extends { name: string }>(options: T[]): T[] {
+	return [...options].sort((a, b) => a.name.localeCompare(b.name));
+}
+
 export function optionsFor(names: readonly string[]): INodePropertyOptions[] {
-	return [...names].sort().map((value) => ({ name: labelOf(value), value }));
+	return alphabetical(names.map((value) => ({ name: labelOf(value), value })));
 }
 
 export const text = (name: string, spec: FieldSpec = {}): Field =>

@@ -42,12 +42,7 @@ export type CollectionName = keyof typeof COLLECTIONS;
 
 export function collection(name: CollectionName, members: INodeProperties[]): INodeProperties {
 	const [displayName, placeholder] = COLLECTIONS[name];
-	// Alphabetical, but with the JSON box for custom values last: few builders need it.
-	const isCustom = ({ displayName: label }: INodeProperties): number =>
-		Number(label.startsWith('Custom '));
-	const options = [...members].sort(
-		(a, b) => isCustom(a) - isCustom(b) || a.displayName.localeCompare(b.displayName),
-	);
+	const options = [...members].sort((a, b) => a.displayName.localeCompare(b.displayName));
 	return { displayName, name, type: 'collection', placeholder, default: {}, options };
 }
 

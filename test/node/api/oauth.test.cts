@@ -49,7 +49,7 @@ test('an HTML 502 from the token endpoint is explained, and the stored token wor
 	stand.traffic.fail(TOKEN, 'html-502');
 	const refusal = await stand.refusal('order.create', { ...ORDER, options: { maxRetries: 0 } });
 
-	expect(refusal).toMatch(/could not renew the access token \(HTTP 502\).*no need to reconnect/);
+	expect(refusal).toMatch(/could not renew the access token \(HTTP 502\).*still connected/);
 	expect(refusal).not.toMatch(/html|may have gone through/);
 	expect(await stand.one('order.create', ORDER)).toMatchObject({ status: 'pending' });
 });
@@ -65,12 +65,16 @@ test('a missing scope is named, with no request and no refresh', async () => {
 test('a permission that was added without reconnecting asks for a reconnect', async () => {
 	stand.connect({ scopes: ['orders:read'], permissions: ['orders:read', 'wallet:read'] });
 	expect(await stand.refusal('wallet.getBalances')).toMatch(
-		/wallet:read.*has not been granted. Reconnect/,
+		/wallet:read.*has not granted it.*Switch account/,
 	);
 });
 
 test.each([
-	['revoked', () => stand.sim.grants.disconnect(), /was revoked or has expired.*reconnect/],
+	[
+		'revoked',
+		() => stand.sim.grants.disconnect(),
+		/was revoked or has expired.*Switch account.*Account connected/,
+	],
 	['unused for 31 days', () => letTimePass(31 * DAY), /was revoked or has expired/],
 	[
 		'of an unapproved app',
@@ -94,7 +98,7 @@ test.each([
 
 test.each([
 	[401, /refused access.*even with a renewed token/, 1],
-	[403, /does not let this app reach.*scopes/, 0],
+	[403, /does not let this app reach.*'Permissions'/, 0],
 ])(
 	'a scope that Inkress withdrew, answered with %i, is final',
 	async (status, expected, refreshes) => {

@@ -36,10 +36,9 @@ test.each([
 		'as a sum',
 	],
 	[order({ title: 'For [object Object]' }), 'a whole object'],
-	...['kay@gmail', 'kay@gmail..com'].map((email) => [
-		['customer.create', { email }],
-		'missing or too many',
-	]),
+	[['customer.create', { email: 'kay@gmail' }], 'lacks an ending such as ".com"'],
+	[['customer.create', { email: 'kay@gmail..com' }], 'has a dot in the wrong place'],
+	[['customer.create', { email: 'kay@g_mail.com' }], 'has a character after the @'],
 	[list('order', { referenceId: NOTHING, status: ['pending'] }), 'every record would match'],
 	[list('order', { customerId: byId(NOTHING) }), "'Customer' came out empty"],
 	[

@@ -140,12 +140,12 @@ export const connection: Resource = {
 			label: 'Revoke',
 			action: 'Revoke connection',
 			description:
-				'End the connection to Inkress. Every workflow that uses the credential stops working until it is reconnected.',
+				'End the connection to Inkress. Every workflow that uses the credential stops working until you connect it again.',
 			scopes: [],
 			properties: [
 				{
 					displayName:
-						'Running this disconnects every workflow that uses this credential, until you reconnect it',
+						"Running this stops every workflow that uses this credential, until you open the credential and click 'Switch account'",
 					name: 'revokeNotice',
 					type: 'notice',
 					default: '',

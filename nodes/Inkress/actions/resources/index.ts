@@ -16,7 +16,7 @@ import { wallet } from './wallet';
 import { webhook } from './webhook';
 import { webhookDelivery } from './webhookDelivery';
 
-/** In the order of the nodes panel. A resource's first operation is its default. */
+/** The most used come first. A resource's first operation is its default. */
 export const RESOURCES: Resource[] = [
 	order,
 	customer,

@@ -1,13 +1,10 @@
 // Lays the resources out as the node's form.
-import type { INodeProperties } from 'n8n-workflow';
+import type { INodeProperties, INodePropertyOptions } from 'n8n-workflow';
 
+import { alphabetical } from '../../parameters/fields';
 import { fieldsProperty, outputProperty, shownFor } from '../../parameters/outputChoice';
 import type { Operation, Resource } from './Operation';
 import { optionsProperty } from './options';
-
-function byName<T extends { name: string }>(options: T[]): T[] {
-	return options.sort((a, b) => a.name.localeCompare(b.name));
-}
 
 function operationProperty({ operations }: Resource): INodeProperties {
 	const options = operations.map(({ label, value, action, description, isNotForAgents }) => ({
@@ -23,7 +20,7 @@ function operationProperty({ operations }: Resource): INodeProperties {
 		name: 'operation',
 		type: 'options',
 		noDataExpression: true,
-		options: byName(options),
+		options: alphabetical(options),
 		default: `${firstOperation}`,
 	};
 }
@@ -44,13 +41,19 @@ function formOf(operation: Operation): INodeProperties[] {
 	];
 }
 
+/** The nodes panel lists actions in this order, so the main resource stands before the alphabet. */
+function resourceOptions(resources: Resource[]): INodePropertyOptions[] {
+	const [main, ...others] = resources.map(({ label, value }) => ({ name: label, value }));
+	return [main, ...alphabetical(others)];
+}
+
 export const nodeForm = (resources: Resource[]): INodeProperties[] => [
 	{
 		displayName: 'Resource',
 		name: 'resource',
 		type: 'options',
 		noDataExpression: true,
-		options: byName(resources.map(({ label, value }) => ({ name: label, value }))),
+		options: resourceOptions(resources),
 		default: 'order',
 	},
 	...resources.flatMap((resource) => [

@@ -17,6 +17,11 @@ function nameOf(picker: Picker, record: JsonObject): string {
 	return `#${String(record.id)} ${parts.join(' · ')}`.trim();
 }
 
+/** So that "5200" finds "JMD 5,200.50". */
+function searchable(text: string): string {
+	return text.toLowerCase().replace(/(?<=\d),(?=\d)/g, '');
+}
+
 async function search(
 	client: InkressClient,
 	picker: Picker,
@@ -28,12 +33,12 @@ async function search(
 		...picker.query,
 		...(text && !picker.searchesLabels && { q: text }),
 	};
-	const wanted = picker.searchesLabels ? text.toLowerCase() : '';
+	const wanted = picker.searchesLabels ? searchable(text) : '';
 	for (let page = from; ; page++) {
 		const { entries, more } = await getPage(client, picker.table, query, page, PAGE_SIZE);
 		const results = entries
 			.map((record) => ({ name: nameOf(picker, record), value: String(record.id) }))
-			.filter(({ name }) => name.toLowerCase().includes(wanted));
+			.filter(({ name }) => searchable(name).includes(wanted));
 		if (results.length || !more || page - from + 1 === MAX_PAGES_PER_SEARCH) {
 			return { results, paginationToken: more ? String(page + 1) : undefined };
 		}

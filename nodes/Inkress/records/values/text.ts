@@ -119,6 +119,13 @@ function addressIn(value: unknown): unknown {
 	return listed.length === 1 ? listed[0].address : (at(value, 'address') ?? value);
 }
 
+function slipIn(email: string): string | undefined {
+	if (/^\.|\.\.|\.@|@\./.test(email)) return 'has a dot in the wrong place';
+	if (!/@.*\.\p{L}[\p{L}\p{N}-]+$/u.test(email)) return 'lacks an ending such as ".com"';
+	if (!/@[\p{L}\p{N}.-]+$/u.test(email)) return 'has a character after the @ that cannot be there';
+	return undefined;
+}
+
 /** Lower case, since Inkress tells customers apart by email. */
 export function readEmail(value: unknown, label: string, doubt = REFUSE_DOUBTS): string {
 	const text = plainText(
@@ -136,9 +143,16 @@ export function readEmail(value: unknown, label: string, doubt = REFUSE_DOUBTS):
 	const advice = 'Enter one address, such as name@example.com.';
 	if (!/^[^\s@<>,;]+@[^\s@<>,;]+$/.test(email))
 		refuse(label, value, 'is not an email address', advice);
-	if (!/@(?:[\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u.test(email) || /^\.|\.\.|\.@/.test(email)) {
-		doubt(refusal(label, value, 'has a part or a full stop missing or too many', advice));
-	}
+	const slip = slipIn(email);
+	if (slip)
+		doubt(
+			refusal(
+				label,
+				value,
+				slip,
+				'Check its spelling. A whole address looks like name@example.com.',
+			),
+		);
 	return email;
 }
 

@@ -2,7 +2,7 @@ import type { INodeProperties } from 'n8n-workflow';
 
 import { CUSTOMERS, ORDERS, PAYOUTS, PRODUCTS, type Table } from '../../api/tables';
 import type { Query } from '../../api/transport';
-import { date, flag, optionsFor } from '../../parameters/fields';
+import { alphabetical, date, flag } from '../../parameters/fields';
 import {
 	createdByThisApp,
 	includeTestOrders,
@@ -69,14 +69,14 @@ export const WATCHABLE: Record<string, Watchable> = {
 
 const EVENT_HELP: Record<PollEvent, string> = {
 	paid: 'Once for each order that becomes paid, even if it has shipped since',
-	unpaid: 'Once at each age that you choose, while the order is still waiting for payment',
+	unpaid: 'When an order is still not paid after the hours that you choose, as for a reminder',
 	created: 'Once for each new record',
 	updated: 'Each time a record is created or changed',
 };
 
 const startDate = date('startDate', {
 	description:
-		"Also run what happened since this time, even if it has run before. Without it, the trigger starts when you publish. An order made before this time counts as paid since only while its status is still 'paid', because Inkress does not say when an order was paid.",
+		"Also run the workflow for what happened since this time, even if it has run for that before. Leave it empty to start when you publish. Inkress does not say when an order was paid, so an order made before this time is included only if its status is still 'paid'.",
 });
 
 const afterHours: INodeProperties = {
@@ -93,7 +93,7 @@ const afterHours: INodeProperties = {
 
 const remindEachOrder = flag('remindEachOrder', {
 	description:
-		'Whether each order gets its own reminder, as instalments need. Otherwise, orders of one customer with the same total and goods within a day count as one purchase.',
+		'Whether every order gets its own reminder, as instalments need. When this is off, a customer who orders the same goods for the same total twice in a day gets one reminder.',
 	displayOptions: { show: { '/event': ['unpaid'] } },
 }).property;
 
@@ -104,11 +104,9 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 		...(table === ORDERS ? [includeTestOrders] : []),
 		...(statuses ? [statusFilter(statuses)] : []),
 	];
-	const wordsFor = (event: PollEvent): string => (event === 'unpaid' ? 'still_unpaid' : event);
 	const options = events.map((value) => ({
-		name: labelOf(wordsFor(value)),
+		name: value === 'unpaid' ? 'Still Unpaid' : labelOf(value),
 		value,
-		action: `On ${table.noun} ${wordsFor(value).replace('_', ' ')}`,
 		description: EVENT_HELP[value],
 	}));
 	return [
@@ -117,7 +115,8 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 			name: 'event',
 			type: 'options',
 			noDataExpression: true,
-			options,
+			required: true,
+			options: alphabetical(options),
 			default: `${events[0]}`,
 		},
 		...(events.includes('unpaid') ? [afterHours] : []),
@@ -141,13 +140,25 @@ function propertiesOf({ table, shape, statuses, events }: Watchable): INodePrope
 	];
 }
 
+function listOf(events: PollEvent[]): string {
+	return `${events.slice(0, -1).join(', ')} or ${events[events.length - 1]}`;
+}
+
 export const properties: INodeProperties[] = [
 	{
-		displayName: 'Resource',
+		// The nodes panel lists the choices of the first field that is called Event or Trigger On.
+		displayName: 'Trigger On',
 		name: 'resource',
 		type: 'options',
 		noDataExpression: true,
-		options: optionsFor(Object.keys(WATCHABLE)),
+		required: true,
+		options: alphabetical(
+			Object.entries(WATCHABLE).map(([value, { events }]) => ({
+				name: labelOf(value),
+				value,
+				action: `On ${value} ${listOf(events)}`,
+			})),
+		),
 		default: 'order',
 	},
 	...Object.entries(WATCHABLE).flatMap(([resource, watchable]) =>
@@ -170,7 +181,7 @@ export function readWatch(given: Pick<Parameters, 'get' | 'timezone' | 'version'
 		doubt: REFUSE_DOUBTS,
 		doubtFrom: () => REFUSE_DOUBTS,
 	};
-	const resource = readChoice(parameters.get('resource'), 'Resource', Object.keys(WATCHABLE));
+	const resource = readChoice(parameters.get('resource'), 'Trigger On', Object.keys(WATCHABLE));
 	const { table, shape, statuses, events } = WATCHABLE[resource];
 	const filters = valuesOf(parameters, 'filters');
 	const event = readChoice(parameters.get('event'), 'Event', events) as PollEvent;

@@ -10,7 +10,7 @@ const MAX_RESUME_DAYS = 365;
 /** `events` names what the trigger runs of a pause. */
 export function resumeNotice(events: string): INodeProperties {
 	return {
-		displayName: `If you unpublish this workflow for up to ${USUAL_RESUME_DAYS} days, the ${events} of that time run when you publish again. See 'Resume Within Days' under 'Options'.`,
+		displayName: `If this workflow is unpublished for up to ${USUAL_RESUME_DAYS} days, it runs for the ${events} that it missed when you publish it again.`,
 		name: 'resumeNotice',
 		type: 'notice',
 		default: '',
@@ -24,7 +24,7 @@ export const resumeWithinDays: INodeProperties = {
 	typeOptions: { minValue: 0, maxValue: MAX_RESUME_DAYS },
 	default: 7,
 	description:
-		'After a pause of up to this many days, the payments of the pause run when you publish again. After a longer one they do not. Enter 0 if you handle those orders by hand.',
+		'If the workflow is unpublished for up to this many days, it runs for what it missed when you publish it again. After a longer pause it skips that. Enter 0 if you handle those orders by hand.',
 };
 
 /** `older` is what the node's version did before it had the option, or nothing for a newer version. */

@@ -1,6 +1,6 @@
 import type { INode, INodeProperties } from 'n8n-workflow';
 
-import { eventOptions } from '../../parameters/eventOptions';
+import { eventOptions, eventsByUse } from '../../parameters/eventOptions';
 import { date } from '../../parameters/fields';
 import { isChosen } from '../../records/events';
 import { InkressError } from '../../records/InkressError';
@@ -21,28 +21,33 @@ const sendSample: INodeProperties = {
 
 const startDate = date('startDate', {
 	description:
-		"Also run the payments since this time that this trigger has not run, even those from before you published. None runs twice. An order made before this time counts only while its status is still 'paid', because Inkress does not say when an order was paid.",
+		"Also run the workflow for payments since this time, even those from before you published. No payment runs twice. Inkress does not say when an order was paid, so an order made before this time is included only if its status is still 'paid'.",
 }).property;
 
+const events: INodeProperties = {
+	displayName: 'Events',
+	name: 'events',
+	type: 'multiOptions',
+	required: true,
+	options: eventOptions({ withFamilies: true }),
+	default: ['orders.paid'],
+	hint: "Events arrive at once. 'Poll Times' only sets how often n8n looks for any that it missed.",
+	description:
+		"The events that start the workflow. For subscriptions, choose both the plain event and its 'Classic' twin if you do not know which your shop sends.",
+};
+
+const EVERY_VERSION = { '@version': [{ _cnd: { gte: 1 } }] };
+
 export const properties: INodeProperties[] = [
+	// The nodes panel lists the choices of the first field called Events, shown or not. This copy is
+	// never shown, and puts "On order paid" first there while the form stays alphabetical.
 	{
-		displayName:
-			"Events arrive at once, by webhook. 'Poll Times' only sets how often this node looks for events that it missed, and keeps the connection alive. Every minute is a good choice. To find every missed payment it needs the permission 'Orders: Read'.",
-		name: 'pollTimesNotice',
-		type: 'notice',
-		default: '',
+		...events,
+		options: eventsByUse({ withFamilies: true }),
+		displayOptions: { hide: EVERY_VERSION },
 	},
-	{
-		displayName: 'Events',
-		name: 'events',
-		type: 'multiOptions',
-		required: true,
-		options: eventOptions({ withFamilies: true }),
-		default: ['orders.paid'],
-		description:
-			'The events that start the workflow. Inkress sends subscription events under two sets of names; if unsure, choose both.',
-	},
-	{ ...sendSample, displayOptions: { hide: FROM_1_2 } },
+	events,
+	{ ...sendSample, required: true, displayOptions: { hide: FROM_1_2 } },
 	{ ...resumeNotice('payments'), displayOptions: { show: FROM_1_2 } },
 	{
 		displayName: 'Options',
@@ -57,7 +62,7 @@ export const properties: INodeProperties[] = [
 				type: 'boolean',
 				default: true,
 				description:
-					"Whether each poll reads Inkress's delivery log and orders for events that did not arrive",
+					"Whether to look for events that did not arrive, as often as 'Poll Times' says. Finding every missed payment needs the permission 'Orders: Read'.",
 			},
 			{
 				displayName: 'Include Test Payments',
@@ -65,7 +70,7 @@ export const properties: INodeProperties[] = [
 				type: 'boolean',
 				default: false,
 				description:
-					'Whether test payments and test sends, where no money moved, start the workflow too',
+					'Whether test payments and test events start the workflow too. No money moves for them.',
 			},
 			{
 				displayName: 'Rerun Interrupted Events',
@@ -73,7 +78,7 @@ export const properties: INodeProperties[] = [
 				type: 'boolean',
 				default: false,
 				description:
-					"Whether to run an event again, a few minutes later, if it was cut short. Use it in queue mode, where a killed worker's runs cannot be retried. Steps that had already run will run again. Needs catch-up.",
+					"Whether to run the workflow again, a few minutes later, if n8n stopped in the middle of it. Steps that had already run will run again. It is meant for n8n in queue mode, and needs 'Catch Up on Missed Events'.",
 			},
 			resumeWithinDays,
 			{ ...sendSample, displayOptions: { show: FROM_1_2 } },
@@ -113,12 +118,12 @@ export function readFilter(
 	get: Context['getNodeParameter'],
 ): EventFilter & Pick<TriggerSettings, 'rerunInterrupted'> {
 	const options = get('options', {});
-	const events = readList(get('events', [])).map((name) => String(name).trim());
-	if (events.length === 0) {
+	const chosen = readList(get('events', [])).map((name) => String(name).trim());
+	if (chosen.length === 0) {
 		throw new InkressError('invalid_value', "'Events' is empty", 'Choose at least one event.');
 	}
 	return {
-		events,
+		events: chosen,
 		includeTests: at(options, 'includeTestPayments') === true,
 		rerunInterrupted: at(options, 'rerunInterrupted') === true,
 	};

@@ -7,7 +7,7 @@ const names = async (...args) =>
 	(await stand.pick(...args)).results.map(({ name }) => name.replace(/^#\d+ /, ''));
 
 const LABELS = {
-	searchOrder: 'JMD 1000 · pending · kay@example.test · Two mugs',
+	searchOrder: 'JMD 1,000.00 · pending · kay@example.test · Two mugs',
 	searchCustomer: 'Kay Reid · kay@example.test',
 	searchProduct: 'Mug · USD 12.5 · draft',
 	searchPayout: 'JMD 5000 · in_review · 2026-03-04 · week-10',
@@ -88,6 +88,6 @@ test('only active bank accounts are offered for a payout', async () => {
 test('a picker that lacks its scope names it', async () => {
 	stand.connect({ scopes: ['orders:read'] });
 	await expect(stand.pick('searchBankAccount')).rejects.toThrow(
-		/financial_accounts:read.*reconnect/,
+		/financial_accounts:read.*Switch account/,
 	);
 });

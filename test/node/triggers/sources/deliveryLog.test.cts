@@ -227,7 +227,7 @@ test('a dead connection fails the poll, and after reconnecting the next poll res
 	const missed = await payWhileDown(trigger);
 	stand.sim.grants.disconnect();
 	await trigger.restart();
-	await expect(trigger.poll()).rejects.toThrow(/revoked or has expired.*reconnect/);
+	await expect(trigger.poll()).rejects.toThrow(/revoked or has expired.*Switch account/);
 
 	stand.connect({ id: trigger.credentialId });
 	await trigger.poll();

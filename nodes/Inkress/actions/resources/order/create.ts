@@ -6,6 +6,7 @@ import { valuesOf, type Parameters } from '../../../parameters/form';
 import { shownFor } from '../../../parameters/outputChoice';
 import { requireOneValue } from '../../../parameters/safeguards';
 import { CLOSED_STATUSES } from '../../../records/codes';
+import type { Shape } from '../../../records/columns';
 import { InkressError, orError } from '../../../records/InkressError';
 import { at, firstOf, objectsIn, type JsonObject } from '../../../records/json';
 import { optionsKey } from '../../../records/lineOptions';
@@ -26,7 +27,7 @@ import {
 import { productProperties, readProducts } from './cart';
 import { cartResolver, type SoldLine } from './cartProducts';
 import { checkSale } from './checkSale';
-import { byProducts, byTotal, pricing } from './createForm';
+import { byProducts, byTotal, pricing, withReferenceInSight } from './createForm';
 import { keepPayLink } from './keepPayLink';
 import { replayLinks } from './replayLinks';
 
@@ -79,7 +80,7 @@ function differences(body: JsonObject, other: JsonObject): string[] {
 
 const keepLink = flag('keepPayLink', {
 	description:
-		"Whether to save the pay link in the order's metadata, so that Get and the triggers give it later. It costs a second request. On unless the node is version 1.",
+		"Whether to save the pay link in the order's metadata, so that Get and the triggers give it later. This takes a second request. It is on unless you turn it off, except in version 1 of the node.",
 }).property;
 
 function keepsLink(parameters: Parameters): boolean {
@@ -187,15 +188,21 @@ function planOrder(parameters: Parameters, run: Run): Plan {
 	};
 }
 
+const { id, payment_url, ...otherColumns } = ORDER.columns;
+/** The pay link is what an order is created for, so it stands where the output panel shows it. */
+const CREATED_ORDER: Shape = { ...ORDER, columns: { id, payment_url, ...otherColumns } };
+
 export function createOrder(resource: TableResource): ItemOperation {
 	const description =
 		'Create an unpaid order and get the link where the customer pays. Inkress does not send the link.';
 	return {
 		...writeOperation(resource, 'create', 'Create', description),
+		action: 'Create order with pay link',
+		shape: CREATED_ORDER,
 		properties: [
 			pricing,
 			...productProperties.map((property) => shownFor({ pricing: ['products'] }, property)),
-			...byTotal.properties,
+			...byTotal.properties.flatMap(withReferenceInSight),
 		],
 		options: [keepLink],
 		plan: planOrder,

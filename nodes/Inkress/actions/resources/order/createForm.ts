@@ -27,13 +27,14 @@ export const pricing: INodeProperties = {
 	type: 'options',
 	noDataExpression: true,
 	options: [
-		{ name: 'Total', value: 'total', description: 'Charge an amount that you enter' },
 		{
 			name: 'Products',
 			value: 'products',
 			description: 'Inkress prices products from the catalogue and checks stock',
 		},
+		{ name: 'Total', value: 'total', description: 'Charge an amount that you enter' },
 	],
+	required: true,
 	default: 'total',
 };
 
@@ -97,8 +98,9 @@ const optional = [
 		code('referenceId', {
 			placeholder: 'e.g. shop-5521',
 			builderHint: REFERENCE_HINT,
+			hint: 'Fill this in if the workflow may run twice for one sale. The second run then returns the first order.',
 			description:
-				'Your own unique name for this order. Using it again returns the same order and makes no second one.',
+				'Your own name for this order, such as an invoice number. No two orders share one.',
 		}),
 	),
 	text('title', { description: 'What the customer is paying for' }),
@@ -133,3 +135,16 @@ const required = [
 ];
 export const byTotal = createForm([total, ...required], optional);
 export const byProducts = createForm(required, optional);
+
+/** From version 1.2 on, Additional Fields starts with an empty Reference ID already added. */
+export function withReferenceInSight(property: INodeProperties): INodeProperties[] {
+	if (property.name !== 'additionalFields') return [property];
+	return [
+		{ ...property, displayOptions: { show: { '@version': [{ _cnd: { lt: 1.2 } }] } } },
+		{
+			...property,
+			default: { referenceId: '' },
+			displayOptions: { show: { '@version': [{ _cnd: { gte: 1.2 } }] } },
+		},
+	];
+}

@@ -11,6 +11,7 @@ import { locator } from '../../../parameters/locator';
 import { ORDER_STATUSES } from '../../../records/codes';
 import { InkressError } from '../../../records/InkressError';
 import { differingPaths, merge, type JsonObject } from '../../../records/json';
+import { formatMoney } from '../../../records/money';
 import { statusOf } from '../../../records/orders';
 import { withoutKeptLinks } from '../../../records/payLinks';
 import { simplify } from '../../../records/present';
@@ -134,12 +135,7 @@ export const order: Resource = {
 					record,
 				);
 				// The list is narrow, so the short parts come first.
-				return [
-					`${String(currency)} ${String(total)}`,
-					status,
-					customer_email,
-					title ?? reference_id,
-				];
+				return [formatMoney(currency, total), status, customer_email, title ?? reference_id];
 			},
 		},
 	},

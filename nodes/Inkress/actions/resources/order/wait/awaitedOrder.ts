@@ -17,16 +17,18 @@ const orderSource: INodeProperties = {
 	noDataExpression: true,
 	options: [
 		{
-			name: "This Item's Order",
-			value: 'item',
-			description: 'The order that this item came from, also when a mail node stands between',
-		},
-		{
 			name: 'Another Order',
 			value: 'named',
 			description: 'An order that you name by its ID or reference',
 		},
+		{
+			name: "This Item's Order",
+			value: 'item',
+			description:
+				'The order that an earlier node created or found, even if other nodes come between',
+		},
 	],
+	required: true,
 	default: 'item',
 };
 
@@ -36,7 +38,8 @@ export const awaitedOrderProperties: INodeProperties[] = [
 	shownFor({ orderSource: ['named'] }, orderLocator),
 ];
 
-const NAME_IT = "Set 'Wait For' to 'Another Order', and give its ID or reference by an expression.";
+const NAME_IT =
+	"You can also set 'Wait For' to 'Another Order', and drag the order's ID into 'Order'.";
 
 function orderOfItem(origins: ItemOrigin[]): OrderName {
 	const ids = [...new Set(origins.map(({ id }) => id))];
@@ -44,7 +47,7 @@ function orderOfItem(origins: ItemOrigin[]): OrderName {
 		throw new InkressError(
 			'invalid_value',
 			'This item did not come from an Inkress order, so there is no order to wait for',
-			`Put this node after one that creates or gets the order. Or: ${NAME_IT}`,
+			`Put this node after one that creates or gets the order. ${NAME_IT}`,
 		);
 	if (ids.length === 1 && ids[0]) return { id: ids[0] };
 	const unclear = origins.find(({ id }) => !id);
@@ -53,7 +56,7 @@ function orderOfItem(origins: ItemOrigin[]): OrderName {
 		unclear
 			? `This item cannot be traced to one order from the node "${unclear.node}"`
 			: `This item came from several orders: ${ids.join(' and ')}`,
-		`Keep one item for each order, and let no failed item through. Or: ${NAME_IT}`,
+		`Give this node one item for each order, and send it no item that an earlier node could not handle. ${NAME_IT}`,
 	);
 }
 

@@ -35,7 +35,8 @@ const MAX_MINUTES = 365 * UNIT_MINUTES.days;
 
 const properties: INodeProperties[] = [
 	{
-		displayName: 'Checks once a minute, and shows two more executions',
+		displayName:
+			'This node asks Inkress every minute, and less often after an hour. While it waits, the Executions list shows two helpers beside your own run.',
 		name: 'helpersNotice',
 		type: 'notice',
 		default: '',
@@ -46,6 +47,7 @@ const properties: INodeProperties[] = [
 		name: 'waitAmount',
 		type: 'number',
 		typeOptions: { minValue: 0 },
+		required: true,
 		default: 24,
 		description: 'How long the customer has to pay. The workflow goes on as soon as they do.',
 	},
@@ -54,10 +56,11 @@ const properties: INodeProperties[] = [
 		name: 'waitUnit',
 		type: 'options',
 		options: [
-			{ name: 'Minutes', value: 'minutes' },
-			{ name: 'Hours', value: 'hours' },
 			{ name: 'Days', value: 'days' },
+			{ name: 'Hours', value: 'hours' },
+			{ name: 'Minutes', value: 'minutes' },
 		],
+		required: true,
 		default: 'hours',
 	},
 	{
@@ -66,16 +69,18 @@ const properties: INodeProperties[] = [
 		type: 'options',
 		options: [
 			{
-				name: 'Stop',
-				value: 'fail',
-				description: 'The node fails, which its error output can catch',
-			},
-			{
 				name: 'Continue',
 				value: 'continue',
 				description: "The order goes on with 'paid' set to false",
 			},
+			{
+				name: 'Stop',
+				value: 'fail',
+				description:
+					"The run stops here and is marked red, unless you set 'On Error' under 'Settings'",
+			},
 		],
+		required: true,
 		default: 'fail',
 		description: 'What to do if the time runs out, or the order is cancelled or refunded',
 	},
