@@ -2,11 +2,12 @@
 import type { INodeProperties, INodePropertyOptions } from 'n8n-workflow';
 
 import { RESOURCES } from '../../nodes/Inkress/actions/resources';
-import type { Operation, Resource } from '../../nodes/Inkress/actions/runner/Operation';
+import type { Resource } from '../../nodes/Inkress/actions/runner/Operation';
 import { optionsProperty } from '../../nodes/Inkress/actions/runner/options';
 import { outputProperty } from '../../nodes/Inkress/parameters/outputChoice';
 import { FAMILIES } from '../../nodes/Inkress/records/events';
-import { SCOPES } from '../../nodes/Inkress/records/scopes';
+import { labelOf } from '../../nodes/Inkress/records/labels';
+import { SCOPES, type Scope } from '../../nodes/Inkress/records/scopes';
 import { ORDER } from '../../nodes/Inkress/records/shapes';
 import {
 	properties as pollProperties,
@@ -16,7 +17,12 @@ import { properties as triggerProperties } from '../../nodes/Inkress/triggers/we
 
 const NOTE = '<!-- Written by `npm run generate` from the node descriptions. Do not edit. -->';
 
+const DETAILS = Object.keys(ORDER.details ?? {});
+
 const code = (names: string[]): string => names.map((name) => `\`${name}\``).join(', ');
+
+const permissions = (scopes: Scope[]): string =>
+	scopes.map((scope) => SCOPES[scope].label).join(', ') || 'None';
 
 function table(head: string[], rows: string[][]): string {
 	return [head, head.map(() => '---'), ...rows]
@@ -32,54 +38,49 @@ function membersOf(property: INodeProperties): INodeProperties[] {
 function describe(properties: INodeProperties[]): string {
 	const unique = new Map(properties.flatMap(membersOf).map((member) => [member.name, member]));
 	return table(
-		['Parameter', 'Meaning'],
+		['Setting', 'What it means'],
 		[...unique.values()].map(({ displayName, description }) => [displayName, description ?? '']),
 	);
 }
 
-/** Top-level parameters are bold. Those that every operation of a kind has are left out. */
-function parameterList({ properties, options = [] }: Operation): string {
-	const shared = [
-		'customFields',
-		'customFilter',
-		'updatedSince',
-		'createdByThisApp',
-		'returnAll',
-		'limit',
-	];
-	const names = properties
-		.filter(({ name }) => name !== 'sort')
-		.flatMap((property) =>
-			membersOf(property)
-				.filter(({ name }) => !shared.includes(name))
-				.map((member) => (member === property ? `**${member.displayName}**` : member.displayName)),
-		);
-	return [...new Set([...names, ...options.map(({ displayName }) => displayName)])].join(', ');
+/** What most of a resource's operations give is named once, and the exceptions after it. */
+function outputsOf({ operations }: Resource): string[] {
+	const groups = [...new Set(operations.map(({ shape }) => shape))]
+		.map((shape) => operations.filter((operation) => operation.shape === shape))
+		.sort((a, b) => b.length - a.length);
+	return groups.map((users, index) => {
+		const columns = Object.keys(users[0].shape.columns);
+		if (DETAILS.every((name) => columns.includes(name)))
+			return `${users[0].label} gives the Detailed order.`;
+		const subject = index === 0 && users.length > 1 ? 'The output has' : `${users[0].label} gives`;
+		return `${subject} ${code(columns)}.`;
+	});
 }
 
-function section({ label, notice, operations }: Resource): string {
-	const rows = operations.map((operation) => [
-		operation.label,
-		operation.description,
-		parameterList(operation),
-		code(operation.scopes),
+function section(resource: Resource): string {
+	const rows = resource.operations.map(({ label, description, scopes }) => [
+		label,
+		description,
+		permissions(scopes),
 	]);
-	const outputs = [...new Set(operations.map(({ shape }) => shape))].map((shape) => {
-		const users = operations.filter((operation) => operation.shape === shape);
-		const whose =
-			users.length === operations.length
-				? ''
-				: ` of ${users.map((operation) => operation.label).join(', ')}`;
-		return `Output${whose}: ${code(Object.keys(shape.columns))}.`;
-	});
 	return [
-		`## ${label}`,
-		notice,
-		table(['Operation', 'What it does', 'Parameters', 'Needs'], rows),
-		...outputs,
+		`## ${resource.label}`,
+		resource.notice,
+		table(['Operation', 'What it does', 'Permissions'], rows),
+		...outputsOf(resource),
 	]
 		.filter(Boolean)
 		.join('\n\n');
+}
+
+/** Puts the list of operations between the README's two marks. */
+export function readmeWithOperations(readme: string): string {
+	const marks = /(<!-- operations[^>]*-->)[^]*(<!-- end of operations -->)/;
+	if (!marks.test(readme)) throw new Error('README.md has lost the marks around its operations.');
+	const lines = RESOURCES.map(
+		({ label, operations }) => `- **${label}:** ${operations.map((one) => one.label).join(', ')}`,
+	);
+	return readme.replace(marks, `$1\n\n${lines.join('\n')}\n\n$2`);
 }
 
 export function operationsPage(): string {
@@ -90,18 +91,19 @@ export function operationsPage(): string {
 
 # Operations
 
-The **Inkress** node, which an AI agent can also use as a tool. Bold parameters are on the form itself; the others are optional. See [Values](values.md) for what each accepts, and [Assumptions](assumptions.md#thin-evidence) before you rely on variants, product tags or creating a customer.
+These are the operations of the **Inkress** node. The editor explains each field beside its name, and [Values](values.md) shows how you can write amounts and dates. Little is known about how Inkress handles variants, product tags and creating a customer, so read [the assumptions](assumptions.md#thin-evidence) before you rely on those.
 
-- Every **Get Many** has Return All, Limit, Updated Since, Created by This App and Custom Filter. All but the delivery log can be sorted.
-- Every **Create** and **Update** has Custom Fields, for what the form does not offer. An update sends only the fields that you fill in.
+## Output and options
 
-${table(['Output', 'Holds'], outputs)}
+**Output** chooses how much of a record you get. This page lists the Simplified fields. A field is \`null\` when Inkress did not send it.
 
-Detailed is for orders. It adds ${code(Object.keys(ORDER.details ?? {}))}, and each line has ${code(Object.keys(ORDER.details?.lines.items ?? {}))}.
+${table(['Output', 'What you get'], outputs)}
 
-A simplified field is \`null\` when Inkress did not send it. A merchant nested in a record is cut down to ID, name and username in every mode.
+Detailed is only for orders. It adds ${code(DETAILS)}. Each line has ${code(Object.keys(ORDER.details?.lines.items ?? {}))}.
 
-Under **Options**:
+If a record contains a merchant, you get only that merchant's ID, name and username.
+
+You will rarely need these settings under **Options**:
 
 ${describe([optionsProperty({ writes: true })])}
 
@@ -110,22 +112,22 @@ ${RESOURCES.map(section).join('\n\n')}
 }
 
 export function triggersPage(): string {
-	const families = Object.entries(FAMILIES).map(
-		([name, { label, events, outputKey, isSubscribable }]) => [
-			label,
-			`\`${name}.\` + ${code(events)}${isSubscribable ? `; or \`${name}\` for any` : ''}`,
-			code([outputKey]),
-		],
-	);
-	const watchable = Object.entries(WATCHABLE).map(
-		([
-			name,
-			{
-				events,
-				table: { readScope },
-			},
-		]) => [name, code(events), code([readScope])],
-	);
+	const families = Object.values(FAMILIES).map(({ label, events, outputKey }) => [
+		label,
+		events.map(labelOf).join(', '),
+		code([outputKey]),
+	]);
+	const watchable = Object.keys(WATCHABLE).map((resource) => {
+		const events = pollProperties.find(
+			({ name, displayOptions }) =>
+				name === 'event' && displayOptions?.show?.resource?.includes(resource),
+		);
+		return [
+			labelOf(resource),
+			(events?.options ?? []).map(({ name }) => name).join(', '),
+			permissions([WATCHABLE[resource].table.readScope]),
+		];
+	});
 	const pollFilters = pollProperties.filter(({ name }) =>
 		['afterHours', 'filters', 'options'].includes(name),
 	);
@@ -133,23 +135,23 @@ export function triggersPage(): string {
 
 # Triggers
 
-What they promise is in [Guarantees](guarantees.md).
+A trigger starts your workflow when something happens in Inkress, such as a payment. Use the Inkress Trigger if your n8n can be reached from the internet, and the Inkress Poll Trigger if it cannot. [Guarantees](guarantees.md) says what both promise.
 
 ## Inkress Trigger
 
-Runs on Inkress's webhooks, and catches up on those that did not arrive. It needs a public n8n URL, the permission ${SCOPES['webhooks:manage'].label} and the webhook secret. With ${SCOPES['orders:read'].label} it also finds payments that Inkress never tried to deliver; such an item's \`event_id\` is \`order-<ID>-paid\`, and its \`payload\` is made from the order.
+Inkress tells this trigger about each event at once, with a message called a webhook. The trigger also checks regularly for events that did not arrive, and **Poll Times** sets how often. The credential needs its **Webhook Secret**, and the permissions ${permissions(['webhooks:manage'])} and ${permissions(['orders:read'])}.
+
+${table(['About', 'Events', 'The record is under'], families)}
+
+Each item also has \`event\` (such as \`orders.paid\`), \`event_id\`, \`test\`, and Inkress's whole message under \`payload\`. Its \`source\` is \`webhook\` if the event arrived by itself, and \`catch-up\` if the trigger found it later. When Inkress sent no message about a payment, the trigger builds \`payload\` from the order, and \`event_id\` is \`order-<ID>-paid\`.
 
 ${describe(triggerProperties)}
 
-${table(['Family', 'Events', 'Record'], families)}
-
-Each item has \`event\`, \`event_id\`, \`test\`, \`source\` (\`webhook\` or \`catch-up\`), the simplified record under the name in the last column, and Inkress's whole body under \`payload\`.
-
 ## Inkress Poll Trigger
 
-Asks Inkress which records changed. Use it when n8n has no public URL, and for customers and products, which have no webhooks. Each item is one record, as [the Inkress node](operations.md) gives it. A run from the editor returns one recent record and moves no cursor. The event \`unpaid\` is for [reminders](getting-paid.md#reminders).
+This trigger asks Inkress what has changed, as often as **Poll Times** says. It is also the only trigger for customers, products and [reminders](getting-paid.md#reminders). Each item is one record, with the same fields as in [the Inkress node](operations.md). A test in the editor shows one recent record, and does not affect the published workflow.
 
-${table(['Resource', 'Events', 'Needs'], watchable)}
+${table(['Resource', 'Events', 'Permission'], watchable)}
 
 ${describe(pollFilters)}
 `;

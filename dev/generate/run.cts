@@ -1,11 +1,12 @@
-// Writes the output schemas and reference pages. With --check, it fails if any is out of date.
+// Writes the output schemas, the reference pages and the README's list of operations. With --check,
+// it fails if any is out of date.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 import { format, resolveConfig } from 'prettier';
 
 import { ROOT } from '../n8n/pack.cts';
-import { operationsPage, triggersPage } from './reference.cts';
+import { operationsPage, readmeWithOperations, triggersPage } from './reference.cts';
 import { schemaFiles } from './schemas.cts';
 
 async function main(isCheck: boolean): Promise<void> {
@@ -13,6 +14,7 @@ async function main(isCheck: boolean): Promise<void> {
 		...schemaFiles(),
 		['docs/operations.md', operationsPage()],
 		['docs/triggers.md', triggersPage()],
+		['README.md', readmeWithOperations(readFileSync(join(ROOT, 'README.md'), 'utf8'))],
 	];
 	for (const [path, draft] of files) {
 		const filepath = join(ROOT, path);
