@@ -13,24 +13,35 @@ import {
 	reference,
 	text,
 	updated,
+	type Column,
 	type Shape,
 } from './columns';
+import { ledgerRows } from './ledgerRows';
+import { moneyText } from './moneyText';
 import { ORDER_DETAIL_COLUMNS, orderStatus } from './orderDetails';
 import { linksOf } from './payLinks';
+import { simplify } from './present';
+
+const ORDER_COLUMNS: Record<string, Column> = {
+	id,
+	reference_id: reference,
+	status: orderStatus,
+	total: number('total'),
+	currency,
+	customer_email: text('customer.email'),
+	customer_name: fullName('customer.'),
+	title: text('title', 'order_detail.title'),
+	payment_url: { type: 'string', read: (order) => linksOf(order).payment_url },
+	created_at: created,
+};
+
+const ORDER_WITH_LINES: Shape = {
+	columns: { ...ORDER_COLUMNS, lines: ORDER_DETAIL_COLUMNS.lines },
+	more: [],
+};
 
 export const ORDER: Shape = {
-	columns: {
-		id,
-		reference_id: reference,
-		status: orderStatus,
-		total: number('total'),
-		currency,
-		customer_email: text('customer.email'),
-		customer_name: fullName('customer.'),
-		title: text('title', 'order_detail.title'),
-		payment_url: { type: 'string', read: (order) => linksOf(order).payment_url },
-		created_at: created,
-	},
+	columns: ORDER_COLUMNS,
 	more: [
 		'customer',
 		'customer_id',
@@ -43,7 +54,14 @@ export const ORDER: Shape = {
 		'updated_at',
 	],
 	marks: ['test'],
-	details: ORDER_DETAIL_COLUMNS,
+	details: {
+		...ORDER_DETAIL_COLUMNS,
+		total_text: {
+			type: 'string',
+			read: (order) => moneyText(currency.read(order), ORDER_COLUMNS.total.read(order)),
+		},
+		ledger_rows: ledgerRows((order) => simplify(ORDER_WITH_LINES, order)),
+	},
 };
 
 export const CUSTOMER: Shape = {

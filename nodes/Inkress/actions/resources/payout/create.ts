@@ -25,10 +25,11 @@ import { createForm, writeOperation, type TableResource } from '../../table/oper
 import { createByReference, readReferences, REFERENCE_HINT } from '../../writes/createByReference';
 import { BANK_ACCOUNT, WALLET } from '../financialAccount';
 import { limitOptions, readLimits, withinDailyLimit } from './limits';
+import { oncePer, readPeriodReference } from './oncePer';
 
 const approvalNotice: INodeProperties = {
 	displayName:
-		"This asks for a payout. Inkress still reviews and approves each one. Add a 'Reference ID' so that another run cannot ask twice.",
+		"Every run asks for a real payout, even a test in the editor. Inkress then reviews it. So that a second run cannot ask again, add a 'Reference ID' or the option 'Once Per'.",
 	name: 'approvalNotice',
 	type: 'notice',
 	default: '',
@@ -91,7 +92,7 @@ function chooseSource(
 		throw new InkressError(
 			'invalid_value',
 			`Inkress does not say which of this merchant's ${possible.length} wallets holds ${String(code)}`,
-			"Choose a 'Source Wallet' under 'Additional Fields'.",
+			"Under 'Additional Fields', add 'Source Wallet' and choose the wallet to pay from.",
 		);
 	throw new InkressError(
 		'invalid_value',
@@ -110,14 +111,28 @@ function differences(body: JsonObject, existing: JsonObject): string[] {
 	].filter((difference) => typeof difference === 'string');
 }
 
-function withHints({ hint }: Run, payout: JsonObject, isRepeat: boolean): JsonObject {
+/** The balance moves between runs, so the period's payout counts whatever its total. Two items must still agree. */
+function differencesInPeriod(body: JsonObject, other: JsonObject): string[] {
+	const isStored = other.id !== undefined;
+	return differences(isStored ? { ...body, total: simplify(PAYOUT, other).total } : body, other);
+}
+
+function withHints(
+	{ hint }: Run,
+	payout: JsonObject,
+	isRepeat: boolean,
+	isByPeriod: boolean,
+): JsonObject {
 	const { id, status } = simplify(PAYOUT, payout);
 	if (status === 'rejected' || status === 'failed') {
+		const wayOut = isByPeriod ? "remove 'Once Per' and enter a" : 'enter a new';
 		hint(
-			`Payout ${String(id)} has this reference and its status is ${status}. Use a new 'Reference ID' to ask again.`,
+			`Payout ${String(id)} has this reference and its status is ${status}, so no money was paid out. To ask again, ${wayOut} 'Reference ID'.`,
 		);
 	} else if (isRepeat) {
-		hint(`Payout ${String(id)} exists already, and was returned in place of a new one`);
+		hint(
+			`Payout ${String(id)} exists already, so no second one was asked for. The output is that payout.`,
+		);
 	}
 	return payout;
 }
@@ -129,24 +144,27 @@ export function createPayout(resource: TableResource): Operation {
 		...writeOperation(resource, 'create', 'Create', description),
 		scopes: ['payouts:create', 'financial_accounts:read'],
 		properties: [approvalNotice, ...form.properties],
-		options: limitOptions,
+		options: [...limitOptions, oncePer],
 		plan(parameters, run) {
 			const { client, once } = run;
 			const values = form.read(parameters);
 			if (run.isTool) requireOneValue(parameters, 'destinationId', 'Bank Account');
 			const dailyLimit = readLimits(parameters, run, values);
-			const references = readReferences(parameters, values);
+			const periodReference = readPeriodReference(parameters, run, values);
+			const references = periodReference
+				? { reference: periodReference }
+				: readReferences(parameters, values);
 			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.
 			if (references.reference) requireScope(client.connection, PAYOUTS.readScope);
 			else
 				run.hint(
-					"This payout has no 'Reference ID', so running the workflow again can ask for a second one",
+					"This payout has no 'Reference ID', so running the workflow again can ask for a second one. Add 'Reference ID' under 'Additional Fields', or 'Once Per' under 'Options'.",
 				);
 			const steps = createByReference(run, {
 				table: PAYOUTS,
 				values,
 				...references,
-				differences,
+				differences: periodReference ? differencesInPeriod : differences,
 				looksBeforeResend: true,
 				async body() {
 					const accounts = await once('accounts', async () => await listAll(client, ACCOUNTS, {}));
@@ -154,7 +172,7 @@ export function createPayout(resource: TableResource): Operation {
 					return { ...values, source_id: chooseSource(accounts, values) };
 				},
 				finish: async (payout, { isRepeat }) =>
-					await Promise.resolve(withHints(run, payout, isRepeat)),
+					await Promise.resolve(withHints(run, payout, isRepeat, periodReference !== undefined)),
 			});
 			// They all draw on one balance.
 			return {
