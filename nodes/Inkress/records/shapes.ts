@@ -17,7 +17,7 @@ import {
 	type Shape,
 } from './columns';
 import { ledgerRows } from './ledgerRows';
-import { moneyText } from './moneyText';
+import { formatMoney } from './money';
 import { ORDER_DETAIL_COLUMNS, orderStatus } from './orderDetails';
 import { linksOf } from './payLinks';
 import { simplify } from './present';
@@ -58,7 +58,7 @@ export const ORDER: Shape = {
 		...ORDER_DETAIL_COLUMNS,
 		total_text: {
 			type: 'string',
-			read: (order) => moneyText(currency.read(order), ORDER_COLUMNS.total.read(order)),
+			read: (order) => formatMoney(currency.read(order), ORDER_COLUMNS.total.read(order)) || null,
 		},
 		ledger_rows: ledgerRows((order) => simplify(ORDER_WITH_LINES, order)),
 	},

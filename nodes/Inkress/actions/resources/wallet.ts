@@ -3,7 +3,7 @@ import { currency, exact } from '../../parameters/fields';
 import { Form } from '../../parameters/form';
 import * as columns from '../../records/columns';
 import { objectsIn, type JsonObject } from '../../records/json';
-import { moneyText } from '../../records/moneyText';
+import { formatMoney } from '../../records/money';
 import type { Plan, Resource, Run } from '../runner/Operation';
 
 /** These reads use POST. They carry no idempotency key, since a replay would be stale. */
@@ -64,7 +64,7 @@ export const wallet: Resource = {
 					last_payable_transaction_date: columns.time('last_payable_transaction_date'),
 					available_text: {
 						type: 'string',
-						read: (one) => moneyText(columns.currency.read(one), available.read(one)),
+						read: (one) => formatMoney(columns.currency.read(one), available.read(one)) || null,
 					},
 				},
 				more: ['early_payout_percentage_limit', 'early_payout_value_limit'],

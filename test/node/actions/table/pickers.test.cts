@@ -10,7 +10,7 @@ const LABELS = {
 	searchOrder: 'JMD 1,000.00 · pending · kay@example.test · Two mugs',
 	searchCustomer: 'Kay Reid · kay@example.test',
 	searchProduct: 'Mug · USD 12.5 · draft',
-	searchPayout: 'JMD 5000 · in_review · 2026-03-04 · week-10',
+	searchPayout: 'JMD 5,000.00 · in_review · 2026-03-04 · week-10',
 	searchFinancialAccount: 'Old savings · Demo Bank · …1222 · JMD · inactive',
 	searchBankAccount: 'Chequing …6789 · Demo Bank · JMD',
 	searchWallet: 'JMD wallet · Inkress · JMD',

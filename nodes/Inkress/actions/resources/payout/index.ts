@@ -3,7 +3,7 @@ import { code, exact } from '../../../parameters/fields';
 import { createdBetween, statusFilter } from '../../../parameters/filters';
 import { locator } from '../../../parameters/locator';
 import { PAYOUT_STATUSES } from '../../../records/codes';
-import { moneyText } from '../../../records/moneyText';
+import { formatMoney } from '../../../records/money';
 import { simplify } from '../../../records/present';
 import { PAYOUT } from '../../../records/shapes';
 import type { Resource } from '../../runner/Operation';
@@ -38,7 +38,7 @@ export const payout: Resource = {
 			label(record) {
 				const { reference_id, currency, total, status, created_at } = simplify(PAYOUT, record);
 				const day = String(created_at ?? '').slice(0, 10);
-				return [moneyText(currency, total), status, day, reference_id];
+				return [formatMoney(currency, total), status, day, reference_id];
 			},
 		},
 	},
