@@ -3,6 +3,12 @@ import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 
+// `npm start` uses the shell's `exec`, so that a signal sent to npm reaches the demo.
+if (process.platform === 'win32' && process.env.npm_lifecycle_event === 'start') {
+	console.error('The demo needs Linux or macOS. On Windows, use WSL.');
+	process.exit(1);
+}
+
 const marker = 'node_modules/.installed-from';
 const wanted = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
 

@@ -15,6 +15,8 @@ export async function run(
 	}, 15_000);
 
 	const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
+	const stop = (): boolean => child.kill();
+	process.once('exit', stop);
 	let output = '';
 	for (const stream of [child.stdout, child.stderr])
 		stream?.on('data', (chunk) => (output += chunk));
@@ -25,5 +27,6 @@ export async function run(
 		return output;
 	} finally {
 		clearInterval(ticker);
+		process.off('exit', stop);
 	}
 }

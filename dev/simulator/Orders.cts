@@ -143,7 +143,7 @@ export class Orders {
 		]);
 	}
 
-	private partsOf(order: Row): { lines: Row[]; detail: Row } {
+	partsOf(order: Row): { lines: Row[]; detail: Row } {
 		return this.parts.get(order.id) as { lines: Row[]; detail: Row };
 	}
 

@@ -176,6 +176,6 @@ export class Simulator {
 			if (fail) traffic.fail(fail[0], fail[1], fail[2]);
 			response.json({ latencyMs: traffic.latencyMs, behaviour: world.behaviour });
 		});
-		return app.use(siteRouter(world, grants, this.orders));
+		return app.use(siteRouter(world, grants, this.orders, () => this.url));
 	}
 }

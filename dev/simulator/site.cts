@@ -1,19 +1,12 @@
-// The two pages that people see: consent and payment.
-import { Router, type Response } from 'express';
+// The pages that people see: the home page, consent and payment.
+import { Router } from 'express';
 
 import type { Grants } from './Grants.cts';
+import { homePage } from './homePage.cts';
+import { escape, show } from './html.cts';
 import type { Orders } from './Orders.cts';
-import type { Row, Values, World } from './world.cts';
-
-function escape(value: unknown): string {
-	return String(value).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function show(response: Response, status: number, title: string, content: string): void {
-	response.status(status).send(`<!doctype html><meta charset="utf-8"><title>${escape(title)}</title>
-<body style="font:16px/1.5 system-ui;max-width:28rem;margin:3rem auto;padding:0 1rem">
-<p style="color:#666">Inkress simulator. No real account and no real money.</p><h1>${escape(title)}</h1>${content}`);
-}
+import { isPayable, payPage } from './payPage.cts';
+import type { Values, World } from './world.cts';
 
 function faultIn({ app }: World, query: Values): string | undefined {
 	const uri = String(query.redirect_uri);
@@ -37,8 +30,17 @@ function faultIn({ app }: World, query: Values): string | undefined {
 	return undefined;
 }
 
-export function siteRouter(world: World, grants: Grants, orders: Orders): Router {
+export function siteRouter(
+	world: World,
+	grants: Grants,
+	orders: Orders,
+	origin: () => string,
+): Router {
 	const router = Router();
+
+	router.get('/', (_request, response) =>
+		show(response, 200, 'A stand-in for Inkress', homePage(world, orders, origin())),
+	);
 
 	router.all('/oauth/authorize', ({ method, query, body }, response) => {
 		const fault = faultIn(world, query);
@@ -69,23 +71,11 @@ export function siteRouter(world: World, grants: Grants, orders: Orders): Router
 	});
 
 	router.all('/pay/:uid', ({ method, params }, response) => {
-		const order: Row | undefined = [...world.table('orders').values()].find(
-			({ uid }) => uid === params.uid,
-		);
+		const order = [...world.table('orders').values()].find(({ uid }) => uid === params.uid);
 		if (!order) return show(response, 404, 'No such order', '');
-		// Only Inkress's own cancel route is said to close a link, so a cancelled order can be paid.
-		// Its checkout takes a payment for a confirmed one too.
-		const isPayable = (): boolean => [1, 4, 5].includes(Number(order.status));
-		if (method === 'POST' && isPayable()) orders.pay(order);
-		const summary = `<p>${escape(order.reference_id)}: <b>${escape(order.currency_code)} ${Number(order.total).toFixed(2)}</b></p>`;
-		if (isPayable())
-			show(
-				response,
-				200,
-				'Pay for your order',
-				`${summary}<form method="post"><button>Pay</button></form>`,
-			);
-		else show(response, 200, 'Nothing left to pay', summary);
+		if (method === 'POST' && isPayable(order)) orders.pay(order);
+		const { title, content } = payPage(world, orders, order);
+		show(response, 200, title, content);
 	});
 
 	return router;

@@ -90,3 +90,27 @@ test('faults and behaviour can be set over HTTP', async () => {
 	expect((await target.get('/orders')).status).toBe(502);
 	expect((await target.get('/orders')).body).toHaveProperty('data.entries');
 });
+
+describe('its pages', () => {
+	const open = async (path, method) => await (await fetch(stand.sim.url + path, { method })).text();
+
+	test('the home page has the values for a credential, and a link to each order', async () => {
+		const order = stand.sim.orders.add();
+		const { apiUrl, clientId, clientSecret, webhookSecret } = stand.sim.credential;
+		const page = await open('/');
+		for (const text of [apiUrl, clientId, clientSecret, webhookSecret, `/pay/${order.uid}`])
+			expect(page).toContain(text);
+	});
+
+	test('the pay page names the goods, and says Paid only of an order that is', async () => {
+		const { orders } = stand.sim;
+		const order = orders.add({ title: '<Mug>', total: 5200.5, reference_id: 'n8n-0a1b' });
+		const path = `/pay/${order.uid}`;
+		const page = await open(path);
+		expect(page).toMatch(/<h1>Pay for your order.*Demo Pottery[^]*&#60;Mug&#62;.*JMD 5,200\.50/);
+		expect(page).not.toContain(order.reference_id);
+		expect(await open(path, 'POST')).toContain('<h1>Paid</h1>');
+		orders.setStatus(order, 11);
+		expect(await open(path, 'POST')).toMatch(/<h1>This order cannot be paid[^]*refunded/);
+	});
+});
