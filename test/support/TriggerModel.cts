@@ -359,10 +359,10 @@ export class TriggerModel {
 		await this.edit(this.seats.indexOf(seat), ({ parameters }) => {
 			parameters.options = { ...parameters.options, startDate: this.beganAt.toISOString() };
 		});
-		// It takes for run whatever a replaced trigger may have run.
+		// What a replaced trigger skipped is known only from its bookmark.
 		for (const { id, test, status } of this.paid)
 			if (status !== REFUNDED && (!test || takesTests(trigger)))
-				seat[seat.other ? 'may' : 'must'].add(id);
+				seat[seat.other && seat.hasLostState ? 'may' : 'must'].add(id);
 	}
 
 	/** The list is full of older events, so that each new key pushes one out. */
@@ -396,7 +396,8 @@ export class TriggerModel {
 	async setStaticData(n, row, staticData) {
 		if (this.seats.filter(({ trigger, other }) => other && trigger.row === row).length > 1) return;
 		row.staticData = staticData;
-		for (const seat of this.seats) seat.isSetBack ||= seat.trigger.row === row;
+		for (const seat of this.seats)
+			if (seat.trigger.row === row) seat.isSetBack = seat.hasLostState = true;
 		if (n % 3) await this.restart();
 	}
 

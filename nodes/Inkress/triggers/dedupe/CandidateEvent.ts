@@ -21,6 +21,8 @@ export interface EventKeys {
 	isBackfill?: boolean;
 	/** It is from a time that the trigger has watched. If a full list lacks it, it has been forgotten. */
 	isFromWatchedTime?: boolean;
+	/** Found as the trigger was withdrawn, in a further try at delivering a payment that it had handed over. */
+	wasHandedOver?: boolean;
 	/** A question to the duplicate check has just found it due. */
 	wasFoundDue?: boolean;
 	/** When a poll saw that a reminder is due. */
@@ -52,6 +54,8 @@ export interface PollResult {
 	oldEvents?: OldEvents;
 	/** The keys of events that must not run, such as those of a long pause. */
 	skippedKeys?: string[];
+	/** The orders, if those events are payments. */
+	skippedOrders?: number[];
 }
 
 /** Asks which of some events would run, and runs none of them. */

@@ -70,8 +70,15 @@ function carryOver(state: PollState, blank: PollState, { startDate }: Watch): Po
 	const { account, parked, nodeName, replaces, tookOverAt, absent, aliveAt, pollIntervalMs } =
 		state;
 	const kept = { account, parked, nodeName, replaces, tookOverAt, absent, aliveAt, pollIntervalMs };
-	const fresh = { ...blank, ...kept, startsAfresh: true };
-	return isSameEvent ? { ...fresh, datesRead, ...rereadFrom(state, startDate ?? 0) } : fresh;
+	const { formerDatesRead } = state;
+	const fresh = { ...blank, ...kept, formerDatesRead, startsAfresh: true };
+	if (isSameEvent) return { ...fresh, datesRead, ...rereadFrom(state, startDate ?? 0) };
+	const { [blank.subject]: readBefore, ...others } = formerDatesRead ?? {};
+	return {
+		...fresh,
+		datesRead: readBefore,
+		formerDatesRead: datesRead.length ? { ...others, [state.subject]: datesRead } : others,
+	};
 }
 
 function resumeState(

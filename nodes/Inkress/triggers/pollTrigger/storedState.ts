@@ -16,6 +16,8 @@ export interface PollState extends SharedState {
 	subject: string;
 	/** The Start Date as typed. An expression over $now would otherwise be a new date at every poll. */
 	startDate: string;
+	/** The Start Dates that it has read for other events, by their subject, in case it goes back to one. */
+	formerDatesRead?: Record<string, string[]>;
 	/** The Start Date as first read, if that lay in the future. */
 	notBefore?: number;
 	/** The event or the Start Date is new, so nothing is left to look back for. */

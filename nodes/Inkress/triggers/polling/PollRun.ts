@@ -21,6 +21,7 @@ import { readFormerLog } from './readFormerLog';
 import type { TimedPoll } from './runPoll';
 import { hasDuplicateCheck, MAX_UNSAVED_MS } from './stoppedAt';
 import type { SharedState } from './storedState';
+import { noteWatched } from './watchedPayments';
 
 /** How many events may follow the stored bookmark. A restart asks about them all, so the list must hold them. */
 export const MAX_UNSAVED_EVENTS = 1000;
@@ -70,7 +71,7 @@ export class PollRun<State extends SharedState> {
 			if (outcome === 'unconfirmed') return this.stop(NOT_STARTED);
 			if (outcome === 'late') return this.stop(BEHIND);
 			Object.assign(this.state, changes);
-			this.state.watchedSince ??= this.state.payments?.tracking?.since;
+			noteWatched(this.state, result);
 			if (!hasMore) return true;
 			if (this.poll.isLate() || this.returned.length) return this.stop(BEHIND);
 		}
@@ -143,7 +144,7 @@ export class PollRun<State extends SharedState> {
 			oneByOne: settings.oneByOne,
 			onAnswer({ hasWatched }) {
 				// Since when is not known.
-				if (hasWatched) state.watchedSince = 0;
+				if (hasWatched) Object.assign(state, { watchedSince: 0, skippedOrders: undefined });
 			},
 		});
 		Object.assign(state, {

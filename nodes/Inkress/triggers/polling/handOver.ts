@@ -104,9 +104,10 @@ async function askWhichAreDue(
 	if (!receipt) return undefined;
 	onAnswer(receipt);
 	const due = new Set(receipt.due);
+	// A full list only presumes that a Start Date's payment has run. The payment finder may have yet to find it.
 	noteSeen(
 		context,
-		candidates.filter((_, index) => !due.has(index)),
+		candidates.filter(({ isBackfill }, index) => !due.has(index) && !isBackfill),
 		{ isCounted: false },
 	);
 	return receipt.due.map((index) => ({ ...candidates[index], wasFoundDue: true }));

@@ -51,6 +51,8 @@ export interface SharedState {
 	datesRead?: string[];
 	/** From this time on, on Inkress's clock, every payment outside a pause has been handed over. */
 	watchedSince?: number;
+	/** The paid orders that have not run, from before that time or from a pause. Their own times move when they ship. */
+	skippedOrders?: number[];
 }
 
 const SHARED_NAMES: StoredNames = {

@@ -97,18 +97,19 @@ export function findPredecessor(
 		.sort((a, b) => (b.state.aliveAt ?? 0) - (a.state.aliveAt ?? 0))[0];
 }
 
+/** The orders whose payment a trigger has dealt with, by its bookmark. */
+export function handedOverBy({ payments = {}, delivered = [] }: SharedState): number[] {
+	return [...(startFrom(payments).paid ?? []), ...delivered];
+}
+
 /** Makes `state` start where the predecessor stopped: what that ran is old, and the rest is due. */
 export function takeOver(state: SharedState, { nodeId, state: former }: OtherTrigger): void {
 	const { payments = {}, drainedEvents = [], isUnconfirmed, log, urls } = former;
 	const start = startFrom(payments);
-	const due = drainedEvents.flatMap(({ paidOrderId = [], deliveredAt }) =>
-		deliveredAt && !isUnconfirmed ? [] : paidOrderId,
+	const due = drainedEvents.flatMap(({ paidOrderId = [], deliveredAt, wasHandedOver }) =>
+		wasHandedOver || (deliveredAt && !isUnconfirmed) ? [] : paidOrderId,
 	);
-	const handedOver = [
-		...(start.paid ?? []),
-		...(former.delivered ?? []),
-		...(former.lastBatch ?? []),
-	];
+	const handedOver = [...handedOverBy(former), ...(former.lastBatch ?? [])];
 	const paid = handedOver.filter((id) => !due.includes(id));
 	const unpaid = [...(start.unpaid ?? []), ...due].filter((id) => !paid.includes(id));
 	Object.assign(state, {
@@ -124,5 +125,6 @@ export function takeOver(state: SharedState, { nodeId, state: former }: OtherTri
 		pauses: former.pauses,
 		newPause: former.newPause,
 		watchedSince: former.watchedSince,
+		skippedOrders: former.skippedOrders,
 	} satisfies SharedState);
 }

@@ -13,7 +13,8 @@ import { lastChangedAt } from '../../records/orders';
 import type { CandidateEvent } from '../dedupe/CandidateEvent';
 import { paymentKey } from '../dedupe/storedKeys';
 import type { Step } from '../polling/PollRun';
-import { asSpans, wasPaidInPause } from '../sources/pauses';
+import { wasWatched } from '../polling/watchedPayments';
+import { wasPaidInPause } from '../sources/pauses';
 import { findPayments, type PaymentWatch } from '../sources/payments/findPayments';
 import type { Poll } from '../sources/Poll';
 import { bodyFromOrder, ID_HEADER, readEvent } from '../sources/webhook/payload';
@@ -84,10 +85,8 @@ export async function findMissedPayments(
 		query: queryFor(settings),
 		namespace: client.connection.apiUrl,
 		delivered,
-		hasRunElsewhere: (order) =>
-			state.replaces !== undefined &&
-			lastChangedAt(order) >= (state.watchedSince ?? 0) &&
-			!wasPaidInPause(asSpans(state.pauses), client, order),
+		hasRunElsewhere:
+			state.replaces && wasWatched({ ...state, watchedSince: state.watchedSince ?? 0 }, client),
 		actionFor(order, isLookBack) {
 			// After a lost position, the log's old rows have not been checked against the duplicate list.
 			if (delivered.has(Number(order.id)) && !isLookBack) return 'skip';

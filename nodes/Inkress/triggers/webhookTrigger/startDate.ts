@@ -1,10 +1,8 @@
 // The Inkress Trigger's Start Date, which runs the payments since then that the trigger has not run.
 import { isChosen, ORDER_PAID } from '../../records/events';
-import type { JsonObject } from '../../records/json';
-import { lastChangedAt } from '../../records/orders';
 import { dateReadKey, probablyOldKey } from '../dedupe/storedKeys';
 import type { PollRun, Step } from '../polling/PollRun';
-import { asSpans, wasPaidInPause } from '../sources/pauses';
+import { wasWatched } from '../polling/watchedPayments';
 import { describeUndatedOrders, readBackfill } from '../sources/payments/backfill';
 import type { Poll } from '../sources/Poll';
 import { paidOrderEvents, queryFor } from './missedPayments';
@@ -42,13 +40,12 @@ export async function findSinceStartDate(
 	if (undated) warn(undated);
 
 	const { orders, position = { ...from, isAtEnd: true } } = await readBackfill(poll, query, from);
-	const wasWatched = (order: JsonObject): boolean =>
-		lastChangedAt(order) >= watchedSince && !wasPaidInPause(asSpans(state.pauses), client, order);
+	const isWatched = wasWatched(state, client);
 	const candidates = (await paidOrderEvents(client, orders)).map((event, index) => ({
 		...event,
 		keys: [...event.keys, probablyOldKey(client.connection.apiUrl, Number(event.paidOrderId))],
 		isBackfill: true,
-		isFromWatchedTime: wasWatched(orders[index]),
+		isFromWatchedTime: isWatched(orders[index]),
 	}));
 	return { candidates, changes: { backfill: position }, hasMore: true };
 }

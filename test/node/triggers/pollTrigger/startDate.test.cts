@@ -1,5 +1,12 @@
 import { DAY, HOUR, letTimePass, MINUTE } from '../../../support/clock.cts';
-import { loseEverything, PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
+import {
+	forgetAllKeys,
+	loseEverything,
+	PAID,
+	pollThrice,
+	salesOn,
+	SHIPPED,
+} from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
@@ -22,6 +29,18 @@ describe('a Poll Trigger with a Start Date', () => {
 			expect(await pollThrice(trigger)).toEqual([id, id]);
 		},
 	);
+
+	test('does not read the date again when its event is changed and changed back', async () => {
+		const { id } = stand.sim.orders.add({ status: PAID });
+		const trigger = await publish('inkressPollTrigger', { filters: startingAt(-DAY) });
+		await trigger.edit(({ parameters }) => (parameters.event = 'created'));
+		expect(await pollThrice(trigger)).toEqual([id, id]);
+
+		await forgetAllKeys(trigger);
+		await trigger.edit(({ parameters }) => (parameters.event = 'paid'));
+		const next = await pay();
+		expect(await pollThrice(trigger)).toEqual([id, id, next]);
+	});
 
 	test('fires for an order made before a future date and paid after it, and not for one paid before', async () => {
 		const trigger = await publish('inkressPollTrigger', { filters: startingAt(DAY) });

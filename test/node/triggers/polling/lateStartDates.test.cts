@@ -5,7 +5,7 @@ import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const { publish, pay, paySilently, setStatus } = salesOn(stand);
+const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const daysAgo = (days) => ({ startDate: new Date(Date.now() - days * DAY).toISOString() });
 
 const setOptions = (trigger, options) =>
@@ -43,6 +43,18 @@ test('a Start Date does not repeat an invoice that was open at publishing, once 
 	expect(await pollThrice(trigger)).toEqual([invoice.id]);
 });
 
+test('a payment that is made while a Start Date is being set runs, once the list is full', async () => {
+	const trigger = await publish('inkressTrigger', {}, { version: 1.2 });
+	await forgetAllKeys(trigger);
+	letTimePass(HOUR);
+	let paid;
+	await trigger.edit(
+		({ parameters }) => (parameters.options = daysAgo(1)),
+		() => (paid = paySilently()),
+	);
+	expect(await pollThrice(trigger)).toEqual([paid]);
+});
+
 test("a Poll Trigger's new Start Date does not drop earlier payments that are still due", async () => {
 	const trigger = await publish('inkressPollTrigger', {}, { version: 1.1 });
 	const invoice = stand.sim.orders.add();
@@ -58,4 +70,28 @@ test("a Poll Trigger's new Start Date does not drop earlier payments that are st
 		() => stand.connect({ id: trigger.credentialId }),
 	);
 	expect((await pollThrice(trigger)).sort((a, b) => a - b)).toEqual([invoice.id, early, late]);
+});
+
+describe.each(['inkressTrigger', 'inkressPollTrigger'])('after an %s was replaced', (type) => {
+	test('a Start Date runs what it skipped, even if that has shipped since, and nothing that it ran', async () => {
+		const [early, invoice] = [stand.sim.orders.add({ status: PAID }), stand.sim.orders.add()];
+		letTimePass(HOUR);
+		const first = await publish(type, { options: { resumeWithinDays: 0 } });
+		await first.unpublish();
+		letTimePass(DAY);
+		await pay(invoice);
+		letTimePass(DAY);
+		await first.publish();
+		letTimePass(HOUR);
+		const watched = await pay();
+		await pollThrice(first);
+		for (const order of stand.rows('orders')) await setStatus(order, SHIPPED);
+		expect(await pollThrice(first)).toEqual([watched]);
+
+		await first.unpublish();
+		const second = make('inkressTrigger', { options: daysAgo(3) }, { row: first.row });
+		second.node.name = 'Another';
+		await second.publish('update');
+		expect((await pollThrice(second)).sort()).toEqual([early.id, invoice.id]);
+	});
 });

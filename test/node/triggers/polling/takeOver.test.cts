@@ -1,12 +1,12 @@
 // Replacing a trigger node, and restoring a version that had another.
 import { processMemory } from '../../../../nodes/Inkress/host/processMemory';
 import { DAY, HOUR, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
-import { ids, LATEST, pollThrice, salesOn } from '../../../support/sales.cts';
+import { ids, LATEST, PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
 beforeEach(() => skipPauses());
-const { make, publish, pay, paySilently } = salesOn(stand);
+const { make, publish, pay, paySilently, setStatus } = salesOn(stand);
 const TYPES = LATEST.map(([type]) => type);
 const PAIRS = TYPES.flatMap((before) => TYPES.map((after) => [before, after]));
 const ranIn = (...triggers) => ids(triggers.flatMap(({ ran }) => ran)).sort();
@@ -120,6 +120,19 @@ test('without the delivery log, a replacement just after a restart repeats no we
 	const second = await replace(first, 'inkressPollTrigger');
 	await pollThrice(second);
 	expect(ranIn(first, second)).toEqual([id]);
+});
+
+test('a replacement does not repeat a payment whose webhook failed again after it had run', async () => {
+	const first = await publish('inkressTrigger', {}, { isDown: true });
+	const order = stand.sim.orders.add();
+	await pay(order);
+	await first.poll();
+	await first.restart();
+	await setStatus(order, SHIPPED, PAID);
+	await first.unpublish();
+	const second = await replace(first, 'inkressPollTrigger');
+	await pollThrice(second);
+	expect(ranIn(first, second)).toEqual([order.id]);
 });
 
 test('a trigger does not take over from one that was added beside it', async () => {

@@ -210,6 +210,7 @@ export async function findPayments(
 		candidates,
 		oldEvents,
 		skippedKeys,
+		skippedOrders: markedAsSeen,
 		position: { account, watchId, tracking, readAt },
 		hasMore,
 	};

@@ -7,6 +7,7 @@ import type { InkressClient } from '../../../api/InkressClient';
 import { InkressError, orError } from '../../../records/InkressError';
 import { isKnownRepeat } from '../../dedupe/recentlySeen';
 import type { Step } from '../../polling/PollRun';
+import { handedOverBy } from '../../polling/takeOver';
 import type { Poll } from '../../sources/Poll';
 import { canReadLog, findInLog } from '../missedDeliveries';
 import { findMissedPayments } from '../missedPayments';
@@ -26,9 +27,10 @@ function keep(
 	settings: TriggerSettings,
 	{ candidates, changes }: Step<TriggerState>,
 ): void {
-	const unrun = candidates.filter(
-		(event) => isWanted(event.json, settings) && !isKnownRepeat(context, event),
-	);
+	const handedOver = new Set<number | undefined>(handedOverBy(state));
+	const unrun = candidates
+		.filter((event) => isWanted(event.json, settings) && !isKnownRepeat(context, event))
+		.map((event) => ({ ...event, wasHandedOver: handedOver.has(event.paidOrderId) || undefined }));
 	Object.assign(state, changes, { drainedEvents: [...(state.drainedEvents ?? []), ...unrun] });
 }
 
