@@ -64,15 +64,19 @@ export async function importWithHttpRequest(bench: Bench): Promise<Work> {
 	);
 }
 
-/** Sends the list as a CSV file, in which each run changes the price of one row in 100. */
-async function uploading(bench: Bench, ...nodes: INode[]): Promise<Work> {
+/** Gives the work of sending the list as a CSV file, with the price of one row in 100 changed or with none. */
+type Upload = (hasChanges: boolean) => Work;
+
+async function uploading(bench: Bench, ...nodes: INode[]): Promise<Upload> {
 	const path = randomUUID();
 	const hook = { path, httpMethod: 'POST', responseMode: 'lastNode', responseData: 'noData' };
 	const start = node('File', 'n8n-nodes-base.webhook', hook, { typeVersion: 2, webhookId: path });
 	await bench.publish([start, ...nodes], { saveDataSuccessExecution: 'none' });
-	return async () => {
+	return (hasChanges) => async () => {
 		const products = bench.simulator.world.rows('products');
-		const prices = products.map(({ price }, n) => Number(price) + Number(n % 100 === 0));
+		const prices = products.map(
+			({ price }, n) => Number(price) + Number(hasChanges && n % 100 === 0),
+		);
 		const lines = products.map(({ title }, n) => `P-${n},${String(title)},${prices[n]}`);
 		const body = new FormData();
 		body.set(
@@ -87,11 +91,11 @@ async function uploading(bench: Bench, ...nodes: INode[]): Promise<Work> {
 	};
 }
 
-export async function uploadToImport(bench: Bench): Promise<Work> {
+export async function uploadToImport(bench: Bench): Promise<Upload> {
 	return await uploading(bench, inkress({ resource: 'product', operation: 'import' }));
 }
 
-export async function uploadToExtractFromFile(bench: Bench): Promise<Work> {
+export async function uploadToExtractFromFile(bench: Bench): Promise<Upload> {
 	const extract = node(
 		'Read',
 		'n8n-nodes-base.extractFromFile',

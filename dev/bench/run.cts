@@ -172,16 +172,19 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 	async file(bench) {
 		const [pack, peer] = [await uploadToImport(bench), await uploadToExtractFromFile(bench)];
 		stockProducts(bench, 2000);
-		for (const warmUp of [pack, peer]) await warmUp();
-		const [small] = await compare(bench, 'File of 2000', { pack });
+		for (const warmUp of [pack, peer]) await warmUp(true)();
+		const [small] = await compare(bench, 'File of 2000', { pack: pack(true) });
 		stockProducts(bench, 20_000);
-		const [ours, extracted] = await compare(bench, 'File of 20000', {
-			pack,
-			'Extract From File': peer,
-		});
-		atLeast('File of 20000, speed against Extract From File', extracted.seconds / ours.seconds, 2);
-		scaling('File of 2000 to 20000', small, ours);
-		console.log(`  Profile of the pack: ${await bench.profile(pack)}`);
+		for (const hasChanges of [true, false]) {
+			const title = `File of 20000, ${hasChanges ? '200 rows' : 'no row'} changed`;
+			const [ours, extracted] = await compare(bench, title, {
+				pack: pack(hasChanges),
+				'Extract From File': peer(hasChanges),
+			});
+			atLeast(`${title}, speed against Extract From File`, extracted.seconds / ours.seconds, 2);
+			if (hasChanges) scaling('File of 2000 to 20000', small, ours);
+			console.log(`  Profile of the pack: ${await bench.profile(pack(hasChanges))}`);
+		}
 	},
 
 	waiting: measureWaiting,

@@ -70,7 +70,11 @@ export function listIn(file, settings = {}) {
 	const wants = (sheet) => isWanted(sheet, settings.sheet);
 	const sheets = readFile(Buffer.from(file), { budget: new Budget(), countHeadings, wants });
 	const now = Date.parse('2026-06-15T12:00:00Z');
-	return readList(sheets, { chosen: {}, ignored: [], now, timezone: 'UTC', ...settings });
+	const reading = readList(sheets, { chosen: {}, ignored: [], now, timezone: 'UTC', ...settings });
+	for (;;) {
+		const { done, value } = reading.next();
+		if (done) return value;
+	}
 }
 
 /** Each row as its name and listing, as "skipped", or as the message that refuses it. */

@@ -175,21 +175,26 @@ async function getPages(
 ): Promise<Page[]> {
 	const pages: Page[] = [];
 	const firstIds = new Set<unknown>();
-	let [next, last] = [from, to];
-	const work = async (): Promise<void> => {
-		while (next <= last) {
-			const number = next++;
-			const page = await getPage(client, table, query, number).catch((error: unknown) => {
-				last = 0;
-				throw error;
-			});
-			pages[number - from] = page;
-			// Neither a wrong page count nor a repeated page may keep this loop going.
-			if (!page.more || firstIds.has(page.entries[0].id)) last = Math.min(last, number);
-			firstIds.add(page.entries[0]?.id);
-		}
+	let [next, last, underWay] = [from, to, 0];
+	// After each page, since the client may allow more requests at once by then.
+	const askForMore = async (): Promise<void> => {
+		const asked: Array<Promise<void>> = [];
+		for (; next <= last && underWay < client.concurrency; underWay++)
+			asked.push(take(next++).then(askForMore));
+		await Promise.all(asked);
 	};
-	await Promise.all(Array.from({ length: client.concurrency }, work));
+	const take = async (number: number): Promise<void> => {
+		const page = await getPage(client, table, query, number).catch((error: unknown) => {
+			last = 0;
+			throw error;
+		});
+		underWay--;
+		pages[number - from] = page;
+		// Neither a wrong page count nor a repeated page may keep the reading going.
+		if (!page.more || firstIds.has(page.entries[0].id)) last = Math.min(last, number);
+		firstIds.add(page.entries[0]?.id);
+	};
+	await askForMore();
 	return pages;
 }
 

@@ -2,11 +2,14 @@
 import { PRODUCT_STATUSES } from './codes';
 import { addToGroup } from './groups';
 import { InkressError } from './InkressError';
-import { firstOf, type JsonObject } from './json';
+import { isObject, type JsonObject } from './json';
 import type { ProductName } from './values';
 
 /** Printable ASCII, which most names are, and which needs no costly normalising. */
 const PLAIN = /^[ -~]*$/;
+
+/** What keeps a name from being its own loose form: a sign beyond ASCII, a single quote or a run of spaces. */
+const UNUSUAL = /[^ -&(-_a-~]| {2}/;
 
 /** Without letter case, outer spaces and invisible signs. Idempotency keys are made from this, so it must not change. */
 export function folded(value: unknown): string {
@@ -22,6 +25,7 @@ export function folded(value: unknown): string {
 
 /** Also without what phones and word processors change as one types: quotes, dashes and runs of spaces. */
 export function loosely(value: unknown): string {
+	if (typeof value === 'string' && !UNUSUAL.test(value)) return value.trim().toLowerCase();
 	return folded(value)
 		.replace(/[‘’‚‛ʼ′´`]/g, "'")
 		.replace(/[“”„″]|''/g, '"')
@@ -31,8 +35,9 @@ export function loosely(value: unknown): string {
 }
 
 /** Inkress has no such column. */
-export function skuOf(product: JsonObject): string {
-	return String(firstOf(product, 'data.sku') ?? '').trim();
+export function skuOf({ data }: JsonObject): string {
+	const sku = isObject(data) ? data.sku : undefined;
+	return sku === undefined || typeof sku === 'object' ? '' : String(sku).trim();
 }
 
 export function describeName(name: ProductName): string {
@@ -55,7 +60,9 @@ function ownName(product: JsonObject, name: ProductName): ProductName {
 }
 
 export function hasName(product: JsonObject, name: ProductName): boolean {
-	return matchKeyOf(name) === matchKeyOf(ownName(product, name));
+	return 'sku' in name
+		? loosely(name.sku) === INDEXES.sku(product)
+		: loosely(name.title) === INDEXES.title(product);
 }
 
 export function isArchived({ status }: JsonObject): boolean {
@@ -66,7 +73,15 @@ export function describeProduct(product: JsonObject): string {
 	return `product ${String(product.id)} "${String(product.title)}"`;
 }
 
-const withoutZeros = (sku: string): string => `digits:${sku.replace(/^0+/, '')}`;
+const withoutZeros = (sku: string): string => (/^\d+$/.test(sku) ? sku.replace(/^0*/, '0') : '');
+
+/** The key under which each index holds a product. An empty one leaves it out. */
+const INDEXES = {
+	sku: (product: JsonObject): string => loosely(skuOf(product)),
+	title: (product: JsonObject): string => loosely(String(product.title)),
+	digits: (product: JsonObject): string => withoutZeros(skuOf(product)),
+};
+type IndexName = keyof typeof INDEXES;
 
 function preferring(products: JsonObject[], isBetter: (one: JsonObject) => boolean): JsonObject[] {
 	const better = products.length > 1 ? products.filter(isBetter) : [];
@@ -74,20 +89,21 @@ function preferring(products: JsonObject[], isBetter: (one: JsonObject) => boole
 }
 
 export class Catalogue {
-	private readonly byKey = new Map<string, JsonObject[]>();
+	/** Each is built when it is first asked, since most runs need only one. */
+	private readonly indexes = new Map<IndexName, Map<string, JsonObject[]>>();
 
-	constructor(readonly products: JsonObject[] = []) {
-		for (const product of products) this.index(product);
-	}
+	constructor(readonly products: JsonObject[] = []) {}
 
 	add(product: JsonObject): void {
 		this.products.push(product);
-		this.index(product);
+		for (const [name, index] of this.indexes) addToGroup(index, INDEXES[name](product), product);
 	}
 
 	/** Every product that has the name, archived or not. */
 	findAll(name: ProductName): JsonObject[] {
-		return this.byKey.get(matchKeyOf(name)) ?? [];
+		return 'sku' in name
+			? this.lookUp('sku', loosely(name.sku))
+			: this.lookUp('title', loosely(name.title));
 	}
 
 	/**
@@ -112,14 +128,16 @@ export class Catalogue {
 
 	/** Products whose SKU differs from this one only by leading zeros. */
 	withOtherZeros(sku: string): JsonObject[] {
-		return /^\d+$/.test(sku) ? (this.byKey.get(withoutZeros(sku)) ?? []) : [];
+		return this.lookUp('digits', withoutZeros(sku));
 	}
 
-	private index(product: JsonObject): void {
-		const sku = skuOf(product);
-		const keys = [matchKeyOf({ title: String(product.title) })];
-		if (sku) keys.push(matchKeyOf({ sku }));
-		if (/^\d+$/.test(sku)) keys.push(withoutZeros(sku));
-		for (const key of keys) addToGroup(this.byKey, key, product);
+	private lookUp(name: IndexName, key: string): JsonObject[] {
+		if (!key) return [];
+		let index = this.indexes.get(name);
+		if (!index) {
+			this.indexes.set(name, (index = new Map<string, JsonObject[]>()));
+			for (const product of this.products) addToGroup(index, INDEXES[name](product), product);
+		}
+		return index.get(key) ?? [];
 	}
 }

@@ -37,7 +37,10 @@ export function textOf(cell: Cell | undefined): string {
 }
 
 export function isFilled(cell: Cell | undefined): boolean {
-	return typeof cell === 'object' || /[^\s\p{Cf}]/u.test(cell ?? '');
+	if (typeof cell !== 'string') return cell !== undefined;
+	// This is asked many times for each cell, and most begin with a letter or a digit.
+	const first = cell.charCodeAt(0);
+	return (first > 0x20 && first < 0x7f) || /[^\s\p{Cf}]/u.test(cell);
 }
 
 /** Spreadsheets keep 15 digits, so what lies beyond them is binary noise. */

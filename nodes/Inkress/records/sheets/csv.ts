@@ -1,6 +1,6 @@
 // Reads text whose cells are separated by commas, semicolons, tabs or bars.
 import { parseCsv } from './libraries';
-import type { Budget } from './limits';
+import { LIMITS, type Budget } from './limits';
 import { isFilled, type Sheet, type SheetRow } from './Sheet';
 import { explaining, refuseFile } from './unreadable';
 
@@ -58,26 +58,23 @@ function unquoted(cell: string): string {
 export function readCsv(whole: string, budget: Budget, countHeadings: CountHeadings): Sheet {
 	const declared = DECLARATION.exec(whole);
 	const body = whole.slice(declared?.[0].length ?? 0);
-	const rows: SheetRow[] = [];
-	let number = 0;
-	const take = (cells: string[]): undefined => {
-		number++;
-		budget.spend('rows', 1);
-		if (cells.some(isFilled)) rows.push({ number, cells: cells.map(unquoted) });
-	};
-
 	const read = (): Sheet => {
 		const delimiter = declared?.[1] ?? findDelimiter(body, countHeadings);
 		const text = withoutEmptyEnd(body, delimiter);
 		// Counted first, because the parser builds a whole row before it hands it over.
 		for (let at = text.indexOf(delimiter); at >= 0; at = text.indexOf(delimiter, at + 1))
 			budget.spend('cells', 1);
-		parseCsv(text, { ...LENIENT, delimiter, on_record: take });
+		const records: string[][] = parseCsv(text, { ...LENIENT, delimiter, to: LIMITS.rows + 1 });
+		budget.spend('rows', records.length);
+		const rows: SheetRow[] = [];
+		records.forEach((cells, index) => {
+			if (cells.some(isFilled)) rows.push({ number: index + 1, cells: cells.map(unquoted) });
+		});
 		return { delimiter, rows };
 	};
-	return explaining(read, () =>
+	return explaining(read, (error) =>
 		refuseFile(
-			`Row ${number + 1} has a quotation mark that opens a cell and is never closed`,
+			`Row ${(Number((error as { records?: number }).records) || 0) + 1} has a quotation mark that opens a cell and is never closed`,
 			'Remove that quotation mark, or save the list again from a spreadsheet program.',
 		),
 	);

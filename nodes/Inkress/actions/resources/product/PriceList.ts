@@ -9,7 +9,7 @@ import {
 	type Catalogue,
 } from '../../../records/Catalogue';
 import { InkressError } from '../../../records/InkressError';
-import { differingPaths, merge, type JsonObject } from '../../../records/json';
+import { differingPaths, isObject, merge, type JsonObject } from '../../../records/json';
 import type { ProductName } from '../../../records/values';
 
 export interface Row {
@@ -78,11 +78,35 @@ export function findProduct(
 
 /** Spellings of the name that match count as the same value. */
 export function withoutName({ name, values }: Pick<Row, 'name' | 'values'>): JsonObject {
-	return merge(values, 'sku' in name ? { data: { sku: undefined } } : { title: undefined });
+	if (!('sku' in name)) return { ...values, title: undefined };
+	return isObject(values.data) ? { ...values, data: { ...values.data, sku: undefined } } : values;
+}
+
+/** With one spelling for each name, so that two rows can be compared. */
+function saidBy({ name, sku, title, values }: Row): JsonObject {
+	return merge(values, {
+		data: { sku: sku && loosely(sku) },
+		title: 'sku' in name ? title : loosely(title),
+	});
+}
+
+/** Adds what a further row says to the group's values. */
+function join(group: Group, row: Row): void {
+	const [first, second] = group.rows;
+	const said = saidBy(row);
+	group.values = merge(definedIn(said), second ? group.values : definedIn(saidBy(first)));
+	const [path] = differingPaths(group.values, said);
+	if (path)
+		group.conflict ??= disagreement(
+			first,
+			row,
+			`different values for ${PLAIN_NAMES[path] ?? fieldName(path)}`,
+		);
 }
 
 export class PriceList {
-	private readonly groups = new Map<string, Group>();
+	/** By the name that a row is matched by, and by the product's ID. */
+	private readonly groups = new Map<unknown, Group>();
 
 	private readonly bySku = new Map<string, Group>();
 
@@ -90,30 +114,21 @@ export class PriceList {
 	add(row: Row, product: JsonObject | undefined): Group {
 		// Names that differ only in punctuation are one product, unless the catalogue has both.
 		const key = product ? keyOf(row.name) : matchKeyOf(row.name);
-		const byProduct = product && `id:${String(product.id)}`;
-		const group = this.groups.get(key) ??
-			this.groups.get(byProduct ?? key) ?? { product, rows: [], values: {} };
-		for (const name of [key, byProduct ?? key]) this.groups.set(name, group);
+		const id = product && Number(product.id);
+		const group = this.groups.get(key) ?? this.groups.get(id) ?? { product, rows: [], values: {} };
+		this.groups.set(key, group);
+		if (product) this.groups.set(id, group);
 
-		const said = merge(row.values, {
-			data: { sku: row.sku && loosely(row.sku) },
-			title: 'sku' in row.name ? row.title : loosely(row.title),
-		});
-		const agreed = merge(definedIn(said), group.values);
-		const [path] = group.rows.length ? differingPaths(agreed, said) : [];
-		if (path)
-			group.conflict ??= disagreement(
-				group.rows[0],
-				row,
-				`different values for ${PLAIN_NAMES[path] ?? fieldName(path)}`,
-			);
+		if (group.rows.length) join(group, row);
+		else group.values = row.values;
 		group.product ??= product;
-		group.values = agreed;
 		group.rows.push(row);
 
-		const sku = row.sku === undefined ? undefined : keyOf({ sku: row.sku });
-		const other = (sku !== undefined && this.bySku.get(sku)) || group;
-		if (sku !== undefined) this.bySku.set(sku, other);
+		// Rows that are matched by one SKU are in one group already.
+		if (row.sku === undefined || 'sku' in row.name) return group;
+		const sku = keyOf({ sku: row.sku });
+		const other = this.bySku.get(sku) ?? group;
+		this.bySku.set(sku, other);
 		if (other !== group)
 			other.conflict = group.conflict = disagreement(other.rows[0], row, 'one SKU');
 		return group;
@@ -123,10 +138,11 @@ export class PriceList {
 /** Throws unless the rows agree, and say enough to make the product if it is new. */
 export function checkGroup({ conflict, product, values }: Group): void {
 	if (conflict) throw conflict;
+	if (product) return;
 	const lacking = ['title', 'price'].find(
 		(name) => values[name] === undefined || values[name] === '',
 	);
-	if (product || !lacking) return;
+	if (!lacking) return;
 	refuse(
 		`No product matches, and a new one needs a ${lacking}`,
 		'Fill in that cell, or correct what the row is matched on.',

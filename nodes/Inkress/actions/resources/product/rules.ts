@@ -2,7 +2,7 @@
 import { CURRENCIES } from '../../../records/codes';
 import * as columns from '../../../records/columns';
 import { InkressError } from '../../../records/InkressError';
-import { at, type JsonObject } from '../../../records/json';
+import { isObject, type JsonObject } from '../../../records/json';
 import { refuse } from '../../../records/values';
 
 /** Inkress's own bounds, checked here so that a dry run meets them too. Lengths are in UTF-16 units, the stricter count. */
@@ -10,17 +10,23 @@ export const MAX_LENGTHS = { Title: 96, Teaser: 512 };
 const MAX_PRICE = 300_000_000;
 export const SALE_PRICE = 'data.discounted_price';
 
+export function salePriceOf(values: JsonObject | undefined): unknown {
+	return isObject(values?.data) ? values.data.discounted_price : undefined;
+}
+
+function checkLength(label: keyof typeof MAX_LENGTHS, text: unknown): void {
+	if (String(text ?? '').length > MAX_LENGTHS[label])
+		refuse(
+			label,
+			text,
+			`is longer than ${MAX_LENGTHS[label]} characters`,
+			'Shorten it. An emoji counts as two or more.',
+		);
+}
+
 export function checkBounds(values: JsonObject): void {
-	for (const [label, most] of Object.entries(MAX_LENGTHS)) {
-		const text = String(values[label.toLowerCase()] ?? '');
-		if (text.length > most)
-			refuse(
-				label,
-				text,
-				`is longer than ${most} characters`,
-				'Shorten it. An emoji counts as two or more.',
-			);
-	}
+	checkLength('Title', values.title);
+	checkLength('Teaser', values.teaser);
 	if (Number(values.price) >= MAX_PRICE)
 		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');
 }
@@ -32,11 +38,11 @@ export function currencyOf(product: JsonObject | undefined): string {
 
 /** A number that stays as it is under a new currency would change what the product costs. */
 function checkNewCurrency(product: JsonObject, values: JsonObject): void {
-	const hasSale = Number(at(product, SALE_PRICE)) > 0;
+	const hasSale = Number(salePriceOf(product)) > 0;
 	const lacking =
 		values.price === undefined
 			? 'Price'
-			: hasSale && at(values, SALE_PRICE) === undefined && 'Discounted Price';
+			: hasSale && salePriceOf(values) === undefined && 'Discounted Price';
 	if (!lacking) return;
 	throw new InkressError(
 		'invalid_value',
@@ -51,7 +57,7 @@ export function inCurrency(
 	currencyId: number,
 	product: JsonObject | undefined,
 ): JsonObject {
-	if (product && values.price === undefined && !at(values, SALE_PRICE)) return values;
+	if (product && values.price === undefined && !salePriceOf(values)) return values;
 	if (product && currencyId !== CURRENCIES.codeOf(currencyOf(product)))
 		checkNewCurrency(product, values);
 	return { ...values, currency_id: currencyId };
@@ -69,17 +75,16 @@ export interface Implied {
  */
 export function impliedBy(changes: JsonObject, product: JsonObject | undefined): Implied {
 	const implied: Implied = { values: {}, notes: [] };
-	const isGiven = (path: string): boolean => at(changes, path) !== undefined;
-	const [price, sale] = ['price', SALE_PRICE].map((path) =>
-		Number(at(isGiven(path) ? changes : product, path)),
-	);
-	if ((isGiven('price') || isGiven(SALE_PRICE)) && sale > price) {
+	const [newPrice, newSale] = [changes.price, salePriceOf(changes)];
+	const price = Number(newPrice === undefined ? product?.price : newPrice);
+	const sale = Number(newSale === undefined ? salePriceOf(product) : newSale);
+	if ((newPrice !== undefined || newSale !== undefined) && sale > price) {
 		implied.values.data = { discounted_price: 0 };
 		implied.notes.push(
 			`The sale price of ${sale} is above the price of ${price}, so there is no sale and customers pay ${price}.`,
 		);
 	}
-	if (typeof changes.units_remaining === 'number' && !isGiven('unlimited')) {
+	if (typeof changes.units_remaining === 'number' && changes.unlimited === undefined) {
 		implied.values.unlimited = false;
 		if (product?.unlimited === true)
 			implied.notes.push('Its stock was unlimited, and is counted from now on.');

@@ -26,16 +26,23 @@ export interface RowResult {
 	notes: string[];
 }
 
+const sortedTags = (tags: unknown): unknown[] => (Array.isArray(tags) ? [...tags].sort() : []);
+
+/** The columns that are written otherwise than they are read. */
+const AS_WRITTEN: Record<string, (product: JsonObject) => unknown> = {
+	currency_id: (product) => CURRENCIES.codeOf(String(PRODUCT.columns.currency.read(product))),
+	category_id: (product) => PRODUCT.columns.category_id.read(product),
+	tag_ids: (product) => sortedTags(product.tag_ids),
+	image: (product) => at(product, 'data.image_source') ?? product.image,
+};
+
 /** The product as its columns are written, and not as they are read. */
-export function asWritten(product: JsonObject): JsonObject {
-	const { currency, category_id } = PRODUCT.columns;
-	return {
-		...product,
-		currency_id: CURRENCIES.codeOf(String(currency.read(product))),
-		category_id: category_id.read(product),
-		tag_ids: Array.isArray(product.tag_ids) ? [...product.tag_ids].sort() : [],
-		image: at(product, 'data.image_source') ?? product.image,
-	};
+export function asWritten(product: JsonObject, names = Object.keys(AS_WRITTEN)): JsonObject {
+	const written = names.filter((name) => Object.hasOwn(AS_WRITTEN, name));
+	if (!written.length) return product;
+	const copy = { ...product };
+	for (const name of written) copy[name] = AS_WRITTEN[name](product);
+	return copy;
 }
 
 /** What has to be sent for the row. What its values imply is judged by all the rows of its group. */
@@ -44,19 +51,19 @@ function changesFor(
 	group: Group,
 	row: Row,
 ): { changes: JsonObject; paths: string[]; notes: string[] } {
-	const implied = impliedBy(group.values, product);
+	const { values: implied, notes } = impliedBy(group.values, product);
 	const own = hasName(product, row.name) ? withoutName(row) : row.values;
-	const wanted = merge(own, implied.values);
+	const wanted = Object.keys(implied).length ? merge(own, implied) : own;
 	const { tag_ids: tags } = wanted;
-	const paths = differingPaths(asWritten(product), {
-		...wanted,
-		tag_ids: Array.isArray(tags) ? [...tags].sort() : tags,
-	}).filter((path) => path !== SALE_PRICE || Number(at(product, path)) || at(wanted, path));
+	const paths = differingPaths(
+		asWritten(product, Object.keys(wanted)),
+		Array.isArray(tags) ? { ...wanted, tag_ids: sortedTags(tags) } : wanted,
+	).filter((path) => path !== SALE_PRICE || Number(at(product, path)) || at(wanted, path));
 	const changes = paths.reduce<JsonObject>(
 		(all, path) => merge(all, nest(path, at(wanted, path))),
 		{},
 	);
-	return { changes: withImageSource(changes), paths, notes: implied.notes };
+	return { changes: withImageSource(changes), paths, notes };
 }
 
 /** From all the rows of its group, so that none of them has anything left to change. */
@@ -65,6 +72,14 @@ function newProduct({ rows }: Group): Implied {
 	const { values, notes } = impliedBy(given, undefined);
 	const defaults = { currency_id: CURRENCIES.codeOf('JMD'), ...newProductDefaults(given) };
 	return { values: withImageSource(merge(merge(defaults, given), values)), notes };
+}
+
+/** The row's result if its product already has all its values. */
+export function ifUnchanged(group: Group, row: Row): RowResult | undefined {
+	const { product } = group;
+	if (!product) return undefined;
+	const { paths, notes } = changesFor(product, group, row);
+	return paths.length ? undefined : { product, change: 'unchanged', paths, notes };
 }
 
 export function previewRow(group: Group, row: Row): RowResult {

@@ -9,7 +9,7 @@ import type { Intent } from '../../../writes/Intent';
 import type { ItemWriter } from '../../../writes/ItemWriter';
 import { mayHaveGoneThrough } from '../../../writes/writeState';
 import type { Group } from '../PriceList';
-import { writeRow } from '../writeRow';
+import { ifUnchanged, writeRow } from '../writeRow';
 import type { Categories } from './Categories';
 import { HIDE } from './hiddenMark';
 import type { Step } from './plan';
@@ -44,7 +44,12 @@ export class Writing {
 	/** The rows of one product go one after another. */
 	async writeRows(steps: Step[]): Promise<void> {
 		const byGroup = new Map<Group | undefined, Step[]>();
-		for (const step of steps) addToGroup(byGroup, step.group, step);
+		for (const step of steps) {
+			const { group, row } = step;
+			// Most rows of a list that is imported again change nothing, and need no writer.
+			if (group?.rows.length === 1 && row) step.result = ifUnchanged(group, row);
+			if (!step.result) addToGroup(byGroup, group, step);
+		}
 		await this.sideBySide([...byGroup.values()], async (group) => {
 			for (const step of group) await this.write(step);
 		});

@@ -2,7 +2,7 @@
 //
 //   source.ts ─► list/ ─► plan.ts ─► Writing.ts ─► report.ts
 //   sheets       rows     checked     sent by the engine of Create or Update
-import type { IExecuteFunctions } from 'n8n-workflow';
+import { sleep, type IExecuteFunctions } from 'n8n-workflow';
 
 import { toNodeError } from '../../../../host/nodeErrors';
 import type { Parameters } from '../../../../parameters/form';
@@ -15,7 +15,7 @@ import { readCatalogue } from '../readCatalogue';
 import { previewRow } from '../writeRow';
 import { Categories } from './Categories';
 import { options, properties, readSettings, type ImportSettings } from './form';
-import { readList, type List } from './list';
+import { readList, type List, type Reading } from './list';
 import { checkHiding, findMissing, isInStore } from './missing';
 import { describePlace, planSteps, type Step } from './plan';
 import { changeOf, REPORT, reportOf } from './report';
@@ -81,6 +81,24 @@ function stoppedPartway(context: IExecuteFunctions, fault: Error, steps: Step[])
 	return toNodeError(context.getNode(), error, { messageOnly: true });
 }
 
+/** Reads the rows while Inkress sends the catalogue. A file without usable headings costs no request. */
+async function readSideBySide(
+	run: Run,
+	reading: Reading<List>,
+): Promise<{ list: List; catalogue: Catalogue; categories: Categories }> {
+	let step = reading.next();
+	const readRest = async (): Promise<[List, Categories]> => {
+		for (; !step.done; step = reading.next()) await sleep(0);
+		const hasCategories = step.value.rows.some(({ listing }) => listing?.category);
+		return [step.value, hasCategories ? await Categories.read(run) : new Categories()];
+	};
+	const [rest, catalogue] = [readRest(), readCatalogue(run)];
+	// Neither may go on after the other has failed the node.
+	await Promise.allSettled([rest, catalogue]);
+	const [list, categories] = await rest;
+	return { list, categories, catalogue: await catalogue };
+}
+
 async function importList(
 	context: IExecuteFunctions,
 	run: Run,
@@ -88,11 +106,8 @@ async function importList(
 ): Promise<JsonObject> {
 	const settings = readSettings(items[0]);
 	const { isDryRun, currency } = settings;
-	const list = readList(await readSheets(context, items, settings), settings);
-
-	const catalogue = await readCatalogue(run);
-	const hasCategories = list.rows.some(({ listing }) => listing?.category);
-	const categories = hasCategories ? await Categories.read(run) : new Categories();
+	const reading = readList(await readSheets(context, items, settings), settings);
+	const { list, catalogue, categories } = await readSideBySide(run, reading);
 	const steps = planSteps(list.rows, { catalogue, categories, currency });
 	checkSteps(steps, settings);
 	const missing = findMissing(catalogue, steps);

@@ -3,10 +3,10 @@
 import { isArchived, loosely, skuOf, type Catalogue } from '../../../../records/Catalogue';
 import { CURRENCIES, PRODUCT_STATUSES } from '../../../../records/codes';
 import { InkressError } from '../../../../records/InkressError';
-import { at, differingPaths, type JsonObject } from '../../../../records/json';
+import { differingPaths, type JsonObject } from '../../../../records/json';
 import { PRODUCT } from '../../../../records/shapes';
 import { checkGroup, findProduct, PriceList, type Group, type Row } from '../PriceList';
-import { checkBounds, currencyOf, inCurrency, SALE_PRICE } from '../rules';
+import { checkBounds, currencyOf, inCurrency, salePriceOf } from '../rules';
 import type { RowResult } from '../writeRow';
 import type { Categories } from './Categories';
 import { wasHiddenByImport } from './hiddenMark';
@@ -77,7 +77,7 @@ function valuesFor(
 		data: withoutUndefined({
 			sku,
 			description: listing.description,
-			discounted_price: sale || (at(product, SALE_PRICE) ? sale : undefined),
+			discounted_price: sale || (salePriceOf(product) ? sale : undefined),
 			hidden_by_import: comesBack ? false : undefined,
 		}),
 	});
@@ -118,7 +118,9 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 	const list = new PriceList();
 	const hasSeveralSheets = rows.some(({ sheet }) => sheet !== rows[0].sheet);
 	const listedSkus = new Set(
-		rows.flatMap(({ sku, skipped }) => (sku && !skipped ? loosely(sku) : [])),
+		rows.every(({ sku }) => sku)
+			? []
+			: rows.flatMap(({ sku, skipped }) => (sku && !skipped ? loosely(sku) : [])),
 	);
 	const isTitledOnly = ({ sku, listing, isLoneCell }: ListRow): boolean =>
 		!sku && !!listing && !isLoneCell;

@@ -10,6 +10,8 @@ const MONTHS = 'Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec';
 const DATE_IN_TEXT = new RegExp(
 	`^(?:\\d{1,2}-(?:${MONTHS})(?:-\\d\\d)?|(?:${MONTHS})-\\d\\d|\\d{1,2}/\\d{1,2}/20\\d\\d)$`,
 );
+/** A code such as 007 or MUG-12, which no further check can fault. Most are like that. */
+const PLAIN_CODE = /^(?!NULL$)[A-Z\d]+(?:-[A-Z\d]+)*$/;
 /** What UTF-8 turns into when a spreadsheet opens it as Windows-1252. */
 const GARBLED = /Ã[\u00a1-\u00bf]|â€|Â[\u00a0-\u00bf]/;
 /** A line that ends in further cells, which a stray quotation mark has pulled into this one. */
@@ -32,6 +34,7 @@ export function checkSaved(cell: Cell, label: string): void {
 }
 
 export function readSku(cell: Cell, label: string): string {
+	if (typeof cell === 'string' && PLAIN_CODE.test(cell) && !DATE_IN_TEXT.test(cell)) return cell;
 	checkSaved(cell, label);
 	const advice = 'Format the column as text, and enter the SKU again.';
 	if (typeof cell === 'string' ? DATE_IN_TEXT.test(cell) : cell.kind === 'date')
@@ -90,12 +93,13 @@ export function readDescription(cell: Cell, label: string): string | undefined {
 /** The first of a cell's links. Anything else costs only the picture, and not the row. */
 export function readPicture(line: Line): string | undefined {
 	const text = textOf(line.cell('variantImage') ?? line.inherited('image'));
+	if (!text) return undefined;
 	const link = /^https?:\/\/.*?(?=[\s,;|]{1,9}https?:\/\/|[\s,;|]{0,9}$)/im.exec(
 		text.slice(0, 4000),
 	);
 	const url = link?.[0].replaceAll(' ', '%20');
 	if (url && URL.canParse(url)) return url;
-	if (text) line.notes.push('Its picture is not a web address, and was left out.');
+	line.notes.push('Its picture is not a web address, and was left out.');
 	return undefined;
 }
 
@@ -110,8 +114,9 @@ export function readSwitch(line: Line, field: Field): boolean | undefined {
 
 /** The first of a cell's categories, from the top level down, as in "Clothing > Hoodies". */
 export function readCategory(line: Line): string[] | undefined {
-	const [cell, label] = [line.inherited('category'), line.label('category')];
+	const cell = line.inherited('category');
 	if (cell === undefined) return undefined;
+	const label = line.label('category');
 	// Under a heading in the singular, "Herbs, Spices" is one name.
 	const separator = /s\W*$/i.test(label) ? /;|(?<!\\),/ : ';';
 	const [first] = decodeEntities(readName(cell, label)).split(separator);

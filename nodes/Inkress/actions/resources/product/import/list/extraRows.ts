@@ -17,7 +17,9 @@ const filledOf = ({ row }: Line): string[] => row.cells.filter(isFilled).map(tex
 
 /** A row with one cell may head a section, or name a product and say nothing else. */
 export function isLoneCell(line: Line): boolean {
-	return line.row.cells.filter(isFilled).length === 1;
+	const { cells } = line.row;
+	const first = cells.findIndex(isFilled);
+	return first >= 0 && first === cells.findLastIndex(isFilled);
 }
 
 export function skipExtraRows(lines: Line[]): void {

@@ -37,6 +37,11 @@ export interface List {
 	unreadFile?: string;
 }
 
+/** Work that pauses now and then, so that other work can go on. The first pause comes once the columns are settled. */
+export type Reading<T> = Generator<void, T, void>;
+
+const ROWS_BETWEEN_PAUSES = 1000;
+
 function refuse(message: string, advice: string): never {
 	throw new InkressError('invalid_value', message, advice);
 }
@@ -77,25 +82,30 @@ function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
 	}
 }
 
-function rowsOf(
+function* rowsOf(
 	{ above, extras, firstSection, layouts, lines }: SheetLines,
 	settings: ListSettings,
-): ListRow[] {
+): Reading<ListRow[]> {
 	checkScale(layouts, [...above.map(textIn), ...lines.flatMap(({ loneText }) => loneText ?? [])]);
+	yield;
 	markSharedStock(lines);
 	fillDittos(lines);
 	skipExtraRows(lines);
+	yield;
 	foldVariants(lines);
+	yield;
 	tellNamesakesApart(lines, firstSection);
 	const products = splitBySize(lines, layouts);
 	const context = { ...settings, notation: new Notation(products.filter((line) => !line.skipped)) };
 	const width = usualWidth(lines);
-	return [...extras, ...products.map((line) => readLine(line, context, width))].sort(
-		(a, b) => a.row - b.row,
-	);
+	const rows = [...extras];
+	for (const line of products) {
+		if (rows.push(readLine(line, context, width)) % ROWS_BETWEEN_PAUSES === 0) yield;
+	}
+	return rows.sort((a, b) => a.row - b.row);
 }
 
-export function readList(sheets: NamedSheet[], settings: ListSettings): List {
+export function* readList(sheets: NamedSheet[], settings: ListSettings): Reading<List> {
 	const wanted = sheets.filter((sheet) => isWanted(sheet, settings.sheet));
 	if (!wanted.length && settings.sheet !== undefined)
 		refuse(
@@ -133,8 +143,10 @@ export function readList(sheets: NamedSheet[], settings: ListSettings): List {
 		.filter((sheet) => settings.sheet === undefined && !used.some((one) => one.sheet === sheet))
 		.filter(({ isHidden, rows }) => isHidden || rows.length)
 		.map((sheet) => `The sheet "${labelOf(sheet)}" was left out, because ${whyLeftOut(sheet)}.`);
+	const rows: ListRow[][] = [];
+	for (const one of used) rows.push(yield* rowsOf(one, settings));
 	return {
-		rows: used.flatMap((one) => rowsOf(one, settings)),
+		rows: rows.flat(),
 		unreadFile: sheets.find(({ file }) => !best.has(file))?.file,
 		layouts: used.flatMap(({ layouts }) => layouts),
 		notes: [...used.flatMap((one) => notesOn(one, settings)), ...leftOut],

@@ -42,12 +42,12 @@ export function currenciesIn(text: string): string[] {
 
 /** The cells, their formats, their headings and the Currency column must all agree. */
 function readCurrency(line: Line, cells: Array<[Field, Cell]>): string | undefined {
-	const named = new Set(
-		cells.flatMap(([field, cell]) => [
-			...currenciesIn(typeof cell === 'string' ? cell.slice(0, 60) : (cell.mark ?? '')),
-			...currenciesIn(line.label(field)),
-		]),
-	);
+	const named = new Set<string>();
+	for (const [field, cell] of cells) {
+		const mark = typeof cell === 'string' ? cell.slice(0, 60) : (cell.mark ?? '');
+		for (const name of currenciesIn(mark)) named.add(name);
+		for (const name of currenciesIn(line.label(field))) named.add(name);
+	}
 	const stated = line.inherited('currency');
 	if (stated !== undefined && textOf(stated) !== '$')
 		named.add(readName(textOf(stated), line.label('currency'), CURRENCIES));

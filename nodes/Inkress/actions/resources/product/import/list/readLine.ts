@@ -73,11 +73,14 @@ function readVisibility(line: Line): Pick<Listing, 'status' | 'isArchived' | 'is
 	};
 }
 
+function readText(line: Line, field: 'description' | 'teaser'): string | undefined {
+	const cell = line.inherited(field);
+	return cell === undefined ? undefined : cells.readDescription(cell, line.label(field));
+}
+
 function readListing(line: Line, context: PriceContext): Listing {
-	const [description, teaser] = (['description', 'teaser'] as const).map((field) => {
-		const cell = line.inherited(field);
-		return cell === undefined ? undefined : cells.readDescription(cell, line.label(field));
-	});
+	const description = readText(line, 'description');
+	const teaser = readText(line, 'teaser');
 	const { price, sale, currency } = readPrices(line, context);
 	const { status, isArchived, isPublic } = readVisibility(line);
 	// Field by field, since spreading objects took a third of the time for a long list.
@@ -132,7 +135,7 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 		const [sku, name] = [line.cell('sku'), line.inherited('title')];
 		if (sku !== undefined) row.sku = cells.readSku(sku, line.label('sku')) + (line.skuEnding ?? '');
 		row.isUnidentified = sku === undefined;
-		if (name !== undefined) cells.readName(name, line.label('title'));
+		if (name !== undefined && name !== title) cells.readName(name, line.label('title'));
 		if (title !== undefined) row.title = cells.readName(title, line.label('title'));
 		if (!row.sku && !row.title)
 			throw new InkressError(

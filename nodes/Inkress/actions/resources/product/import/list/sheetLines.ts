@@ -93,8 +93,10 @@ export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		for (const row of rows) found.lines.push(new Line(layout, row));
 	}
 	// Table by table, so that a row follows the one above it and not the one beside it.
-	const order = new Map(tables.flatMap(({ rows }) => rows).map((row, at) => [row, at]));
-	found.lines.sort((a, b) => Number(order.get(a.row)) - Number(order.get(b.row)));
+	if (tables.length > 1) {
+		const order = new Map(tables.flatMap(({ rows }) => rows).map((row, at) => [row, at]));
+		found.lines.sort((a, b) => Number(order.get(a.row)) - Number(order.get(b.row)));
+	}
 	for (const line of found.lines) if (isLoneCell(line)) line.loneText = textIn(line.row);
 	const hasSections = tables.some(({ headingRow }) => headingRow !== tables[0].headingRow);
 	if (hasSections && above.length) found.firstSection = textIn(above[above.length - 1]);

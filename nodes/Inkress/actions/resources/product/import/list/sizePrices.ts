@@ -23,6 +23,7 @@ function sizesOf(layout: Layout): Size[] {
 
 export function splitBySize(lines: Line[], layouts: Layout[]): Line[] {
 	const byLayout = new Map(layouts.map((layout) => [layout, sizesOf(layout)]));
+	if (![...byLayout.values()].flat().length) return lines;
 	return lines.flatMap((line) => {
 		const { cells } = line.row;
 		const sizes = (byLayout.get(line.layout) ?? []).filter(

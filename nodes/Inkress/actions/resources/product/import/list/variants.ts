@@ -61,6 +61,7 @@ function joinByPosition(lines: Line[]): void {
 const nameOf = (line: Line): string => line.text('title') || (line.head?.text('title') ?? '');
 
 function optionsOf(line: Line): string[] {
+	if (!line.hasColumn('option')) return [];
 	const [type, options] = [typeOf(line), line.texts('option')];
 	// Where rows have types, those of other products list their choices and are no variants.
 	if (type === 'product' || (type === 'simple' && line.hasColumn('parent'))) return [];
@@ -105,9 +106,10 @@ function giveTitles(lines: Line[]): void {
 	tellApart(variants, wholeOf, (line) => line.texts('sku'));
 
 	const titleOf = (line: Line): string => fitted(nameOf(line), partsOf(line));
-	const long = lines.filter((line) => titleOf(line).includes('…'));
-	tellApart(long, titleOf, (line) => [digest(wholeOf(line)).slice(0, 4)]);
 	for (const line of lines) line.title = titleOf(line);
+	const long = lines.filter(({ title }) => title?.includes('…'));
+	tellApart(long, titleOf, (line) => [digest(wholeOf(line)).slice(0, 4)]);
+	for (const line of long) line.title = titleOf(line);
 	for (const line of long.filter((one) => !nameOf(one).includes('…')))
 		line.notes.push(
 			`Its title was shortened to the ${MAX_LENGTHS.Title} characters that Inkress allows.`,
@@ -115,7 +117,7 @@ function giveTitles(lines: Line[]): void {
 }
 
 export function foldVariants(lines: Line[]): void {
-	for (const line of lines) {
+	for (const line of lines.filter((one) => one.hasColumn('rowType'))) {
 		// In a list that was typed by hand, "Media" or "Variable" may be the type of a product with a price.
 		const type = line.text('price') && !line.hasColumn('parent') ? undefined : typeOf(line);
 		if (type === 'holder') line.skipped = HOLDS_VARIANTS;
