@@ -11,8 +11,9 @@ import { isRepeatInFlight } from '../sources/webhook/inFlightRepeats';
 import { merchantInQuery } from '../sources/webhook/merchantUrl';
 import { merchantsIn, parsePayload, readEvent, TEST_SEND_HEADER } from '../sources/webhook/payload';
 import { isSignedBy } from '../sources/webhook/verify';
-import { isWanted, readFilter } from './properties';
+import { isWanted, readFilter, readSettings } from './properties';
 import { openBookmark } from './storedState';
+import { untilEditorListens } from './subscriptions/sample';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
@@ -40,7 +41,7 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 			context,
 			413,
 			'The body is larger than 1 MiB',
-			'Catch-up reads events of any size.',
+			"If it came from Inkress, 'Catch Up on Missed Events' will still run it.",
 		);
 	}
 	const signer = await findConnection(context, ({ webhookSecret }) =>
@@ -59,7 +60,8 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 	const item = readEvent(body, { source: 'webhook', headers });
 	const isEditor = context.getMode() === 'manual';
 	const filter = readFilter((name, fallback) => context.getNodeParameter(name, fallback));
-	filter.includeTests ||= isEditor && headers[TEST_SEND_HEADER] === 'true';
+	const isSample = isEditor && headers[TEST_SEND_HEADER] === 'true';
+	filter.includeTests ||= isSample;
 	// `execute()` has the last word on both checks. Making them here as well saves an execution.
 	if (!item || !isWanted(item, filter)) return {};
 	const subscribedFor = merchantInQuery(context.getQueryData());
@@ -77,6 +79,8 @@ export async function receive(context: IWebhookFunctions): Promise<IWebhookRespo
 
 	const key = digest(context.getWorkflow().id, context.getNode().id, body);
 	if (!isEditor && (await isRepeatInFlight(key, context.getResponseObject()))) return {};
+
+	if (isSample && readSettings(context).sendsSample) await untilEditorListens();
 
 	const event = {
 		json: item,

@@ -90,7 +90,17 @@ test('testing a published workflow in the editor leaves production untouched', a
 test('listening asks for a sample when the builder wants one, and publishing never does', async () => {
 	stand.sim.deliveries.post = async () => ({ status: 200, text: '' });
 	const published = await trigger(['orders'], { sendSample: true }).publish();
+	// A newer n8n may close a node's helpers once it is set up.
+	let isSetUp = false;
+	published.onHookContext = ({ helpers }) => {
+		const request = helpers.httpRequestWithAuthentication;
+		helpers.httpRequestWithAuthentication = async function (...given) {
+			if (isSetUp) throw new Error('The helpers are closed');
+			return await request.apply(this, given);
+		};
+	};
 	await published.listen();
+	isSetUp = true;
 	await waitFor('the sample', () => stand.rows('webhook_deliveries').length);
 
 	expect(stand.rows('webhook_deliveries')).toMatchObject([
@@ -129,7 +139,7 @@ test('a localhost n8n and a remote Inkress are refused before any request', asyn
 	local.onHookContext = ({ helpers }) => (helpers.httpRequestWithAuthentication = request);
 
 	await expect(local.publish()).rejects.toThrow(
-		/cannot reach this n8n at http:\/\/localhost:5678.*WEBHOOK_URL.*Inkress Poll Trigger/,
+		/cannot reach this n8n at http:\/\/localhost:5678.*Inkress Poll Trigger.*WEBHOOK_URL/,
 	);
 	await local.unpublish();
 	expect(request).not.toHaveBeenCalled();
@@ -165,4 +175,45 @@ test('unpublishing succeeds on a dead connection', async () => {
 	stand.sim.grants.disconnect();
 	await published.unpublish();
 	expect(published.state.status).toBe('withdrawn');
+	expect(warnings()).toContainEqual(expect.stringMatching(/could not remove.*was revoked/));
+});
+
+const REFUSED = { status: 400, body: { state: 'error', result: 'Not today' } };
+
+test.each([
+	['GET /webhook_deliveries', /missed events.*Not today/],
+	['GET /orders', /missed payments.*Not today/],
+])('unpublishing logs a refused %s, and still removes its rows', async (route, logged) => {
+	const published = await trigger().publish();
+	await published.poll();
+	stand.traffic.fail(route, REFUSED, Infinity);
+	await published.unpublish();
+
+	expect(warnings()).toContainEqual(expect.stringMatching(logged));
+	expect(subscribed()).toEqual([]);
+});
+
+test('unpublishing without the permission logs that its rows stay', async () => {
+	const published = await trigger().publish();
+	stand.connect({ id: published.credentialId, scopes: ['orders:read'] });
+	await published.unpublish();
+	expect(warnings()).toContainEqual(expect.stringMatching(/could not remove.*Webhooks: Manage/));
+});
+
+test('a failed publishing logs that it could not clear up', async () => {
+	stand.traffic.fail(SUBSCRIBE, REFUSED, Infinity, ({ body }) => body.event === THREE[1]);
+	stand.traffic.rules.push(({ method }) => (method === 'DELETE' ? REFUSED : undefined));
+	await expect(trigger().publish()).rejects.toThrow('Could not subscribe');
+	expect(warnings()).toContainEqual(expect.stringMatching(/could not remove.*Not today/));
+});
+
+test('unpublishing leaves only the bookmark in static data, and that holds no secret', async () => {
+	const published = await trigger().publish();
+	await published.poll();
+	await published.unpublish();
+
+	const { global, ...byNode } = published.saved;
+	expect(Object.keys(global)).toEqual([`inkress:${published.node.id}`]);
+	expect(Object.values(byNode).flatMap(Object.keys)).toEqual([]);
+	expect(JSON.stringify(global)).not.toMatch(/whsec_|ink[acr]_/);
 });

@@ -4,6 +4,7 @@ import type { IHookFunctions } from 'n8n-workflow';
 
 import { accountOf } from '../../../api/connection';
 import type { InkressClient } from '../../../api/InkressClient';
+import { warn, withAdvice } from '../../../host/nodeErrors';
 import { InkressError, orError } from '../../../records/InkressError';
 import { isKnownRepeat } from '../../dedupe/recentlySeen';
 import type { Step } from '../../polling/PollRun';
@@ -44,7 +45,12 @@ export async function drainLog(
 	const poll = briefPoll(client);
 	if (!canReadLog(poll, state, settings)) return;
 	const step = await orError(findInLog(poll, state, settings));
-	if (!(step instanceof InkressError)) keep(context, state, settings, step);
+	if (step instanceof InkressError)
+		warn(
+			context,
+			`could not look for missed events before removing a webhook: ${withAdvice(step)}`,
+		);
+	else keep(context, state, settings, step);
 }
 
 /** Keeps the payments that have not run. Returns whether that was all, so that any other is from after now. */
@@ -64,8 +70,11 @@ export async function drainOrders(
 	const step = await orError(
 		findMissedPayments(poll, state, settings, { waitsForWebhooks: false }),
 	);
-	if (step instanceof InkressError || step.hasMore || step.oldEvents || step.skippedKeys?.length)
+	if (step instanceof InkressError) {
+		warn(context, `could not look for missed payments before stopping: ${withAdvice(step)}`);
 		return false;
+	}
+	if (step.hasMore || step.oldEvents || step.skippedKeys?.length) return false;
 	keep(context, state, settings, step);
 	return true;
 }

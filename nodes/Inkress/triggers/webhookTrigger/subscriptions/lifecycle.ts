@@ -7,7 +7,7 @@ import { ORDERS } from '../../../api/tables';
 import { reporting, warn, withAdvice } from '../../../host/nodeErrors';
 import { withNodeLock } from '../../../host/processMemory';
 import { isChosen, ORDER_PAID } from '../../../records/events';
-import { InkressError, isKind, orError } from '../../../records/InkressError';
+import { InkressError, orError } from '../../../records/InkressError';
 import { seenPayments } from '../../dedupe/recentlySeen';
 import { beforeNextPoll, isRestart } from '../../polling/runPoll';
 import { CANNOT_READ_ORDERS, MAX_DELIVERED } from '../missedPayments';
@@ -15,7 +15,7 @@ import { readSettings, type TriggerSettings } from '../properties';
 import { beginLog, resumeState } from '../resumeState';
 import { loadState, openBookmark, type TriggerState } from '../storedState';
 import { drainLog, drainOrders } from './drain';
-import { sendSampleSoon } from './sample';
+import { askForSample } from './sample';
 import {
 	checkSetup,
 	diffSubscriptions,
@@ -56,7 +56,7 @@ async function subscribe(
 	const rows = await syncSubscriptions(client, url, diff);
 	state.hasMoved = undefined;
 	if (context.getMode() === 'manual') {
-		if (settings.sendsSample) sendSampleSoon(context, client, rows);
+		if (settings.sendsSample) await askForSample(context, client, rows);
 		return true;
 	}
 
@@ -68,6 +68,10 @@ async function subscribe(
 		warn(context, CANNOT_READ_ORDERS);
 	}
 	return true;
+}
+
+function warnOfLeftovers(context: IHookFunctions, cause: string): void {
+	warn(context, `could not remove its webhooks from Inkress: ${cause}`);
 }
 
 async function ensure(context: IHookFunctions, mayChange: boolean): Promise<boolean> {
@@ -97,7 +101,10 @@ async function ensure(context: IHookFunctions, mayChange: boolean): Promise<bool
 		return true;
 	}
 	bookmark?.save({ ...state, status: 'failed' });
-	if (mayChange && outcome.kind !== 'setup') await orError(removeAll(client, ownUrls(state)));
+	if (mayChange && outcome.kind !== 'setup') {
+		const removal = await orError(removeAll(client, ownUrls(state)));
+		if (removal) warnOfLeftovers(context, withAdvice(removal));
+	}
 	throw outcome;
 }
 
@@ -110,7 +117,14 @@ export async function ensureSubscribed(
 	return await reporting(context, async () => await withNodeLock(context, work));
 }
 
-/** n8n calls this for an edit too. */
+/**
+ * Removes the subscriptions from Inkress. n8n calls this for an edit too.
+ *
+ * It leaves the bookmark in static data on purpose. No subscription is looked up by it: those are
+ * listed afresh each time. It says how far the log and the orders have been read, for which URL and
+ * merchant, and what is still to run. Without it, a payment made during an edit or a pause would be
+ * missed, or one that has run would run again. It holds no secret.
+ */
 export async function withdraw(context: IHookFunctions): Promise<boolean> {
 	const url = String(context.getNodeWebhookUrl('default'));
 	const bookmark = openBookmark(context);
@@ -133,7 +147,12 @@ export async function withdraw(context: IHookFunctions): Promise<boolean> {
 			own.delivered = [...new Set([...(own.delivered ?? []), ...seen])];
 			save();
 		}
-		if (isOutOfReach(client, url) || !hasScope(client.connection, 'webhooks:manage')) return true;
+		// Nothing can have been subscribed.
+		if (isOutOfReach(client, url)) return true;
+		if (!hasScope(client.connection, 'webhooks:manage')) {
+			warnOfLeftovers(context, "The credential lacks the permission 'Webhooks: Manage'.");
+			return true;
+		}
 		if (own) {
 			const settings = readSettings(context);
 			await drainLog(context, client, own, settings);
@@ -141,8 +160,9 @@ export async function withdraw(context: IHookFunctions): Promise<boolean> {
 			save();
 		}
 		const outcome = await orError(removeAll(client, own ? ownUrls(own) : [url]));
-		// Inkress deletes an app's subscriptions itself when its access ends.
-		if (outcome && !isKind(outcome, 'disconnected')) throw outcome;
+		if (!outcome) return true;
+		if (outcome.kind !== 'disconnected') throw outcome;
+		warnOfLeftovers(context, `${outcome.message}. Inkress removes them itself when access ends.`);
 		return true;
 	};
 	return await reporting(

@@ -1,25 +1,29 @@
+// Send Sample When Testing. The sample is asked for during set-up, since n8n may close a node's helpers
+// afterwards. But the editor listens only once set-up has returned, so `webhook()` holds the sample back.
 import { randomUUID } from 'node:crypto';
 
 import { sleep, type IHookFunctions } from 'n8n-workflow';
 
 import type { InkressClient } from '../../../api/InkressClient';
 import { WEBHOOKS } from '../../../api/tables';
+import { warn } from '../../../host/nodeErrors';
 import { familyName, familyOf } from '../../../records/events';
 import type { JsonObject } from '../../../records/json';
 
-/** How long to wait before asking for a sample. The editor starts listening only after the subscription call has returned. */
-const DELAY_MS = 1500;
+/** How long set-up waits for Inkress, which may not answer before the held sample has been taken. */
+const ASKING_MS = 1000;
+/** How long the editor takes to listen after set-up. */
+const EDITOR_MS = 1500;
 
-export function sendSampleSoon(
+export async function askForSample(
 	context: IHookFunctions,
 	client: InkressClient,
 	[row]: JsonObject[],
-): void {
+): Promise<void> {
 	const subscribed = String(row.event);
 	const isFamily = subscribed === familyName(subscribed);
-	const send = async (): Promise<void> => {
-		await sleep(DELAY_MS);
-		await client.send({
+	const asking = client
+		.send({
 			method: 'POST',
 			path: `${WEBHOOKS.path}/${Number(row.id)}/test`,
 			scope: WEBHOOKS.readScope,
@@ -29,9 +33,11 @@ export function sendSampleSoon(
 				source: 'sample',
 			},
 			idempotencyKey: randomUUID(),
-		});
-	};
-	send().catch((error: Error) => {
-		context.logger.warn(`${context.getNode().name} could not get a sample event: ${error.message}`);
-	});
+		})
+		.catch((error: Error) => warn(context, `could not get a sample event: ${error.message}`));
+	await Promise.race([asking, sleep(ASKING_MS)]);
+}
+
+export async function untilEditorListens(): Promise<void> {
+	await sleep(ASKING_MS + EDITOR_MS);
 }

@@ -106,14 +106,14 @@ export function checkSetup(client: InkressClient, url: string): void {
 		throw new InkressError(
 			'setup',
 			`Inkress cannot reach this n8n at ${new URL(url).origin}`,
-			"Set n8n's WEBHOOK_URL to a public address, or use the Inkress Poll Trigger, which needs none.",
+			'Use the Inkress Poll Trigger, which needs no public address. Or ask whoever runs your n8n to set WEBHOOK_URL to one.',
 		);
 	}
 	if (client.connection.webhookSecret === '') {
 		throw new InkressError(
 			'setup',
 			"The Inkress credential has no 'Webhook Secret', so events cannot be verified",
-			"Enter your Inkress app's secret, which starts with whsec_, and try again.",
+			"Open the credential, paste your Inkress app's webhook secret, which starts with whsec_, and try again.",
 		);
 	}
 }
