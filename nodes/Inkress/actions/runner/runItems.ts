@@ -18,6 +18,7 @@ import { Batch, type Task } from './Batch';
 import { hasErrorOutput, presentOutcomes, toOutput } from './nodeOutput';
 import type { Operation, Outcome, Outcomes, Run } from './Operation';
 import { readOwnKey, readSettings } from './options';
+import { explainSample } from './sampleEvents';
 
 function startRun(client: InkressClient, hint: Run['hint'], isTool: boolean): Run {
 	const made = new Map<string, unknown>();
@@ -133,7 +134,7 @@ export async function runItems(
 
 	// Agents before version 3 show the model an empty answer when a tool throws.
 	const mayThrow = !context.continueOnFail() && !context.isToolExecution();
-	return toOutput(context, outcomes, {
+	return toOutput(context, explainSample(context, outcomes, hinter(context, hints)), {
 		mayThrow,
 		hints: [...hints],
 		memory,
