@@ -3,6 +3,8 @@ import { isObject, isTooDeep, MAX_JSON_DEPTH, parseJson, type JsonObject } from 
 import { refusalOf } from './refusals';
 import { parseRetryAfter } from './retry';
 
+const MAX_REPORTED_LENGTH = 2000;
+
 export interface RawReply {
 	status: number;
 	headers: JsonObject;
@@ -22,9 +24,19 @@ export function unexpectedReply(what: string, facts: ErrorFacts = {}): InkressEr
 	return new InkressError(
 		'unexpected_reply',
 		`Inkress answered with ${what}`,
-		"Check the credential's 'Environment' and any proxy between n8n and Inkress, then try again.",
+		"Check the credential's 'Environment', then try again. If it keeps happening, ask whoever runs your n8n whether a proxy or firewall stands between it and Inkress.",
 		facts,
 	);
+}
+
+/** A failed reply's body for the error's details: without secrets, and as cut text if it is long. */
+export function reportableBody(body: unknown, clean: (text: string) => string): unknown {
+	// Each string is cleaned as it reads, since escaping would disguise a secret.
+	const cleanStrings = (_key: string, value: unknown): unknown =>
+		typeof value === 'string' ? clean(value) : value;
+	const text = clean(typeof body === 'string' ? body : JSON.stringify(body, cleanStrings));
+	if (text.length > MAX_REPORTED_LENGTH) return `${text.slice(0, MAX_REPORTED_LENGTH)}…`;
+	return typeof body === 'string' ? text || undefined : (parseJson(text) ?? text);
 }
 
 function unwrap(body: unknown): unknown {
@@ -44,13 +56,18 @@ export function readReply(
 	const parsed = text.trim() ? parseJson(text) : null;
 	const tooDeep = isTooDeep(parsed);
 	const body = tooDeep ? undefined : parsed;
+	const answered = (): ErrorFacts => ({
+		status,
+		response: { status, body: reportableBody(body ?? text, clean) },
+	});
 
 	if (status >= 300 && status < 400) {
-		return unexpectedReply(`a redirect (HTTP ${status}), which was not followed`, { status });
+		return unexpectedReply(`a redirect (HTTP ${status}), which was not followed`, answered());
 	}
 	// A record's own `state` column is not the envelope's.
 	if (status >= 400 || (isObject(body) && body.state === 'error' && !('id' in body))) {
 		return refusalOf(body, subject, clean, {
+			...answered(),
 			status,
 			retryAfterMs: parseRetryAfter(headers['retry-after'], serverTime || Date.now()),
 			replayed,
@@ -59,7 +76,7 @@ export function readReply(
 	}
 	if (body === undefined) {
 		const what = tooDeep ? `JSON nested more than ${MAX_JSON_DEPTH} levels deep` : 'no valid JSON';
-		return unexpectedReply(`${what} (HTTP ${status})`, { status, uncertain: true });
+		return unexpectedReply(`${what} (HTTP ${status})`, { ...answered(), uncertain: true });
 	}
 	return { result: unwrap(body), serverTime, replayed };
 }

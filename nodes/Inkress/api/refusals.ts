@@ -59,7 +59,7 @@ export function notFound(subject: string, facts: ErrorFacts = {}): InkressError 
 	return new InkressError(
 		'not_found',
 		`Inkress could not find ${subject}`,
-		"Check that it exists, and that it belongs to the credential's merchant and environment.",
+		"Check that it exists in your Inkress dashboard, and that the credential is connected to the same business and 'Environment'.",
 		facts,
 	);
 }
@@ -68,7 +68,7 @@ export function keyReused(facts: ErrorFacts = {}): InkressError {
 	return new InkressError(
 		'key_reused',
 		'This idempotency key was used in the last 24 hours with other values',
-		"Look in Inkress for the earlier write. To make a separate one, use a new 'Idempotency Key' or start a new execution.",
+		"Look in your Inkress dashboard to see what the earlier run saved. To save this as well, enter a new 'Idempotency Key' or run the workflow again from its start.",
 		facts,
 	);
 }
@@ -105,7 +105,7 @@ export function refusalOf(
 	}
 	if (says('request_in_progress')) {
 		const message = 'Inkress is still working on an earlier request with the same idempotency key';
-		return new InkressError('in_progress', message, 'Try again shortly.', {
+		return new InkressError('in_progress', message, 'Wait a minute, then try again.', {
 			...facts,
 			uncertain: true,
 		});
@@ -125,7 +125,7 @@ export function refusalOf(
 	const complaints = places.map((place) => fieldComplaints(place)).find((found) => found.length);
 	if (complaints) {
 		const listed = clean(complaints.join('; ')).slice(0, MAX_DETAIL_LENGTH * 3);
-		const advice = 'Correct each value that is named.';
+		const advice = 'Correct those fields in this node, or in the data that they read.';
 		return error('invalid_fields', `Inkress did not accept these values: ${listed}`, advice);
 	}
 	if (status === 404 || /^not[ _]found$/i.test(sentence) || (status < 300 && !detail)) {
@@ -137,6 +137,6 @@ export function refusalOf(
 			? `Inkress refused the request: ${detail}`
 			: `Inkress refused the request (HTTP ${status})`,
 		ORDER_ADVICE.find(([pattern]) => pattern.test(sentence))?.[1] ??
-			'Change what Inkress names, in this node or in the Inkress dashboard.',
+			'The message gives Inkress's reason. Correct that in this node or in your Inkress dashboard, or send the message to Inkress support if it is not clear.',
 	);
 }

@@ -2,6 +2,7 @@
 import { InkressError } from '../records/InkressError';
 import type { JsonObject } from '../records/json';
 import { CONNECT_AGAIN } from './connection';
+import { reportableBody } from './envelope';
 
 interface Thrown {
 	message?: string;
@@ -10,6 +11,7 @@ interface Thrown {
 	code?: string;
 	httpCode?: string;
 	body?: JsonObject;
+	response?: { data?: unknown };
 	cause?: Thrown;
 }
 
@@ -20,10 +22,31 @@ function cluesIn(error: Thrown | undefined): string {
 	return [message, ...messages, description, code, httpCode, body?.error, cluesIn(cause)].join(' ');
 }
 
-export function causeOfThrown(error: unknown, subject: string): InkressError {
-	const clues = cluesIn(error as Thrown);
-	const status = Number((error as Thrown).httpCode);
+/** What n8n keeps of a thrown reply's body, which may be no more than its description. */
+function bodyIn(error: Thrown | undefined): unknown {
+	if (!error) return undefined;
+	return error.response?.data ?? bodyIn(error.cause) ?? error.description;
+}
 
+/** `clean` takes secrets out of text. Without it, the reply's body is left out. */
+export function causeOfThrown(
+	error: unknown,
+	subject: string,
+	clean?: (text: string) => string,
+): InkressError {
+	const thrown = error as Thrown;
+	const status = Number(thrown.httpCode) || undefined;
+	const cause = causeIn(cluesIn(thrown), status ?? 0, subject);
+	// The token endpoint's body may hold tokens that `clean` has never seen.
+	const body = cause.kind === 'unauthorized' && bodyIn(thrown);
+	cause.facts.response = {
+		status,
+		...(body && clean ? { body: reportableBody(body, clean) } : {}),
+	};
+	return cause;
+}
+
+function causeIn(clues: string, status: number, subject: string): InkressError {
 	if (/unauthorized_client|client is not authorized/i.test(clues)) {
 		return new InkressError(
 			'app_not_approved',
@@ -66,7 +89,7 @@ export function causeOfThrown(error: unknown, subject: string): InkressError {
 		timedOut
 			? 'Inkress did not answer in time'
 			: `Inkress could not be reached${code ? ` (${code})` : ''}`,
-		"Check n8n's network access and the credential's 'Environment', then try again.",
+		"Check that n8n can reach the internet and that the credential's 'Environment' is right, then try again.",
 		{ uncertain: true },
 	);
 }

@@ -1,6 +1,14 @@
-import { NodeApiError, NodeOperationError, type FunctionsBase, type INode } from 'n8n-workflow';
+import {
+	NodeApiError,
+	NodeOperationError,
+	type FunctionsBase,
+	type INode,
+	type JsonObject,
+} from 'n8n-workflow';
 
-import { InkressError } from '../records/InkressError';
+import { InkressError, type ErrorKind } from '../records/InkressError';
+
+const NO_USABLE_ANSWER: ErrorKind[] = ['unavailable', 'unexpected_reply'];
 
 interface Placement {
 	itemIndex?: number;
@@ -20,6 +28,23 @@ export function warn(
 	context.logger.warn(`${context.getNode().name}: ${text}`, { workflowId });
 }
 
+function isFromRequest({ kind, facts }: InkressError): boolean {
+	return Boolean(facts.response ?? facts.status) || NO_USABLE_ANSWER.includes(kind);
+}
+
+function toApiError(
+	node: INode,
+	{ kind, facts }: InkressError,
+	options: { message: string; description: string; itemIndex?: number },
+): NodeApiError {
+	const { status = facts.status, body } = facts.response ?? {};
+	const httpCode = status ? String(status) : undefined;
+	const error = new NodeApiError(node, { kind, body } as JsonObject, { ...options, httpCode });
+	// The editor shows this under Error details. n8n's own way to set it would replace the advice.
+	if (body !== undefined) error.context.data = body;
+	return error;
+}
+
 export function toNodeError(
 	node: INode,
 	error: unknown,
@@ -31,9 +56,8 @@ export function toNodeError(
 	const placed = itemIndex === undefined ? error.message : `${error.message} [item ${itemIndex}]`;
 	const message = messageOnly ? withAdvice(error) : placed;
 	const options = { message, description: error.advice, itemIndex };
-	const { status } = error.facts;
-	const converted = status
-		? new NodeApiError(node, { kind: error.kind }, { ...options, httpCode: String(status) })
+	const converted = isFromRequest(error)
+		? toApiError(node, error, options)
 		: new NodeOperationError(node, message, options);
 	// n8n swaps in its own wording when a message holds a code such as ECONNRESET.
 	converted.message = message;

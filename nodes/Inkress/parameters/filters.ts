@@ -55,7 +55,8 @@ export function statusFilter(table: CodeTable): Field {
 
 export const customFilter: Field = {
 	property: json('customFilter', {
-		description: 'Further Inkress query filters as JSON, such as {"total_min": 500}',
+		description:
+			'Inkress filters that this form does not offer, written as JSON, such as {"total_min": 500}',
 	}).property,
 	read(value, { doubt }) {
 		const label = 'Custom Filter';
@@ -65,7 +66,12 @@ export const customFilter: Field = {
 			}
 			const parts = Array.isArray(filter) ? filter : [filter];
 			if (filter !== null && parts.some((part) => typeof part === 'object')) {
-				refuse(label, filter, 'cannot go into a query', `Give "${name}" text, a number or a list.`);
+				refuse(
+					label,
+					filter,
+					'cannot be used as a filter',
+					`Give "${name}" text, a number or a list.`,
+				);
 			}
 			if (isBlank(parts.join(''))) doubt(blankExact(`${label}: ${name}`, true));
 			return [name, parts.join(',') || undefined];

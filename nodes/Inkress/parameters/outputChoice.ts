@@ -29,19 +29,20 @@ export function outputProperty({ details }: Shape): INodeProperties {
 		name: 'output',
 		type: 'options',
 		noDataExpression: true,
+		required: true,
 		default: 'simplified',
 		options: [
-			{
-				name: 'Simplified',
-				value: 'simplified',
-				description: 'The most useful fields, with names in place of codes',
-			},
 			...(details ? [detailed] : []),
 			{ name: 'Raw', value: 'raw', description: 'Every field, as Inkress sent it' },
 			{
 				name: 'Selected Fields',
 				value: 'fields',
 				description: 'The ID and the fields that you choose',
+			},
+			{
+				name: 'Simplified',
+				value: 'simplified',
+				description: 'The most useful fields, with names in place of codes',
 			},
 		],
 	};

@@ -22,6 +22,8 @@ export type ErrorKind =
 
 export interface ErrorFacts {
 	status?: number;
+	/** What the failed request was answered with, without secrets. Empty when no answer came. */
+	response?: { status?: number; body?: unknown };
 	retryAfterMs?: number;
 	/** The request may have been carried out, though no reply says so. */
 	uncertain?: boolean;

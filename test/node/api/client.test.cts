@@ -97,7 +97,7 @@ test.each(['404', 'error-with-200', 'null-with-200'])(
 	async (missingRecord) => {
 		stand.behave({ missingRecord });
 		expect(await stand.refusal('order.get', { orderId: byId(77) })).toMatch(
-			/could not find order 77.*merchant and environment/,
+			/could not find order 77.*same business and 'Environment'/,
 		);
 	},
 );

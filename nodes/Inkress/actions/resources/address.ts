@@ -83,6 +83,7 @@ const createAddress: Operation = {
 				{ name: 'Customer', value: 'customer' },
 				{ name: 'Merchant', value: 'merchant', description: 'The connected business itself' },
 			],
+			required: true,
 			default: 'customer',
 		},
 		shownFor({ owner: ['customer'] }, forCustomer.properties[0]),

@@ -5,7 +5,7 @@ import type { RunMemory } from '../writes/RunMemory';
 import { mayHaveGoneThrough, NOT_SENT } from '../writes/writeState';
 
 const SAFE_RETRY =
-	"To try again without writing twice, use 'Retry execution', or run again with the same 'Reference ID' or 'Idempotency Key'.";
+	"To try again without writing twice, open this run under Executions and click 'Retry execution', or run again with the same 'Reference ID' or 'Idempotency Key'.";
 const FINISH_THE_REST =
 	"Use 'Retry execution' to finish the rest. A new execution would write every item again.";
 const MAX_LISTED = 10;

@@ -13,13 +13,13 @@ const SETTINGS = [
 		setting: 'concurrency',
 		label: 'Concurrency',
 		range: { minValue: 1, maxValue: 50 },
-		help: 'How many requests may be under way at once. Without it, the node finds its own pace, from 2 to 32, and keeps under a rate limit (version 1 keeps to 10). Output keeps the input order.',
+		help: 'How many requests to send to Inkress at once. If you do not add this option, the node finds a pace that Inkress accepts, from 2 to 32. The items come out in the order that they went in.',
 	},
 	{
 		setting: 'maxRetries',
 		label: 'Max Retries',
 		range: { minValue: 0, maxValue: 10 },
-		help: 'How often to repeat a request after a lost connection, a time-out or a busy reply. A repeat never writes twice.',
+		help: 'How many times to try again if Inkress is busy or does not answer. Trying again never saves anything twice.',
 	},
 	{
 		setting: 'timeout',
@@ -36,7 +36,7 @@ const idempotencyKey: INodeProperties = {
 	default: '',
 	placeholder: 'e.g. signup-5521',
 	description:
-		'Writes with the same key within 24 hours happen once. Leave it empty and the node makes its own.',
+		'A name of your own for this change. If the same name is sent again within 24 hours, Inkress makes the change only once. Leave it empty and the node makes one up.',
 };
 
 export function optionsProperty({

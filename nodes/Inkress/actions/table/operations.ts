@@ -63,7 +63,8 @@ export function targetOf(resource: TableResource): Target {
 
 const customFields: Field = {
 	property: json('customFields', {
-		description: 'Further Inkress fields to send as JSON. A null here clears a field.',
+		description:
+			'Inkress fields that this form does not offer, written as JSON. To clear a field, give it the value null.',
 	}).property,
 	read: (value) => readObject(value, 'Custom Fields'),
 };

@@ -119,7 +119,7 @@ function parseText(given: string, label: string, zone: string): number {
 	if (SHORT_YEAR.test(text))
 		refuse(label, given, 'has a year of two digits, so its parts could be in any order', ADVICE);
 	if (TIME_SPAN.test(text))
-		refuse(label, given, 'could be a span of time or have an offset', ADVICE);
+		refuse(label, given, 'could be a span of time or a time with its time zone', ADVICE);
 	const named = ZONE_AT_END.exec(text);
 	const parsed = parseWords(
 		putYearFirst(text.slice(0, named?.index), label),

@@ -80,7 +80,7 @@ function differences(body: JsonObject, other: JsonObject): string[] {
 
 const keepLink = flag('keepPayLink', {
 	description:
-		"Whether to save the pay link in the order's metadata, so that Get and the triggers give it later. This takes a second request. It is on unless you turn it off, except in version 1 of the node.",
+		"Whether to save the pay link in the order's metadata, so that Get and the triggers give it later. This takes a second request. It is on unless you turn it off.",
 }).property;
 
 function keepsLink(parameters: Parameters): boolean {
@@ -110,7 +110,7 @@ async function finish(
 	const name = `Order ${String(order.id)}`;
 	if (CLOSED_STATUSES.includes(statusOf(order))) {
 		run.hint(
-			`${name} has this reference and is ${statusOf(order)}. Use a new 'Reference ID' for a new order.`,
+			`${name} has this reference and is ${statusOf(order)}. To make a new order, enter another 'Reference ID'.`,
 		);
 		// Its link may still take money, and the next node would send it.
 		const unlinked = {
@@ -129,7 +129,9 @@ async function finish(
 		? { ...order, ...(await replayLinks(run.client, order, replay)) }
 		: order;
 	if (mustReplay && !isPaid(order) && !linksOf(linked).payment_url)
-		run.hint(`Inkress no longer gives the pay link of ${name.toLowerCase()}`);
+		run.hint(
+			`Inkress no longer gives the pay link of ${name.toLowerCase()}. To get a new link, cancel that order and create one with another 'Reference ID'.`,
+		);
 	return isKept ? await keepPayLink(run, linked, origin) : linked;
 }
 

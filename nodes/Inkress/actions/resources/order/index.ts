@@ -37,7 +37,7 @@ async function rejectIgnoredStatus(
 		differingPaths(reply.meta_data, withoutKeptLinks(changes.meta_data)).length
 	)
 		hint(
-			`Inkress answered that order ${String(reply.id)} lacks some of the metadata that was sent`,
+			`Inkress answered that order ${String(reply.id)} lacks some of the metadata that was sent. Use 'Order: Get' with 'Output' set to 'Detailed' to see what it kept.`,
 		);
 	if (changes.status === undefined) return undefined;
 	const wanted = statusOf(changes);

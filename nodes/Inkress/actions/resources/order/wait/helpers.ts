@@ -142,7 +142,7 @@ async function readOutcomes(
 		throw new InkressError(
 			'setup',
 			'The credential is now for another merchant or environment',
-			'Connect it as it was.',
+			"Open the credential, set 'Environment' as it was, and use 'Switch account' to connect the business that made the order.",
 		);
 	const readings = await readOrders(client, waits);
 	return isOver(waits, readings, readAt) ? await waitResults(client, waits, readings) : undefined;
@@ -152,6 +152,7 @@ function paymentUnknown({ kind, message, advice, facts }: InkressError): Inkress
 	const told = `${message}, so it is not known whether the order was paid`;
 	return new InkressError(kind, told, `${advice} ${NO_SECOND_CHECK}`, {
 		status: facts.status,
+		response: facts.response,
 	});
 }
 

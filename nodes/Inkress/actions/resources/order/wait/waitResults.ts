@@ -73,7 +73,7 @@ function notPaid(order: JsonObject, paidIds: unknown[], count: number): InkressE
 	return new InkressError(
 		'not_paid',
 		`Order ${String(id)} was not paid in time: it is ${String(status)}`,
-		`To handle this in the workflow, use the node's error output, or set 'When Unpaid' to 'Continue'.${others} ${NO_SECOND_CHECK}`,
+		`To handle this in the workflow, set 'When Unpaid' to 'Continue', or set 'On Error' under the node's 'Settings' to use the error output.${others} ${NO_SECOND_CHECK}`,
 		{ order },
 	);
 }
