@@ -137,6 +137,6 @@ export function refusalOf(
 			? `Inkress refused the request: ${detail}`
 			: `Inkress refused the request (HTTP ${status})`,
 		ORDER_ADVICE.find(([pattern]) => pattern.test(sentence))?.[1] ??
-			'The message gives Inkress's reason. Correct that in this node or in your Inkress dashboard, or send the message to Inkress support if it is not clear.',
+			"The message gives Inkress's reason. Correct that in this node or in your Inkress dashboard, or send the message to Inkress support if it is not clear.",
 	);
 }
