@@ -198,6 +198,8 @@ export class TriggerModel {
 	/** n8n is killed after it saved the static data and before it stored the execution. */
 	async pollAndDie(n) {
 		await this.poll(n, (_items, save) => void save());
+		// The bookmark now says the same as after a batch that ran. Only the duplicate list can tell.
+		pick(this.seats, n).isSetBack = true;
 		await this.restart();
 	}
 

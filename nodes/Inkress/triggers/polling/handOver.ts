@@ -104,10 +104,9 @@ async function askWhichAreDue(
 	if (!receipt) return undefined;
 	onAnswer(receipt);
 	const due = new Set(receipt.due);
-	// A full list only presumes that a Start Date's payment has run. The payment finder may have yet to find it.
 	noteSeen(
 		context,
-		candidates.filter(({ isBackfill }, index) => !due.has(index) && !isBackfill),
+		candidates.filter((_, index) => !due.has(index)),
 		{ isCounted: false },
 	);
 	return receipt.due.map((index) => ({ ...candidates[index], wasFoundDue: true }));

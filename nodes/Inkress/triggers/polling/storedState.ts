@@ -41,7 +41,7 @@ export interface SharedState {
 	urls?: string[];
 	log?: LogPosition;
 	payments?: PaymentsPosition;
-	/** Orders whose payment is in the delivery log, so that the payment finder need not emit it too. */
+	/** Orders whose payment came from the delivery log or a Start Date, so that the payment finder need not emit it too. */
 	delivered?: number[];
 	/** The paid orders that were being handed over when n8n last stored this bookmark. */
 	lastBatch?: number[];

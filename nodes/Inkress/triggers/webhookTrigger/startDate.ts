@@ -4,6 +4,7 @@ import { dateReadKey, probablyOldKey } from '../dedupe/storedKeys';
 import type { PollRun, Step } from '../polling/PollRun';
 import { wasWatched } from '../polling/watchedPayments';
 import { describeUndatedOrders, readBackfill } from '../sources/payments/backfill';
+import { OrderTracker } from '../sources/payments/OrderTracker';
 import type { Poll } from '../sources/Poll';
 import { paidOrderEvents, queryFor } from './missedPayments';
 import type { TriggerSettings } from './properties';
@@ -41,11 +42,15 @@ export async function findSinceStartDate(
 
 	const { orders, position = { ...from, isAtEnd: true } } = await readBackfill(poll, query, from);
 	const isWatched = wasWatched(state, client);
+	// Payments that the finder has yet to emit run here. It must learn that, as must a trigger that replaces this one.
+	const tracker = state.payments?.tracking && new OrderTracker(state.payments.tracking.lists);
+	const fresh = orders.filter((order) => tracker?.isNewlyPaid(order, () => false));
+	const delivered = [...(state.delivered ?? []), ...fresh.map(({ id }) => Number(id))];
 	const candidates = (await paidOrderEvents(client, orders)).map((event, index) => ({
 		...event,
 		keys: [...event.keys, probablyOldKey(client.connection.apiUrl, Number(event.paidOrderId))],
 		isBackfill: true,
-		isFromWatchedTime: isWatched(orders[index]),
+		isFromWatchedTime: isWatched(orders[index]) && !fresh.includes(orders[index]),
 	}));
-	return { candidates, changes: { backfill: position }, hasMore: true };
+	return { candidates, changes: { backfill: position, delivered }, hasMore: true };
 }

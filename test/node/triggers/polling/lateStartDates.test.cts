@@ -1,6 +1,6 @@
 // Start Dates that are set after an outage, a missing permission or a full duplicate list.
 import { DAY, HOUR, letTimePass, skipPauses } from '../../../support/clock.cts';
-import { forgetAllKeys, PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
+import { forgetAllKeys, ids, PAID, pollThrice, salesOn, SHIPPED } from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
 const stand = useStand({ maxAttempts: 1 });
@@ -53,6 +53,21 @@ test('a payment that is made while a Start Date is being set runs, once the list
 		() => (paid = paySilently()),
 	);
 	expect(await pollThrice(trigger)).toEqual([paid]);
+});
+
+test('a replacement does not repeat a new payment that a Start Date has just run', async () => {
+	const first = await publish('inkressTrigger', {}, { version: 1.2 });
+	const order = stand.sim.orders.add();
+	await first.poll();
+	await first.edit(
+		({ parameters }) => (parameters.options = daysAgo(1)),
+		() => paySilently(order),
+	);
+	await first.unpublish();
+	const second = make('inkressPollTrigger', {}, { row: first.row });
+	second.node.name = 'Another';
+	await second.publish('update');
+	expect([ids(first.ran), await pollThrice(second)]).toEqual([[order.id], []]);
 });
 
 test("a Poll Trigger's new Start Date does not drop earlier payments that are still due", async () => {
