@@ -309,11 +309,3 @@ describe('a refused update whose event runs again, corrected, after a restart', 
 		expect(hints).toEqual([expect.stringContaining('may not have been made')]);
 	});
 });
-
-test('Adjust Stock warns when it cannot tell which event of a batch a sale came from', async () => {
-	const step = action('product.adjustStock', { productId: byId(addMug().id), change: -1 });
-	const warning = expect.stringContaining('would come off twice');
-	const joined = [node('All', 'aggregate'), node('Each', 'splitOut'), step];
-	expect((await stand.runEvents(joined, numbered(2))).hints).toContainEqual(warning);
-	expect((await stand.runEvents([step], numbered(2))).hints).not.toContainEqual(warning);
-});

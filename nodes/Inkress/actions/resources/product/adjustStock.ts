@@ -90,8 +90,17 @@ function report(
 function otherChange({ id: productId }: JsonObject, earlier: Adjustment): InkressError {
 	return new InkressError(
 		'key_reused',
-		`An earlier run of this step, or one with the same 'Idempotency Key', changed the stock of product ${String(productId)} by ${earlier.change}`,
-		"Check the stock in Inkress. For a separate change, start a new execution or use a new 'Idempotency Key'.",
+		`The stock of product ${String(productId)} was left alone, because an earlier run for the same sale had already changed it by ${earlier.change}, and this run asks for another number`,
+		"Check the stock in Inkress, and correct it there if it is wrong. If this is another sale, give it an 'Idempotency Key' of its own under 'Options'.",
+	);
+}
+
+/** A sale is known by its event. Under the name of a whole batch, it would come off again in any other batch. */
+function unknownSale(): InkressError {
+	return new InkressError(
+		'invalid_value',
+		'The stock was not adjusted, because n8n cannot tell which sale this item comes from. The same sale could then come off twice',
+		"An earlier node, such as Aggregate, Summarize or Code, has joined several sales. Move this node in front of that one. Or add the option 'Idempotency Key' here, and enter something that only this line of this sale has, such as the order's ID followed by the line's ID.",
 	);
 }
 
@@ -102,10 +111,6 @@ async function adjust(
 	change: number,
 ): Promise<JsonObject> {
 	const { client } = run;
-	if (writer.keys.isBatch)
-		run.hint(
-			"An earlier node joined several events, so a sale that runs again without the others would come off twice. Adjust the stock before that node, or put the sale's ID and the line's ID in 'Idempotency Key'.",
-		);
 	const mark = digest('stock', writer.keys.at(0)).slice(0, 12);
 	const read = async (): Promise<JsonObject> => await getRecord(client, PRODUCTS, productId);
 	let product = await read();
@@ -151,8 +156,8 @@ async function adjust(
 	writer.startAfresh();
 	throw new InkressError(
 		'in_progress',
-		`The stock of product ${productId} was not adjusted, because other executions kept changing it`,
-		"Use 'Retry execution', or turn on 'Retry On Fail' in the node's settings.",
+		`The stock of product ${productId} was not adjusted, because other runs kept changing it at the same time`,
+		"Open this run under Executions and click 'Retry execution', or turn on 'Retry On Fail' in the node's settings.",
 	);
 }
 
@@ -178,7 +183,10 @@ export function adjustStock(resource: TableResource): ItemOperation {
 				values: { change },
 				lane: record.lane,
 				record: { name: record.lane, isAdditive: true },
-				check: async () => void (productId = await record.id()),
+				async check(writer) {
+					if (writer.keys.isBatch) throw unknownSale();
+					productId = await record.id();
+				},
 				perform: async (writer) =>
 					await products.run(
 						`${run.client.connection.apiUrl} ${productId}`,

@@ -99,6 +99,22 @@ test("a rerun with fewer lines takes off the rest, and does not take one line's 
 	expect(mug.units_remaining).toBe(9);
 });
 
+test('sales that an earlier node joined are refused, and count once with a key of their own', async () => {
+	const mug = addMug();
+	const joined = (options) => [
+		node('All', 'aggregate'),
+		node('Each', 'splitOut'),
+		action(NAME, by(mug, -1, options)),
+	];
+	const { error } = await stand.runEvents(joined(), numbered(2));
+	expect([error.description, puts()]).toEqual([expect.stringContaining('Idempotency Key'), []]);
+
+	const keyed = joined({ idempotencyKey: '=sale-line-{{ $json.n }}' });
+	await stand.runEvents(keyed, numbered(2));
+	await stand.runEvents(keyed, numbered(3).slice(1), RETRY);
+	expect(mug.units_remaining).toBe(7);
+});
+
 test('twenty sales at once take turns', async () => {
 	const mug = addMug({ units_remaining: 30 });
 	await Promise.all(numbered(20).map(() => stand.one(NAME, by(mug, -1))));
