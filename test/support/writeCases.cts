@@ -43,7 +43,8 @@ export const CREATES = {
 			sku: MARK,
 			title: 'Bowl',
 			price: 5,
-			additionalFields: { teaser: text(changes) },
+			// Version 1.2 has the title and the price here.
+			additionalFields: { title: 'Bowl', price: 5, teaser: text(changes) },
 		}),
 	],
 	'category.create': [

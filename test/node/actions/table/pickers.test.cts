@@ -9,7 +9,7 @@ const names = async (...args) =>
 const LABELS = {
 	searchOrder: 'JMD 1,000.00 · pending · kay@example.test · Two mugs',
 	searchCustomer: 'Kay Reid · kay@example.test',
-	searchProduct: 'Mug · USD 12.5 · draft',
+	searchProduct: 'Mug · USD 12.50 · draft',
 	searchPayout: 'JMD 5,000.00 · in_review · 2026-03-04 · week-10',
 	searchFinancialAccount: 'Old savings · Demo Bank · …1222 · JMD · inactive',
 	searchBankAccount: 'Chequing …6789 · Demo Bank · JMD',

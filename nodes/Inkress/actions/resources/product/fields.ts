@@ -1,4 +1,17 @@
-import { amount, code, coded, count, field, flag, text, url } from '../../../parameters/fields';
+import type { INodePropertyOptions } from 'n8n-workflow';
+
+import {
+	alphabetical,
+	amount,
+	code,
+	coded,
+	count,
+	field,
+	flag,
+	optionsFor,
+	text,
+	url,
+} from '../../../parameters/fields';
 import { locator } from '../../../parameters/locator';
 import { CURRENCIES, PRODUCT_STATUSES } from '../../../records/codes';
 import type { JsonObject } from '../../../records/json';
@@ -12,6 +25,12 @@ export const price = amount('price', {
 });
 // Any `currency_code` gives JMD, so the currency goes by its ID.
 export const currency = coded('currency', CURRENCIES, { to: 'currency_id' });
+/** The currencies, and under the value `unchanged` the choice of none. */
+export const currencyChoices = (unchanged: string): INodePropertyOptions[] =>
+	alphabetical([
+		{ name: 'Unchanged (JMD When New)', value: unchanged },
+		...optionsFor(CURRENCIES.names),
+	]);
 export const sku = code('sku', {
 	to: 'data.sku',
 	placeholder: 'e.g. MUG-007',

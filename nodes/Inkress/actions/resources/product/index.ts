@@ -1,6 +1,7 @@
 import { PRODUCTS } from '../../../api/tables';
 import { createdBetween, search, statusFilter } from '../../../parameters/filters';
 import { PRODUCT_STATUSES } from '../../../records/codes';
+import { formatMoney } from '../../../records/money';
 import { simplify } from '../../../records/present';
 import { PRODUCT } from '../../../records/shapes';
 import type { Resource } from '../../runner/Operation';
@@ -54,7 +55,7 @@ export const product: Resource = {
 				const shown = simplify(PRODUCT, record);
 				return [
 					shown.title,
-					`${String(shown.currency)} ${String(shown.price)}`,
+					formatMoney(shown.currency, shown.price),
 					shown.status === 'published' ? '' : shown.status,
 				];
 			},

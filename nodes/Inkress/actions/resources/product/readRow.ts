@@ -1,11 +1,10 @@
 // The form of Product: Create or Update, and what one row says through it.
-import type { INodeProperties } from 'n8n-workflow';
+import type { IDisplayOptions, INodeProperties } from 'n8n-workflow';
 
-import { optionsFor, type Field } from '../../../parameters/fields';
-import type { Parameters } from '../../../parameters/form';
+import type { Field } from '../../../parameters/fields';
+import { collection, valuesOf, type Parameters } from '../../../parameters/form';
 import { located } from '../../../parameters/locator';
 import { checkHeading, missingColumn, noSuchColumn } from '../../../parameters/sheetRows';
-import { CURRENCIES } from '../../../records/codes';
 import { at, type JsonObject } from '../../../records/json';
 import { isBlank, readChoice, readCode, readText, REFUSE_DOUBTS } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
@@ -14,11 +13,12 @@ import * as fields from './fields';
 import type { Row } from './PriceList';
 import { checkBounds, currencyOf, inCurrency } from './rules';
 
-export const matchOn: INodeProperties = {
+const matchOn: INodeProperties = {
 	displayName: 'Match On',
 	name: 'matchOn',
 	type: 'options',
 	noDataExpression: true,
+	required: true,
 	options: [
 		{
 			name: 'SKU',
@@ -36,13 +36,13 @@ const currency: Field = {
 	...fields.currency,
 	property: {
 		...fields.currency.property,
-		options: [{ name: 'Unchanged (JMD When New)', value: '' }, ...optionsFor(CURRENCIES.names)],
+		options: fields.currencyChoices(''),
 		default: '',
 	},
 };
 
 const main = [fields.sku, fields.title, fields.price, currency];
-export const form = createForm(
+const form = createForm(
 	main.map((field) => ({ ...field, mayBeBlank: true })),
 	fields.details,
 );
@@ -50,6 +50,60 @@ const PATHS = [
 	...main.map(({ property }) => property.name),
 	...fields.details.map(({ property }) => `additionalFields.${property.name}`),
 ];
+
+/** From this version on, only the field that is matched on stands outside Additional Fields. */
+const REGROUPED_IN = 1.2;
+const isName = ({ name }: INodeProperties): boolean => name === 'sku' || name === 'title';
+
+function shown(show: IDisplayOptions['show'], property: INodeProperties): INodeProperties {
+	return { ...property, displayOptions: { show: { ...show, ...property.displayOptions?.show } } };
+}
+
+function regrouped(): INodeProperties[] {
+	const mains = main.map(({ property }) => property);
+	const members = mains.map((property) =>
+		isName(property)
+			? shown({ '/matchOn': [property.name === 'sku' ? 'title' : 'sku'] }, property)
+			: property,
+	);
+	return [
+		...mains
+			.filter(isName)
+			.map((property) => shown({ matchOn: [property.name] }, { ...property, required: true })),
+		{
+			displayName:
+				"A new product needs a title and a price. Add what you want to set under 'Additional Fields'.",
+			name: 'newProductNotice',
+			type: 'notice',
+			default: '',
+		},
+		collection('additionalFields', [
+			...members,
+			...(form.properties.at(-1)?.options as INodeProperties[]),
+		]),
+	];
+}
+
+export const properties = [
+	matchOn,
+	...form.properties.map((one) => shown({ '@version': [{ _cnd: { lt: REGROUPED_IN } }] }, one)),
+	...regrouped().map((one) => shown({ '@version': [{ _cnd: { gte: REGROUPED_IN } }] }, one)),
+];
+
+/** The parameters with the main fields on top, wherever the node's version has them. */
+export function withMainFields(parameters: Parameters): Parameters {
+	if (parameters.version < REGROUPED_IN) return parameters;
+	const by = parameters.get('matchOn');
+	const isMoved = (name: string): boolean =>
+		name !== by && main.some(({ property }) => property.name === name);
+	return {
+		...parameters,
+		get: (name) =>
+			isMoved(name) ? valuesOf(parameters, 'additionalFields')[name] : parameters.get(name),
+		expressionOf: (path) =>
+			parameters.expressionOf(isMoved(path) ? `additionalFields.${path}` : path),
+	};
+}
 
 /** n8n leaves empty cells out of a row, so a column is missing only if no row has it. */
 function checkColumns(parameters: Parameters, { once, hint }: Run, needed: string): void {

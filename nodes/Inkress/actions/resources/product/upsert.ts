@@ -13,7 +13,7 @@ import type { Operation, Plan, Run } from '../../runner/Operation';
 import { writeOperation, type TableResource } from '../../table/operations';
 import { checkGroup, fieldName, findProduct, PriceList, type Group, type Row } from './PriceList';
 import { readCatalogue } from './readCatalogue';
-import { form, matchOn, readRowName, readValues } from './readRow';
+import { properties, readRowName, readValues, withMainFields } from './readRow';
 import { previewRow, writeRow } from './writeRow';
 
 const dryRun = flag('dryRun', {
@@ -49,7 +49,7 @@ async function checkCategory(
 			'Category',
 			wanted,
 			'is not the ID of a category',
-			"Look it up with 'Category: Get Many'.",
+			"Choose the category from the list, or find its ID with the operation 'Category: Get Many'.",
 		);
 }
 
@@ -110,8 +110,8 @@ export function upsertProduct(resource: TableResource): Operation {
 	return {
 		...writeOperation({ ...resource, shape }, 'upsert', 'Create or Update', description),
 		scopes: ['products:read', 'products:write'],
-		properties: [matchOn, ...form.properties],
+		properties,
 		options: [dryRun],
-		plan: planRow,
+		plan: (parameters, run) => planRow(withMainFields(parameters), run),
 	};
 }

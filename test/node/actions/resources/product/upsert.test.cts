@@ -270,3 +270,24 @@ describe('Order: Create', () => {
 		expect(writes()).toEqual([]);
 	});
 });
+
+test.each([
+	['sku', { sku: COLUMNS.sku }, { title: COLUMNS.title }],
+	['title', { title: COLUMNS.title }, { sku: COLUMNS.sku }],
+])(
+	'version 1.2, matching on %s, takes the rest from Additional Fields',
+	async (matchOn, top, rest) => {
+		const additionalFields = { ...rest, price: COLUMNS.price, currency: 'USD' };
+		const send = (row) =>
+			stand.run(
+				'product.upsert',
+				{ matchOn, ...top, additionalFields },
+				{ items: [row], typeVersion: 1.2 },
+			);
+		expect((await send(MUG)).items).toMatchObject([
+			{ change: 'created', sku: '007', title: 'Mug', price: 1800, currency: 'USD' },
+		]);
+		const { error } = await send({ SKU: '007', Title: 'Mug', price: 5 });
+		expect(error.message).toContain('the column is called "price"');
+	},
+);

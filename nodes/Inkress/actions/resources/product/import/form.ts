@@ -1,7 +1,7 @@
 // The form of Product: Import Price List, and the settings that it gives.
 import type { INodeProperties } from 'n8n-workflow';
 
-import { flag, optionsFor } from '../../../../parameters/fields';
+import { flag } from '../../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../../parameters/form';
 import { CURRENCIES } from '../../../../records/codes';
 import { isObject, type JsonObject } from '../../../../records/json';
@@ -14,10 +14,13 @@ import {
 	readText,
 	refuse,
 } from '../../../../records/values';
+import { currencyChoices } from '../fields';
 import { CHOOSABLE, type ColumnChoices } from './list/columns';
 import type { ListSettings } from './list/sheetLines';
 
 export const DEFAULT_BINARY_FIELD = 'data';
+
+const UNCHANGED = 'unchanged';
 
 export const properties: INodeProperties[] = [
 	{
@@ -54,9 +57,10 @@ export const properties: INodeProperties[] = [
 		displayName: 'Currency',
 		name: 'currency',
 		type: 'options',
-		options: [{ name: 'Unchanged (JMD When New)', value: '' }, ...optionsFor(CURRENCIES.names)],
-		default: '',
-		description: 'The currency of prices for which the list itself names none',
+		required: true,
+		options: currencyChoices(UNCHANGED),
+		default: 'unchanged',
+		description: 'The currency to use when the list does not name one',
 	},
 ];
 
@@ -133,7 +137,12 @@ export interface ImportSettings extends ListSettings {
 
 function readColumns(given: unknown): ColumnChoices {
 	if (!isBlank(given) && !isObject(given))
-		refuse('Columns', given, 'does not say which field it is for', "Use 'Choose Column'.");
+		refuse(
+			'Columns',
+			given,
+			'does not say which field it is for',
+			"Remove the expression from 'Columns', click 'Choose Column' and pick the field.",
+		);
 	const columns: JsonObject = isObject(given) ? given : {};
 	const chosen = Object.entries(CHOOSABLE)
 		.filter(([field]) => !isBlank(columns[field]))
@@ -150,7 +159,10 @@ export function readSettings(parameters: Parameters): ImportSettings {
 	const { whenRowRefused = 'skip', missingProducts = 'keep' } = given;
 	return {
 		source: readChoice(parameters.get('source'), 'Source', ['file', 'items']),
-		currency: isBlank(currency) ? undefined : readName(currency, 'Currency', CURRENCIES),
+		currency:
+			isBlank(currency) || currency === UNCHANGED
+				? undefined
+				: readName(currency, 'Currency', CURRENCIES),
 		sheet: isBlank(given.sheet) ? undefined : readText(given.sheet, 'Sheet'),
 		...readColumns(given.columns),
 		isDryRun: 'dryRun' in given && readBoolean(given.dryRun, 'Dry Run'),
