@@ -163,9 +163,10 @@ export class InkressClient {
 		}
 		if (timeout <= 0)
 			return new InkressError('unavailable', 'Inkress did not answer in time', 'Try again later.');
+		const clean = (text: string): string => redact(text, this.connection);
 		const outcome = await transmit(this.context, this.connection.apiUrl, request, timeout).then(
-			(raw) => readReply(raw, request.subject, (text) => redact(text, this.connection)),
-			(error: unknown) => causeOfThrown(error, request.subject),
+			(raw) => readReply(raw, request.subject, clean),
+			(error: unknown) => causeOfThrown(error, request.subject, clean),
 		);
 		// Paused before this request frees its place, so that no waiting one slips out.
 		if (outcome instanceof InkressError && outcome.kind === 'rate_limited') {

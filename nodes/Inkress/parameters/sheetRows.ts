@@ -37,7 +37,10 @@ function diagnose(wanted: string, heading: string, isAlone: boolean): [string, s
 			`${IN_NODE}, set 'Encoding' to Latin1, or save the file as CSV UTF-8.`,
 		];
 	if (loose(heading) !== loose(wanted)) return undefined;
-	return [`the column is called "${heading}"`, 'Spell the heading and the expression alike.'];
+	return [
+		`the column is called "${heading}"`,
+		`Change the heading to "${wanted}", or drag the column into the node's field again.`,
+	];
 }
 
 /** The column that the value at `path` is taken from, if the row has none of that name. */

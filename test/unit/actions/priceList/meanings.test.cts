@@ -88,6 +88,24 @@ test.each([
 	['Item,Was,Now\nMug,9,', { price: 9, sale: 0 }],
 	['Item,Was price,Now price\nMug,9,7', { price: 9, sale: 7 }],
 	['Item,Price,Special\nMug,9,2', { price: 9 }],
+	['Item,Regular,Sale\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Regular,Sale\nMug,9,', { price: 9, sale: 0 }],
+	['Item,Reg. ($),On sale\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Normal,Discounted price\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Old price,Now\nMug,9,7', { price: 9, sale: 7 }],
+	['Item,Old price,Now\nMug,9,12', { price: 12, sale: 0 }],
+	['Item,Before,Now\nMug,9,', { price: 9, sale: 0 }],
+	['Item,Old price,New price\nMug,9,7', { price: 7 }],
+	['Item,Price,Sale\nMug,900,20%', { price: 900, sale: 720 }],
+	['Item,Regular,Sale\nMug,900,12.5% off', { price: 900, sale: 787.5 }],
+	['Item,Price,Sale %\nMug,900,20', { price: 900, sale: 720 }],
+	['Item,Price,Sale\nMug,900,0%', { price: 900, sale: 0 }],
+	['Item,Price,Sale\nMug,900,$20', { price: 900, sale: 20 }],
+	['Item,Price\nMug,1.250000E+04', { price: 12500 }],
+	[
+		'Item,Price,Sale price,Qty\n,US$,US$,pcs\nMug,9,7,3',
+		{ price: 9, sale: 7, stock: 3, currency: 'USD' },
+	],
 	['Item,Price,Sale\nMug,9,7', { price: 9, sale: 7 }],
 	['Item,Price,Sale\nMug,9,1', { price: 9 }],
 	['Item,Price,Sale\nMug,9,Yes', { price: 9 }],
@@ -120,6 +138,39 @@ test('a price column for each size makes a product of each', () => {
 test('an emoji counts as two in a title', () => {
 	expect(() => checkBounds({ title: '😀'.repeat(48) })).not.toThrow();
 	expect(() => checkBounds({ title: '😀'.repeat(49) })).toThrow('longer than 96');
+});
+
+test("a workbook's percentage comes off the price, with a note", () => {
+	const rows = [
+		['Item', 'Price', 'Sale'],
+		['Mug', 900, { value: 0.2, format: '0%' }],
+		['Jug', 900, { value: 20, format: '"$"0' }],
+	];
+	expect(listIn(xlsx(rows)).rows).toMatchObject([
+		{ listing: { price: 900, sale: 720 }, notes: [about('20% off')] },
+		{ listing: { price: 900, sale: 20 }, notes: [] },
+	]);
+});
+
+test.each([
+	['Item,Price,Sale\nMug,900,20', 'a price or a percentage'],
+	['Item,Price,Sale price\nMug,900,0.2', 'a price or a percentage'],
+	['Item,Price,Sale %\nMug,900,0.2', '0.2% or 20%'],
+	['Item,Price,Sale\nMug,900,100%', 'nothing to pay'],
+	['Item,Cost,Sale %\nMug,900,20', 'has no price'],
+	['Item,Small,Large,Sale\nTea,500,900,400', 'several sizes'],
+])('the sale in %j is refused', (file, cause) => expect(rowsIn(file)[0]).toEqual(about(cause)));
+
+test.each(['Discount', '% off', 'On sale'])(
+	'a column %j that is not read is pointed out',
+	(name) => {
+		expect(listIn(`Item,Price,${name}\nMug,900,yes`).notes).toEqual([about(`"${name}"`)]);
+		expect(listIn(`Item,Price,${name}\nMug,900,`).notes).toEqual([]);
+	},
+);
+
+test('a price that the spreadsheet rounded is refused', () => {
+	expect(rowsIn('Item,Price\nCar,1.25E+06')).toEqual([about('has rounded')]);
 });
 
 test('the sale price of a case is not that of one piece', () => {

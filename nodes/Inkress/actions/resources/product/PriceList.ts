@@ -145,7 +145,7 @@ export function checkGroup({ conflict, product, values }: Group): void {
 	if (!lacking) return;
 	refuse(
 		`No product matches, and a new one needs a ${lacking}`,
-		'Fill in that cell, or correct what the row is matched on.',
+		`If the product is new, give it a ${lacking}. If you have it already, spell its SKU or title as it is in Inkress.`,
 	);
 }
 

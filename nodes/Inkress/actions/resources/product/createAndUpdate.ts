@@ -53,7 +53,7 @@ async function readIfNeeded(
 	if (!isNeeded) return undefined;
 	if (hasScope(client.connection, PRODUCTS.readScope)) return await getRecord(client, PRODUCTS, id);
 	hint(
-		"Without the permission 'Products: Read', the node cannot check that a sale price is below the price",
+		"The node could not check that the sale price is below the price. To let it, add 'Products: Read' under 'Permissions' in the credential, and connect again.",
 	);
 	return undefined;
 }

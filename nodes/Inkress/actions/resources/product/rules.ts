@@ -28,7 +28,12 @@ export function checkBounds(values: JsonObject): void {
 	checkLength('Title', values.title);
 	checkLength('Teaser', values.teaser);
 	if (Number(values.price) >= MAX_PRICE)
-		refuse('Price', values.price, 'is more than Inkress allows', 'Check the cell.');
+		refuse(
+			'Price',
+			values.price,
+			'is more than Inkress allows',
+			'Enter a price below 300,000,000.',
+		);
 }
 
 /** What a price that names no currency is in. */
@@ -47,7 +52,7 @@ function checkNewCurrency(product: JsonObject, values: JsonObject): void {
 	throw new InkressError(
 		'invalid_value',
 		`The product is in ${currencyOf(product)}, and the row has another currency but no '${lacking}'`,
-		'Give both prices in the new currency. A discounted price of 0 ends a sale.',
+		'Give the price in the new currency, and the sale price too if it has one. To end the sale, enter 0 as the sale price.',
 	);
 }
 

@@ -32,7 +32,7 @@ export const byIdSkuOrTitle: Target = {
 			throw new InkressError(
 				'not_found',
 				`The catalogue has no product with the ${describeName(name)}`,
-				"Look the product up with 'Product: Get Many', and use its whole title, its SKU or its ID.",
+				'Check the spelling against the product in Inkress. A title must be given in full. You can also choose the product from the list.',
 			);
 		};
 		return { lane: matchKeyOf(name), find, id: async () => Number((await find()).id) };

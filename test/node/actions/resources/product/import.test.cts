@@ -182,6 +182,39 @@ test('a product is not made again when the list gains or loses another size of i
 	]);
 });
 
+test.each([
+	['rows of sizes', 'Item,Price\nRum,9', 'Item,Size,Price\nRum,2L,17\nRum,1L,10', 'Rum - 1L'],
+	[
+		'variants',
+		'Item,Price\nRum,9',
+		'SKU,Item,Variant,Price\nB,Rum,Old,17\nA,Rum,New,10',
+		'Rum - New',
+	],
+	['prices by size', 'SKU,Item,Price\nR,Rum,9', 'SKU,Item,Small,Large\nR,Rum,10,17', 'Rum - Small'],
+])(
+	'a product that gains %s and a new price is not left on sale at the old one',
+	async (_what, before, after, title) => {
+		await report(before);
+		const { text, missing } = await report(after);
+		expect([text, missing]).toEqual([expect.stringContaining('in one kind only, as "Rum"'), []]);
+		expect(products()).toMatchObject([{ title, price: 10 }, { price: 17 }]);
+		expect([await report(after), writes()]).toMatchObject([{ unchanged: 2 }, []]);
+	},
+);
+
+test('a product that the shop has beside its sizes is not taken for a new size', async () => {
+	['Rum', 'Rum - 1L'].forEach((title) => stock(title));
+	expect(await report('Item,Size,Price\nRum,1L,500\nRum,2L,900')).toMatchObject({
+		created: 1,
+		missing: [{ title: 'Rum' }],
+	});
+});
+
+test('a file without usable headings costs no request', async () => {
+	expect(await report('Nr,Prijs\n1,5')).toContain('"Prijs"');
+	expect(stand.traffic.log).toEqual([]);
+});
+
 test('a file among several that cannot be read is named, and its products are not hidden', async () => {
 	['A', 'B', 'C'].forEach((sku) => stock(sku, sku));
 	const good = 'SKU,Price\nA,1\nB,1';

@@ -60,11 +60,11 @@ function chooseToHide(
 	const toHide = missing.filter(isInStore);
 	const unidentified = rows.find(({ isUnidentified }) => isUnidentified);
 	const doubt = unidentified
-		? `${describePlace(unidentified, true)} was refused and could be`
-		: unreadFile && `"${unreadFile}" was left out and could have`;
+		? `${describePlace(unidentified, true)} was refused and could be one of the missing products`
+		: unreadFile && `"${unreadFile}" was left out and could have the missing products`;
 	if (!doubt) checkHiding(catalogue, toHide);
 	else if (toHide.length)
-		notes.push(`No product was hidden, because ${doubt} any of those that seem to be missing.`);
+		notes.push(`No product was hidden, because ${doubt}. Correct it, and import the list again.`);
 	return doubt ? [] : toHide;
 }
 
@@ -136,10 +136,12 @@ async function importList(
 	const report = reportOf({ list, steps, categories, missing, hidden: new Set(toHide), isDryRun });
 	if (report.refused)
 		run.hint(
-			`The import refused ${report.refused} of the list's rows. The output says why under "rows".`,
+			`The import refused ${report.refused} of the list's rows. The field "text" in the output says why, and how to correct them.`,
 		);
 	if (list.layouts.some(({ columns }) => !columns.price))
-		run.hint('The list has no price column, so its prices were not read');
+		run.hint(
+			'The list has no price column, so no price was changed. If it has prices, give them the heading Price.',
+		);
 	return { ...report, ...inWords(report) };
 }
 

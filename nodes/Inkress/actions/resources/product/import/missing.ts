@@ -29,6 +29,6 @@ export function checkHiding(catalogue: Catalogue, toHide: JsonObject[]): void {
 	throw new InkressError(
 		'over_limit',
 		`The list lacks ${toHide.length} of the ${inStore} products in the store, so it would hide most of the shop`,
-		"Check that it is the whole list. To import only a part, set 'Missing Products' to 'Keep'.",
+		"Check that it is the whole list. To import only a part, set the Inkress node's option 'Missing Products' to 'Keep'.",
 	);
 }

@@ -140,9 +140,8 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 			title: step.source.title,
 		};
 		const product =
-			sku === undefined
-				? (formerlyUnsized.get(step.source) ?? byTitle(title))
-				: findProduct(catalogue, named);
+			formerlyUnsized.get(step.source) ??
+			(sku === undefined ? byTitle(title) : findProduct(catalogue, named));
 		if (step.source.isLoneCell && !product) return void (step.skipped = NO_PRODUCT);
 		const namesake = isTitledOnly(step.source) && namesakes.get(loosely(title));
 		// The product may be about to get the namesake's SKU.

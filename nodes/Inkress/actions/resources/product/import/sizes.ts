@@ -22,23 +22,49 @@ export function withKnownSizes(rows: ListRow[], catalogue: Catalogue): ListRow[]
 	});
 }
 
-/** A product that was listed in one size is the one among several that still has its price. */
+function isKnown(catalogue: Catalogue, { sku, title }: ListRow): boolean {
+	const namesakes = named(catalogue, title);
+	if (!sku) return namesakes.length > 0;
+	return catalogue.findAll({ sku }).length > 0 || namesakes.some((product) => !skuOf(product));
+}
+
+/**
+ * A product that the shop has in one size becomes the new size whose price is nearest to its own.
+ * Otherwise it would stay on sale beside them, at its old price.
+ */
 export function findFormerlyUnsized(
 	rows: ListRow[],
 	catalogue: Catalogue,
 ): Map<ListRow, JsonObject> {
-	if (!rows.some(({ titles }) => titles)) return new Map();
-	const listed = new Set(rows.map(({ title }) => loosely(title)));
-	const claims = new Map<JsonObject, ListRow[]>();
-	for (const row of rows) {
-		const { sku, title, titles, listing } = row;
-		if (sku || !titles || listed.has(loosely(titles.plain)) || named(catalogue, title).length)
-			continue;
-		const [product, other] = named(catalogue, titles.plain);
-		if (!product || other || skuOf(product) || Number(product.price) !== listing?.price) continue;
-		addToGroup(claims, product, row);
+	const sized = rows.filter(({ former, listing }) => former && listing);
+	if (!sized.length) return new Map();
+	const titles = new Set(rows.filter((row) => !row.skipped).map(({ title }) => loosely(title)));
+	const skus = new Set(rows.map(({ sku }) => loosely(sku)));
+	const formerProduct = ({ former: { sku, title } = {} }: ListRow): JsonObject | undefined => {
+		const bySku = sku && !skus.has(loosely(sku)) ? catalogue.findAll({ sku }) : [];
+		const byTitle = titles.has(loosely(title)) ? [] : named(catalogue, title);
+		const [product, other] = bySku.length ? bySku : byTitle.filter((one) => !skuOf(one));
+		return other || (product && isArchived(product)) ? undefined : product;
+	};
+	const families = new Map<JsonObject, ListRow[]>();
+	for (const row of sized) {
+		const product = formerProduct(row);
+		if (product) addToGroup(families, product, row);
 	}
-	return new Map(
-		[...claims].flatMap(([product, [row, rival]]) => (rival ? [] : [[row, product] as const])),
-	);
+
+	const heirs = new Map<ListRow, JsonObject>();
+	for (const [product, family] of families) {
+		// Beside sizes that the shop has already, it is a product of its own.
+		if (family.some((row) => isKnown(catalogue, row))) continue;
+		const gap = ({ listing }: ListRow): number =>
+			Math.abs(Number(listing?.price) - Number(product.price));
+		const [heir] = family.filter((row) => gap(row) >= 0).sort((a, b) => gap(a) - gap(b));
+		if (!heir) continue;
+		heirs.set(heir, product);
+		heir.hasStandInTitle = false;
+		heir.notes.push(
+			`The shop had this product in one kind only, as "${String(product.title)}". It became this one, whose price is the nearest, so check its stock and its picture.`,
+		);
+	}
+	return heirs;
 }

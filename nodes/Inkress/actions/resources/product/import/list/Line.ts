@@ -29,6 +29,9 @@ export class Line {
 	/** Its title with and without its size, of which an earlier list may have given it the other. */
 	titles?: { plain: string; sized: string };
 
+	/** Its title before its options or its size joined that. */
+	formerTitle?: string;
+
 	/** The currency that a title or a note names for the row. */
 	statedCurrency?: string;
 
@@ -37,6 +40,9 @@ export class Line {
 
 	/** What tells its SKU from those of the row's other sizes. */
 	skuEnding?: string;
+
+	/** Its row has the prices of other sizes too. */
+	isOneOfSizes?: boolean;
 
 	/** Its count stands for several products, as a cell that is merged over rows does. */
 	sharesStock?: boolean;

@@ -97,6 +97,13 @@ export const COLUMN_NAMES = {
 export const NEVER_A_PRICE =
 	'cost, costs, costing, costo, coste, compra, achat, cogs, paid, we pay, i pay, factory, import, fob, cif, acquisition, wholesale, wholesaler, whsl, whsle, whls, wsale, ws, w / s, reseller, suppliers, vendors, staff, purchase, purchasing, purchased, buy, buying, bought, supplier, vendor, trade, dealer, distributor, landed, invoice, old, previous, prev, last, former, was, competitor, margin, markup, profit, total, extended, cents, compare, date, updated, meta, measure, type, level, code, change, increase, difference, min, minimum, max, maximum';
 
+/** Headings that stand for the price only beside a sale price, as in "Regular, Sale". */
+export const USUAL_PRICES = 'regular, reg, normal, usual, standard, full, list, original, orig';
+
+/** The same for what the price was before, as in "Old price, Now". The sale price is then what is charged. */
+export const FORMER_PRICES =
+	'old, old price, previous, previous price, prev price, former price, last price, before';
+
 /** A price with one of these words is for several pieces, and gives way to the price of one. */
 export const BULK =
 	'case, cases, pack, packs, carton, cartons, ctn, dozen, doz, dz, box, crate, bale, bulk';

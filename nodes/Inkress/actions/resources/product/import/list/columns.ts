@@ -3,7 +3,14 @@ import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../records/sheets';
 import { COLUMN_NAMES, type Field } from './columnNames';
-import { isAmount, meaningsOf, type Meaning } from './headings';
+import {
+	isAmount,
+	isFormerPrice,
+	isInPercent,
+	isUsualPrice,
+	meaningsOf,
+	type Meaning,
+} from './headings';
 import { availabilityOf, rowTypeOf, statusOf, yesOrNo } from './words';
 
 /** The fields whose column the builder can choose, by their labels under Columns. */
@@ -51,7 +58,7 @@ const isCounting = (texts: string[]): boolean => {
 const isCost = (heading: string): boolean =>
 	/\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
 const isMoney = (text: string): boolean =>
-	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea)?$/i.test(text);
+	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea|e\+\d\d)?$/i.test(text);
 const isMeasure = (text: string): boolean =>
 	/^[\d.,/]{1,9} ?(?:[mk]?g|grams?|[mc]?l|lit(?:re|er)s?|(?:fl\.? ?)?oz|lbs?|gal|-?pack|pk)\.?$/i.test(
 		text,
@@ -70,7 +77,9 @@ const FITS: Partial<
 	price: (texts, { isLoose }) => !isLoose || mostly(texts, (text) => /\d/.test(text)),
 	// A bare "Sale" may only say yes or no.
 	salePrice: (texts, { rank }) =>
-		!rank || !texts.length || texts.some((text) => text !== '1' && text !== '0' && isMoney(text)),
+		!rank ||
+		!texts.length ||
+		texts.some((text) => text !== '1' && text !== '0' && (isMoney(text) || /\d ?%/.test(text))),
 	stock: (texts, _, heading) => !holdsPackSizes(texts, heading),
 	size: (texts, _, heading) => !isBareQuantity(heading) || holdsPackSizes(texts, heading),
 	inStock: (texts) => mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
@@ -101,6 +110,10 @@ function refuseRivals(headings: string[], rivals: Candidate[]): never {
 			? `Remove one of them from the list. Or, in the Inkress node, add the option 'Columns' and enter the right heading or letter under '${label}'.`
 			: "Remove one of them from the list. Or, in the Inkress node, add the option 'Columns' and enter its heading under 'Ignore'.",
 	);
+}
+
+function asPrice(column: number): Candidate {
+	return { field: 'price', rank: 0, isLoose: false, isBulk: false, location: '', column };
 }
 
 function narrowed(all: Candidate[], keeps: (candidate: Candidate) => boolean): Candidate[] {
@@ -139,20 +152,21 @@ function withoutSwitches(
 	throw new InkressError(
 		'invalid_value',
 		`${describe(headings, stocks[0])} has no numbers but 1 and 0, which could be counts, or yes and no`,
-		"For yes and no, end its heading with a question mark. For counts, call it Stock, or add the option 'Columns' in the Inkress node and enter its heading under 'Stock'.",
+		"If they mean yes and no, end the heading with a question mark. If they are counts, change it to Stock, or add the option 'Columns' in the Inkress node and enter its heading under 'Stock'.",
 	);
 }
 
 /** A lone "Sale Price" is what the shop sells for if it stands beside a cost or a full price, and may be a discount otherwise. */
 function settleLoneSalePrice(columns: Columns, headings: string[]): void {
 	const [column] = columns.salePrice ?? [];
-	if (column === undefined || columns.price || !/^\W*(?:sale|now\b)/i.test(headings[column]))
-		return;
+	if (column === undefined || columns.price || isInPercent(headings[column])) return;
+	const isBesideFormer = isFormerPrice(headings[columns.compareAtPrice?.[0] ?? -1] ?? '');
+	if (!isBesideFormer && !/^\W*(?:sale|now\b)/i.test(headings[column])) return;
 	if (!columns.compareAtPrice && !headings.some(isCost))
 		throw new InkressError(
 			'invalid_value',
 			`The only price in the list is "${headings[column]}", which could be the usual price or a reduced one`,
-			"If it is the usual price, call the column Price. Otherwise call it Discounted Price. The Inkress node's option 'Columns' can say so too.",
+			"If it is the usual price, change its heading to Price. If it is a reduced one, change it to Discounted Price. Or choose the column under the Inkress node's option 'Columns'.",
 		);
 	columns.price = [column];
 	delete columns.salePrice;
@@ -165,7 +179,7 @@ function checkAmount(columns: Columns, headings: string[]): void {
 		throw new InkressError(
 			'invalid_value',
 			`"${heading}" could be the price of one piece, or the total of the row`,
-			"If it is the price, call it Price. Or, in the Inkress node, add the option 'Columns' and enter its heading under 'Price' or 'Ignore'.",
+			"If it is the price, change its heading to Price. Or, in the Inkress node, add the option 'Columns' and enter its heading under 'Price' or 'Ignore'.",
 		);
 }
 
@@ -205,7 +219,7 @@ export function chooseColumns(
 
 	const units = headings.flatMap((heading, column): Candidate[] =>
 		/^(?:unit|single|piece)(?: ?\(.*\))?$/i.test(heading) && !taken.has(column)
-			? [{ field: 'price', rank: 0, isLoose: false, isBulk: false, location: '', column }]
+			? [asPrice(column)]
 			: [],
 	);
 
@@ -237,6 +251,18 @@ export function chooseColumns(
 			if (rivals.length > 1) refuseRivals(headings, rivals);
 		}
 		for (const { column } of rivals) take(field, column);
+	}
+	if (columns.salePrice && !columns.price) {
+		const free = [...headings.keys()].filter((column) => !taken.has(column));
+		const [usual, former] = [isUsualPrice, isFormerPrice].map((is) =>
+			free
+				.filter((column) => is(headings[column]))
+				.map(asPrice)
+				.filter((one) => mostly(textsOf(one), (text) => /\d/.test(text))),
+		);
+		const [full, rival] = usual.length ? usual : former;
+		if (rival) refuseRivals(headings, [full, rival]);
+		if (full) take(usual.length ? 'price' : 'compareAtPrice', full.column);
 	}
 	if (chosen.salePrice === undefined) settleLoneSalePrice(columns, headings);
 	if (chosen.price === undefined) checkAmount(columns, headings);

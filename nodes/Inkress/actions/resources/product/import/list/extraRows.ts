@@ -30,7 +30,7 @@ export function skipExtraRows(lines: Line[]): void {
 		const price = line.text('price');
 		if (price && price === line.label('price')) line.skipped = 'It repeats the headings.';
 		if (!(sku && title && price) && isFooter(line, (sku || title).toLowerCase()))
-			line.skipped = 'It gives a date or a contact, as a footer does.';
+			line.skipped = 'It gives a date or a contact, so it was taken for a footer.';
 		if (sku && title) return;
 
 		const name = loosely(sku || title || filledOf(line)[0]).slice(0, 100);
@@ -44,7 +44,8 @@ export function skipExtraRows(lines: Line[]): void {
 			!line.texts('size').length;
 		if (TOTAL.test(name) || BESIDE_TOTAL.test(name) || (section && sections.has(section)))
 			line.skipped = 'It is a total.';
-		else if (isLastSum) line.skipped = 'It ends the list and names no product, as a total does.';
+		else if (isLastSum)
+			line.skipped = 'It is the last row and names no product, so it was taken for a total.';
 		if (isLoneCell(line)) sections.add(name.replace(/:$/, ''));
 		sections.add(loosely(line.text('category')));
 	});
@@ -79,7 +80,7 @@ export function checkWidth({ row: { cells }, layout, notes }: Line, usual: numbe
 		throw new InkressError(
 			'invalid_value',
 			`The row has ${cells.length} cells ${cells.length > headings.length ? `under ${headings.length} headings` : `where most have ${usual}`}, so a "${delimiter}" may have split a name or a number`,
-			'Put quotation marks around that cell, or give every column a heading.',
+			'Save the list as an Excel Workbook (.xlsx), or put quotation marks around that cell. Check that every column has a heading.',
 		);
 	if (extra.length) notes.push('It has a cell beyond the last heading, which was ignored.');
 }

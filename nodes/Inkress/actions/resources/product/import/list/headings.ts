@@ -2,10 +2,12 @@
 import {
 	BULK,
 	COLUMN_NAMES,
+	FORMER_PRICES,
 	NEVER_A_PRICE,
 	NEVER_STOCK,
 	OTHER_SHEETS,
 	PRICE_KINDS,
+	USUAL_PRICES,
 	type Field,
 } from './columnNames';
 
@@ -115,6 +117,15 @@ export function isPriceHeading(heading: string): boolean {
 export function isPriceKind(cell: string): boolean {
 	return cell.length <= MAX_LENGTH && PRICE_KINDS.split(', ').includes(wordsOf(simplified(cell)));
 }
+
+function isOneOf(names: string, heading: string): boolean {
+	const bare = simplified(heading.slice(0, MAX_LENGTH)).replace(BRACKETED, ' ');
+	return names.split(', ').includes(wordsOf(bare.replace(CURRENCY_WORDS, ' ')));
+}
+
+export const isUsualPrice = (heading: string): boolean => isOneOf(USUAL_PRICES, heading);
+export const isFormerPrice = (heading: string): boolean => isOneOf(FORMER_PRICES, heading);
+export const isInPercent = (heading: string): boolean => /%|percent/i.test(heading);
 
 export function isOtherSheet(name = ''): boolean {
 	const words = wordsOf(simplified(name));

@@ -35,6 +35,7 @@ export function tellNamesakesApart(lines: Line[], firstSection = ''): void {
 				const plain = String(line.title);
 				line.title = fitted(plain, [markOf(line)]);
 				line.titles = { plain, sized: line.title };
+				line.formerTitle = plain;
 			}
 		}
 	}

@@ -1,9 +1,12 @@
 // What the report says about how a sheet was read.
+import { isFilled } from '../../../../../records/sheets';
 import { shortened } from './cells';
 import type { ColumnChoices } from './columns';
 import { isAmount, meaningsOf } from './headings';
 import { labelOf, type SheetLines } from './sheetLines';
 
+const ABOUT_SALES =
+	/(?<!for )\b(?:sale|discounts?|disc|off|promo|special|offer|markdown|reduced|clearance)\b/i;
 const MAX_LISTED = 20;
 export const quoted = (names: string[]): string =>
 	names
@@ -21,6 +24,12 @@ export function notesOn(
 	const likeStock = headings.filter(
 		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),
 	);
+	const likeSale = headings.filter(
+		(one, at) =>
+			!used.includes(at) &&
+			ABOUT_SALES.test(one) &&
+			lines.some(({ row, skipped }) => !skipped && isFilled(row.cells[at])),
+	);
 	const price = headings[columns.price?.[0] ?? -1] ?? '';
 	const bySize = (columns.price ?? []).map((column) => headings[column]);
 	const name = labelOf(sheet);
@@ -36,9 +45,12 @@ export function notesOn(
 		!(columns.stock ?? columns.newStock) &&
 			likeStock.length > 0 &&
 			`${subject} has ${quoted(likeStock)}, which was not read as the stock. If it is the stock, call it Stock.`,
+		!columns.salePrice &&
+			likeSale.length > 0 &&
+			`${subject} has ${quoted(likeSale)}, which was ignored, so nothing comes off the prices. For a sale, put the lower prices in a column called Sale price.`,
 		stated.length > 0 &&
-			`${subject} names ${stated.join(' and ')} in a title or a note, so the prices that this covers were read in that.`,
+			`${subject} has a title or a note that names ${stated.join(' and ')}, so the prices that it speaks of were read as ${stated.join(' or ')}.`,
 		sheet.inferredEncoding &&
-			`The file does not say its encoding, and was read as ${sheet.inferredEncoding}. If a letter looks wrong, save it as CSV UTF-8.`,
+			`The file's special letters, such as é, were read as ${sheet.inferredEncoding}. If one looks wrong, save the list as CSV UTF-8 and import it again.`,
 	].filter((note): note is string => Boolean(note));
 }

@@ -2,15 +2,17 @@
 import { CURRENCIES } from '../../../../../records/codes';
 import { DAY_MS } from '../../../../../records/durations';
 import { InkressError } from '../../../../../records/InkressError';
-import { textOf, type Cell } from '../../../../../records/sheets';
+import { numberCell, textOf, type Cell } from '../../../../../records/sheets';
 import { readAmount, readDate, readName, refuse } from '../../../../../records/values';
 import { checkSaved } from './cells';
 import type { Field } from './columnNames';
+import { isFormerPrice, isInPercent } from './headings';
 import type { Line } from './Line';
 import type { Notation } from './Notation';
 import { rowTypeOf } from './words';
 
 const PER_UNIT = /(?<=\d)\s?(?:each|ea\.?|(?:\/\s?|per )[a-z]{1,10}\.?|[.,][-–])$/i;
+const PERCENT_OFF = /^(?:save |less |[-−–] ?)?(\d{1,3}(?:[.,]\d{1,9})?) ?%(?: ?off)?!?$/i;
 const CURRENCY_MARKS: Array<[string, RegExp]> = [
 	['USD', /(?<![a-z])(?:usd(?![a-z])|u\.?s\.? ?(?:\$|dollars?))|\$ ?us(?![a-z])|\(us\)/i],
 	['JMD', /(?<![a-z])(?:jmd(?![a-z])|j[am]? ?\$|jamaican dollars?)|\$ ?ja?(?![a-z])/i],
@@ -58,7 +60,7 @@ function readCurrency(line: Line, cells: Array<[Field, Cell]>): string | undefin
 		rival
 			? `The row gives its prices both in ${currency} and in ${rival}`
 			: 'The price is in a currency other than JMD and USD',
-		'Give the prices in JMD or in USD, and check that the heading and the format of the cells say the same.',
+		'Give the prices in JMD or in USD. Check that the heading and the cells name the same currency.',
 	);
 }
 
@@ -79,6 +81,18 @@ function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): nu
 	checkIsNumber(cell, label);
 	if (typeof cell === 'object') return readAmount(cell.number, label);
 	if (/^\d{1,9}(?:\.\d\d?)?$/.test(cell)) return Number(cell);
+	const [, decimals, exponent] = /^\d[.,](\d+)E\+?(\d\d?)$/i.exec(cell) ?? [];
+	if (exponent) {
+		// A spreadsheet saves the digits that it shows, so 1.25E+04 may have been 12,499.
+		if (decimals.length >= Number(exponent))
+			return readAmount(Number(cell.replace(',', '.')), label);
+		refuse(
+			label,
+			cell,
+			'the spreadsheet has rounded',
+			'Format the column as numbers, and save the list again.',
+		);
+	}
 
 	const { text, isInDoubt, isInferred } = notation.settle(field, cell);
 	if (isInDoubt)
@@ -86,7 +100,7 @@ function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): nu
 			label,
 			cell,
 			`could mean ${cell.replace(/\D/g, '')} or ${Number(/\d+[.,]\d+/.exec(cell)?.[0].replace(',', '.'))}`,
-			'Write it with two decimals or with none.',
+			'Write it with two decimals, such as 1500.00, or without a full stop or a comma.',
 		);
 	const plain = text
 		.slice(0, 200)
@@ -97,6 +111,42 @@ function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): nu
 	if (isInferred)
 		line.notes.push(`"${cell}" was read as ${amount}, to match the list's other decimals.`);
 	return amount;
+}
+
+/** A sale is given as its price, or as the percentage that comes off the price. */
+function readSale(line: Line, cell: Cell, price: number | undefined, notation: Notation): number {
+	const [label, text] = [line.label('salePrice'), textOf(cell)];
+	const percent = PERCENT_OFF.exec(text)?.[1].replace(',', '.');
+	const number = percent ? Number(percent) : readMoney(line, 'salePrice', cell, notation);
+	if (!number) return 0;
+	const isBare = /^[\d.,]+$/.test(text) && !(typeof cell === 'object' && cell.mark);
+	const doubt = isBare && doubtAbout(number, label, price);
+	if (doubt)
+		refuse(
+			label,
+			text,
+			doubt,
+			'Write a percentage with its sign, such as 20%, and a price with its sign, such as $20.',
+		);
+	if (!percent && !(isBare && isInPercent(label))) {
+		if (line.isOneOfSizes)
+			refuse(label, text, 'stands for several sizes', 'Give each size a row of its own.');
+		return number;
+	}
+	if (price === undefined)
+		refuse(label, text, 'is a percentage, and the row has no price', 'Enter the usual price too.');
+	const sale = Math.round(price * (100 - number)) / 100;
+	if (sale <= 0) refuse(label, text, 'leaves nothing to pay', 'Lower the discount.');
+	line.notes.push(`"${text}" under "${label}" was read as ${number}% off the price of ${price}.`);
+	return sale;
+}
+
+/** A sheet node gives 20% as 0.2, and people leave the sign out. Few sales take three quarters off. */
+function doubtAbout(number: number, label: string, price = 0): string | false {
+	if (isInPercent(label))
+		return number < 1 && `could mean ${number}% or ${numberCell(number * 100).text}%`;
+	const most = Math.min(price / 4, /price/i.test(label) ? 1 : 100);
+	return number < most && 'could be a price or a percentage';
 }
 
 /** Whether today is within the dates that the list gives for the sale. */
@@ -142,15 +192,16 @@ export function readPrices(line: Line, context: PriceContext): Prices {
 	const currency = cells.length ? readCurrency(line, cells) : undefined;
 	const amounts: Partial<Record<Field, number>> = {};
 	for (const [field, cell] of cells)
-		amounts[field] = readMoney(line, field, cell, context.notation);
+		amounts[field] =
+			field === 'salePrice'
+				? readSale(line, cell, amounts.price, context.notation)
+				: readMoney(line, field, cell, context.notation);
 
 	// Under Was and Now, a product that is not reduced may have only the first.
-	if (
-		amounts.compareAtPrice &&
-		amounts.price === undefined &&
-		/\bwas\b/i.test(line.label('compareAtPrice'))
-	)
-		amounts.price = amounts.compareAtPrice;
+	if (amounts.compareAtPrice && amounts.price === undefined) {
+		const label = line.label('compareAtPrice');
+		if (/\bwas\b/i.test(label) || isFormerPrice(label)) amounts.price = amounts.compareAtPrice;
+	}
 
 	const sale = amounts.salePrice && isSaleOn(line, context) ? amounts.salePrice : 0;
 	if (amounts.price === undefined)

@@ -32,6 +32,8 @@ export interface ListRow extends Place {
 	sku?: string;
 	title?: string;
 	titles?: Line['titles'];
+	/** What the product would be called if it came in one size only. */
+	former?: { title?: string; sku?: string };
 	/** Its title names a new product, and does not rename a known one. */
 	hasStandInTitle?: boolean;
 	notes: string[];
@@ -133,7 +135,10 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 	row.refusal = refusalOf(() => {
 		checkWidth(line, usualWidth);
 		const [sku, name] = [line.cell('sku'), line.inherited('title')];
-		if (sku !== undefined) row.sku = cells.readSku(sku, line.label('sku')) + (line.skuEnding ?? '');
+		const code = sku === undefined ? undefined : cells.readSku(sku, line.label('sku'));
+		if (code) row.sku = code + (line.skuEnding ?? '');
+		if (line.formerTitle ?? line.skuEnding)
+			row.former = { title: line.formerTitle, sku: line.skuEnding && code };
 		row.isUnidentified = sku === undefined;
 		if (name !== undefined && name !== title) cells.readName(name, line.label('title'));
 		if (title !== undefined) row.title = cells.readName(title, line.label('title'));

@@ -77,7 +77,8 @@ export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		const fields = Object.keys(columns) as Field[];
 		const hasValue = fields.some((field) => VALUES.includes(field) || field in settings.chosen);
 		if (!hasValue || !(columns.sku ?? columns.title)) {
-			for (const row of rows) skip(row.number, textIn(row), 'Its headings are not known.');
+			for (const row of rows)
+				skip(row.number, textIn(row), 'Its table has no headings such as Title and Price.');
 			continue;
 		}
 		const hasStandInTitles =

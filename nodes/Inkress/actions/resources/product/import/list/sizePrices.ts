@@ -36,6 +36,8 @@ export function splitBySize(lines: Line[], layouts: Layout[]): Line[] {
 			sized.statedCurrency = line.statedCurrency;
 			sized.title = line.title && fitted(line.title, [name]);
 			sized.skuEnding = `-${name}`;
+			sized.formerTitle = line.title;
+			sized.isOneOfSizes = sizes.length > 1;
 			sized.sharesStock = line.sharesStock || sizes.length > 1;
 			sized.notes.push(...line.notes);
 			return sized;

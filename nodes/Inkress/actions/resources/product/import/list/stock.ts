@@ -25,7 +25,12 @@ function parseCount(line: Line, field: Field, cell: string, notation: Notation):
 	const label = line.label(field);
 	const { text, isInDoubt } = notation.settle(field, cell);
 	if (isInDoubt)
-		refuse(label, cell, 'could be thousands or decimals', 'Write it without a separator.');
+		refuse(
+			label,
+			cell,
+			'could be thousands or decimals',
+			'Write it without a full stop or a comma, such as 1200.',
+		);
 	const [, minus, digits = '', unit = ''] = COUNTED.exec(plainText(text.slice(0, 60))) ?? [];
 	const [, whole, decimals = '0'] =
 		/^(\d+)(?:[.,](\d+))?$/.exec(digits) ?? GROUPED.exec(digits)?.filter((_, at) => at !== 2) ?? [];

@@ -18,6 +18,9 @@ const MAX_COLUMNS = 1000;
 /** How many tables may stand side by side. */
 const MAX_BLOCKS = 6;
 
+/** What a row of units below the headings holds. */
+const UNIT = /^[([]?(?:[a-z]{0,3}\$|[€£%-]|jmd|usd|pcs\.?|pieces|units|each)[)\]]?$/i;
+
 const NAMES: Field[] = ['sku', 'title'];
 /** A table without one of these says nothing that an import is for. */
 export const VALUES: Field[] = ['price', 'salePrice', 'stock', 'newStock', 'inStock'];
@@ -62,10 +65,15 @@ function hasNameAndValue(fields: Field[], { chosen }: ColumnChoices): boolean {
 	return fields.some((field) => NAMES.includes(field)) && fields.some(isValue);
 }
 
-/** "Price" may be spread over "Cost" and "Retail" in the row below, or go on there with "USD". Returns the two rows as one. */
+/** "Price" may be spread over "Cost" and "Retail" in the row below, or go on there with a unit such as "USD". Returns the two rows as one. */
 function withSubheadings(headings: string[], below: SheetRow | undefined): string[] | undefined {
 	if (!below || below.cells.some(isFigure)) return undefined;
 	const lower = headingsIn(below.cells);
+	if (lower.every((cell) => !cell || UNIT.test(cell)))
+		return headings.map((heading, at) => {
+			const unit = lower[at]?.replace(/[()[\]-]/g, '');
+			return heading && unit ? `${heading} (${unit})` : heading;
+		});
 	const isOwn = (column: number): boolean => !!lower[column] && lower[column] !== headings[column];
 	const isSpread = lower.some((_, at) => !headings[at] && isOwn(at) && at > 0 && isOwn(at - 1));
 	const hasName = headings.some(

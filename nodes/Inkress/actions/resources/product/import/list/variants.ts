@@ -8,7 +8,7 @@ import { shortened } from './cells';
 import type { Line } from './Line';
 import { isNoOption, rowTypeOf } from './words';
 
-const HOLDS_VARIANTS = 'It only holds other products, which have rows of their own.';
+const HOLDS_VARIANTS = 'It only groups other products, which are imported from their own rows.';
 const ONLY_A_PICTURE = 'It only adds a picture to a product.';
 /** How much of a title its options may take, and how much of a long name's end is kept. */
 const [MAX_OPTIONS_LENGTH, TAIL_LENGTH] = [60, 12];
@@ -110,6 +110,10 @@ function giveTitles(lines: Line[]): void {
 	const long = lines.filter(({ title }) => title?.includes('…'));
 	tellApart(long, titleOf, (line) => [digest(wholeOf(line)).slice(0, 4)]);
 	for (const line of long) line.title = titleOf(line);
+	for (const line of lines.filter((one) => partsOf(one).length)) {
+		const plain = line.titles?.plain;
+		line.formerTitle = plain && plain !== line.title ? plain : fitted(nameOf(line), []);
+	}
 	for (const line of long.filter((one) => !nameOf(one).includes('…')))
 		line.notes.push(
 			`Its title was shortened to the ${MAX_LENGTHS.Title} characters that Inkress allows.`,
