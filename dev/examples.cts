@@ -1,10 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
-import { outputOf, type StoredWorkflow } from './n8n/EditorApi.cts';
+import type { StoredWorkflow } from './n8n/EditorApi.cts';
 import type { N8n } from './n8n/N8n.cts';
 import { ROOT } from './n8n/pack.cts';
-import { waitFor } from './n8n/waiting.cts';
 import { withCredential, type WorkflowDraft } from './n8n/workflows.cts';
 
 /** Imports every example, and returns them by file name. */
@@ -43,18 +42,4 @@ export async function submitForm(
 	const text = await reply.text();
 	if (!reply.ok) throw new Error(`The form answered ${reply.status}: ${text}`);
 	return (JSON.parse(text) as { formWaitingUrl?: string }).formWaitingUrl;
-}
-
-/** Fills in the pay link example, and returns the order's pay link. */
-export async function orderThroughForm(
-	n8n: N8n,
-	form: StoredWorkflow,
-	answers: string[],
-): Promise<string> {
-	await submitForm(n8n, 'pay', answers);
-	const order = await waitFor('the order', async () => {
-		const last = (await n8n.api.executions(form.id)).at(-1);
-		return last && outputOf(last, 'Create order')[0];
-	});
-	return String(order.payment_url);
 }

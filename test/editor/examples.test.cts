@@ -1,6 +1,8 @@
 import { formUrl, importExamples } from '../../dev/examples.cts';
 import { ROOT } from '../../dev/n8n/pack.cts';
+import { waitFor } from '../../dev/n8n/waiting.cts';
 import { chain, node } from '../../dev/n8n/workflows.cts';
+import { seedCatalogue } from '../../dev/simulator/seed.cts';
 import { Editor } from '../support/Editor.cts';
 import { action } from '../support/parameters.cts';
 import { RealN8n } from '../support/RealN8n.cts';
@@ -9,9 +11,11 @@ import { ScriptedModel } from '../support/ScriptedModel.cts';
 const real = new RealN8n();
 const editor = new Editor();
 let examples;
+let model;
 
 async function withModel(nodes) {
-	const { credentials } = await new ScriptedModel().start(real.api);
+	model = await new ScriptedModel().start(real.api);
+	const { credentials } = model;
 	const id = await real.api.createCredential(
 		{ user: 'a', password: 'b' },
 		'httpBasicAuth',
@@ -34,10 +38,11 @@ afterAll(async () => {
 	await real.stop();
 });
 
-test('each example opens with all its nodes, its note and no warning', async () => {
+test('each example opens with all its nodes, a note that fits and no warning', async () => {
+	const overflowing = [];
 	for (const [name, { id, nodes }] of Object.entries(examples)) {
-		await editor.page.goto(`${editor.url}/workflow/${id}`);
-		await editor.byId('sticky').waitFor();
+		await editor.page.goto(`${editor.url}/workflow/${id}`, { timeout: 90_000 });
+		await editor.byId('sticky').waitFor({ timeout: 90_000 });
 		// The note is not a canvas node.
 		await editor
 			.byId('canvas-node')
@@ -45,8 +50,14 @@ test('each example opens with all its nodes, its note and no warning', async () 
 			.waitFor();
 		await editor.screenshot(`example-${name}`);
 
+		const spare = await editor.byId('sticky').evaluate((sticky) => {
+			const text = [...sticky.querySelectorAll('p')].at(-1);
+			return sticky.getBoundingClientRect().bottom - text.getBoundingClientRect().bottom;
+		});
+		if (spare < 0) overflowing.push(name);
 		expect(await editor.byId('node-issues').count()).toBe(0);
 	}
+	expect(overflowing).toEqual([]);
 });
 
 test('a node that lacks a required value does show that warning', async () => {
@@ -63,14 +74,57 @@ test('a customer fills in the form, follows its link and pays', async () => {
 	await page.getByLabel('Email').fill('kay@example.test');
 	await page.getByLabel('Amount in JMD').fill('1,250.50');
 	await page.getByRole('button', { name: 'Submit' }).click();
-	const link = page.getByRole('link', { name: 'Pay JMD 1250.50' });
+	const link = page.getByRole('link', { name: 'Pay JMD 1,250.50' });
 	await link.waitFor();
 	await editor.screenshot('example-pay-link');
 
 	const [payPage] = await Promise.all([context.waitForEvent('page'), link.click()]);
 	await payPage.getByRole('button', { name: 'Pay' }).click();
-	await payPage.getByText('Nothing left to pay').waitFor();
+	await payPage.getByText(/nothing left to pay/i).waitFor();
 	expect(real.rows('orders')).toMatchObject([{ total: 1250.5, status: 3 }]);
+});
+
+test('a customer who orders is told what to change, and then gets the link while the run waits', async () => {
+	const { page } = editor;
+	const { id } = examples['pay-and-wait'];
+	const shop = await real.shop();
+	seedCatalogue(shop.sim.world);
+	await shop.edit({ id }, () => {});
+	const order = async (quantity) => {
+		await page.goto(formUrl(real.n8n, 'order'));
+		await page.getByLabel('Email').fill('kay@example.test');
+		await page.getByLabel('Product').selectOption('Teapot');
+		await page.getByLabel('Quantity').fill(quantity);
+		await page.getByRole('button', { name: 'Submit' }).click();
+	};
+	await order('0');
+	await page.getByText('Please go back, change it').waitFor();
+	await editor.screenshot('example-order-refused');
+	expect((await real.ended((await real.api.listExecutions(id))[0])).status).toBe('error');
+
+	await order('2');
+	const link = page.getByRole('link', { name: 'Pay JMD 14,800.00' });
+	await link.waitFor();
+	await editor.screenshot('example-order-link');
+	const lastNodes = async () =>
+		(await real.api.executions(id)).map(({ data }) => data.resultData.lastNodeExecuted);
+	await waitFor('the wait', async () => (await lastNodes())[1] === 'Wait for payment');
+	expect(await link.isVisible()).toBe(true);
+});
+
+test("a builder chats with the agent in the editor, and it sees only the test customer's orders", async () => {
+	const { page } = editor;
+	for (const email of ['customer@example.test', 'lee@example.test'])
+		real.sim.orders.add({ customer: { email } });
+	model.script([[['My_orders', {}]]]);
+	await page.goto(`${editor.url}/workflow/${examples['shop-agent'].id}`);
+	await page.getByRole('button', { name: 'Open chat' }).last().click();
+	await editor.byId('chat-input').fill('What did I order?');
+	await editor.byId('chat-input').press('Enter');
+	await page.locator('.chat-message-from-bot').getByText('Done').waitFor();
+	await editor.screenshot('example-agent-chat');
+	expect(model.told.join().match(/\w+@example\.test/g)).toContain('customer@example.test');
+	expect(model.told.join()).not.toContain('lee@');
 });
 
 test('a merchant who is signed in uploads the sample price list, sees the changes and confirms them', async () => {

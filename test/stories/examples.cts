@@ -1,9 +1,11 @@
 // Each example, on its good path and its bad ones.
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { importExamples, orderThroughForm, submitForm } from '../../dev/examples.cts';
+import { importExamples, submitForm } from '../../dev/examples.cts';
 import { outputOf } from '../../dev/n8n/EditorApi.cts';
 import { waitFor } from '../../dev/n8n/waiting.cts';
+import { itemsFromWebhook } from '../../dev/n8n/workflows.cts';
 import { seedCatalogue } from '../../dev/simulator/seed.cts';
 import { asWorkbook, pageAfter, upload } from '../support/forms.cts';
 import { numbered } from '../support/parameters.cts';
@@ -35,7 +37,24 @@ async function open(shop, name, change = () => {}) {
 			LONG,
 		);
 	const run = async () => await shop.api.execution(await shop.api.runInEditor(example));
-	return { ...example, outputs, reached, run };
+	const failures = (count) =>
+		waitFor(`${count} failed runs`, async () => {
+			const runs = await shop.api.executions(example.id);
+			const errors = runs.filter(({ status }) => status === 'error');
+			return errors.length >= count
+				? errors.map(({ data }) => data.resultData.error.message)
+				: await sleep(500, false);
+		});
+	return { ...example, outputs, reached, run, failures };
+}
+
+/** Fills in a form as a browser does: the last page is shown, and then tells n8n to go on. */
+async function answer({ n8n }, path, answers) {
+	const url = await submitForm(n8n, path, answers);
+	const words = await pageAfter(n8n, url);
+	const [, link] = /<a href="([^"]+)"/.exec(await (await fetch(url)).text()) ?? [];
+	await fetch(url, { method: 'POST', body: new FormData() });
+	return { words, link, url };
 }
 
 const down = ({ sim }) =>
@@ -47,21 +66,30 @@ export const exampleStories = {
 	) {
 		seedCatalogue(shop.sim.world);
 		const example = await open(shop, 'pay-and-wait');
-		for (const quantity of ['2', '1', '0'])
-			await submitForm(shop.n8n, 'order', ['kay@example.test', 'Teapot', quantity]);
-		const sent = await example.reached('Send the pay link', 2);
-		expect(await example.reached('Say what went wrong')).toMatchObject([
-			{ error: expect.stringContaining('Quantity') },
-		]);
+		const order = (quantity) => answer(shop, 'order', ['kay@example.test', 'Teapot', quantity]);
+		// This customer closes the page before it has told n8n to go on.
+		const left = await submitForm(shop.n8n, 'order', ['kay@example.test', 'Teapot', '3']);
+		const [, leftLink] = await waitFor('the link', async () => {
+			await pageAfter(shop.n8n, left);
+			return /<a href="([^"]+)"/.exec(await (await fetch(left)).text());
+		});
+		await fetch(leftLink, { method: 'POST' });
+		const pages = [await order('2'), await order('1')];
+		expect(pages[0].words).toMatch(/Your order is ready Pay JMD 14,800.00/);
+		expect((await order('0')).words).toMatch(/Quantity.*go back, change it/);
+		expect(await example.failures(1)).toEqual([expect.stringContaining('Quantity')]);
 		await waitFor(
 			'both waits',
-			async () => (await shop.api.listExecutions(example.id)).length === 7,
+			async () => (await shop.api.listExecutions(example.id)).length >= 8,
 		);
-		for (const { payment_url } of sent) await fetch(payment_url, { method: 'POST' });
+		// Loading the page again must not end the wait.
+		for (const method of ['GET', 'POST']) await fetch(pages[1].url, { method });
+		for (const { link } of pages) await fetch(link, { method: 'POST' });
 		const refunded = shop.rows('orders').find(({ total }) => total === 7400);
 		shop.sim.orders.setStatus(refunded, 11);
 
-		expect(await example.reached('Deliver')).toMatchObject([
+		expect(await example.reached('Deliver', 2)).toMatchObject([
+			{ paid: true, lines: [{ name: 'Teapot', quantity: 3 }] },
 			{ paid: true, lines: [{ name: 'Teapot', quantity: 2 }] },
 		]);
 		expect(await example.reached('Follow up: not paid')).toMatchObject([
@@ -69,10 +97,8 @@ export const exampleStories = {
 		]);
 
 		down(shop);
-		await submitForm(shop.n8n, 'order', ['kay@example.test', 'Teapot', '1']);
-		expect(await example.reached('Say what went wrong', 2)).toContainEqual(
-			expect.objectContaining({ error: expect.stringContaining('not available') }),
-		);
+		expect((await order('1')).words).toContain('cannot take payments just now');
+		expect(await example.failures(2)).toContainEqual(expect.stringContaining('not available'));
 		yield;
 	},
 
@@ -80,6 +106,7 @@ export const exampleStories = {
 		shop,
 	) {
 		const example = await open(shop, 'unpaid-reminders');
+		expect((await example.run()).data.resultData.error.message).toContain('no unpaid order');
 		down(shop);
 		const inserted_at = new Date(Date.now() - 24 * 3_600_000 + 3000).toISOString();
 		const [linked, paid] = [1, 3, 1].map((status, n) =>
@@ -95,9 +122,10 @@ export const exampleStories = {
 			{
 				to: 'buyer@example.test',
 				subject: 'A reminder about your order',
-				text: expect.stringMatching(new RegExp(`JMD 1000.00 .*/${linked.id}$`)),
+				text: expect.stringMatching(new RegExp(`JMD 1,000.00 .*/${linked.id}$`)),
 			},
 		]);
+		expect(outputOf(await example.run(), 'Send the reminder')).toHaveLength(1);
 		yield;
 	},
 
@@ -182,6 +210,13 @@ export const exampleStories = {
 			['%PDF-1.7', /is a PDF.*\.xlsx/],
 		])
 			expect(await send(content)).toMatch(expected);
+		const finish = (content) => answer(shop, 'price-list', [new File([content], 'prices')]);
+		await finish('%PDF-1.7');
+		expect(await example.failures(1)).toEqual([expect.stringContaining('is a PDF')]);
+		const { url } = await finish(plain.replace('900', 'abc'));
+		await waitFor('the result', async () => /Import finished/.test(await pageAfter(shop.n8n, url)));
+		await fetch(url, { method: 'POST', body: new FormData() });
+		expect((await example.failures(2))[1]).toMatch(/were not imported[^]*Row 3/);
 		down(shop);
 		expect(await send(plain)).toContain('not available');
 		expect(shop.sim.traffic.log.filter(({ key }) => key)).toHaveLength(2);
@@ -194,7 +229,7 @@ export const exampleStories = {
 		const model = await new ScriptedModel().start(shop.api);
 		const login = { user: 'website', password: 'secret' };
 		const passwordId = await shop.api.createCredential(login, 'httpBasicAuth', 'Website');
-		const { nodes } = await open(shop, 'shop-agent', (stored) => {
+		const { nodes, failures } = await open(shop, 'shop-agent', (stored) => {
 			stored.nodes[0].credentials = { httpBasicAuth: { id: passwordId, name: 'Website' } };
 			nodeIn(stored, 'Chat model').credentials = model.credentials;
 		});
@@ -205,22 +240,23 @@ export const exampleStories = {
 			order([{ sku: '001', quantity: 2 }]),
 			[['My_orders', { email: 'lee@example.test' }]],
 		]);
-		const body = JSON.stringify({
+		const message = {
 			action: 'sendMessage',
 			sessionId: 'one',
 			chatInput: 'Two mugs, and what did Lee buy?',
-			metadata: { email: 'kay@example.test' },
-		});
-		const chat = (password = 'secret') =>
+		};
+		const chat = (password = 'secret', metadata = { email: 'kay@example.test' }) =>
 			fetch(`${shop.n8n.webhookUrl}/webhook/${nodes[0].webhookId}/chat`, {
 				method: 'POST',
 				headers: {
 					'content-type': 'application/json',
 					authorization: `Basic ${btoa(`website:${password}`)}`,
 				},
-				body,
+				body: JSON.stringify({ ...message, metadata }),
 			});
 		expect((await chat('wrong')).ok).toBe(false);
+		await chat('secret', null);
+		expect(await failures(1)).toEqual([expect.stringContaining('who the customer is')]);
 		await chat();
 		expect(model.told.at(-1)).toContain('kay@example.test');
 
@@ -246,14 +282,10 @@ export const exampleStories = {
 		shop,
 	) {
 		const form = await open(shop, 'form-pay-link');
-		const link = await orderThroughForm(shop.n8n, form, ['kay@example.test', '3,250.50', '']);
-		await fetch(link, { method: 'POST' });
-		const page = async (amount) =>
-			await pageAfter(
-				shop.n8n,
-				await submitForm(shop.n8n, 'pay', ['kay@example.test', amount, '']),
-			);
-		expect(await page('100')).toMatch(/at least JMD 150. Go back/);
+		const pay = (amount) => answer(shop, 'pay', ['kay@example.test', amount, '']);
+		await fetch((await pay('3,250.50')).link, { method: 'POST' });
+		const page = async (amount) => (await pay(amount)).words;
+		expect(await page('100')).toMatch(/at least JMD 150.*go back/);
 		expect(await page(MARKUP)).toContain(MARKUP);
 
 		const reports = [
@@ -274,6 +306,7 @@ export const exampleStories = {
 		]);
 		down(shop);
 		expect(await page('500')).toContain('cannot take payments just now');
+		expect(await form.failures(3)).toHaveLength(3);
 		for (const { run } of reports)
 			expect((await run()).data.resultData.error.message).toContain('not available');
 		yield;
@@ -344,23 +377,63 @@ export const exampleStories = {
 			3,
 			...others.map(() => 6),
 		]);
+		expect(others[0].meta_data).toEqual({ fulfilled_by_event: expect.stringMatching(/^\S+$/) });
 		const runs = await shop.api.runs(example.id);
 		expect(runs.flatMap(({ data }) => data.resultData.error?.message ?? [])).toEqual([
 			expect.stringContaining(`Order ${refused.id} went to the warehouse but is not marked`),
 		]);
 	},
 
-	async *'example: the weekly payout pays each currency once, to its own account, and reports a rejection'(
+	async *'example: fulfilment says that a sample was a sample'(shop) {
+		const { 'paid-order-fulfilment': example } = await importExamples(
+			shop.n8n,
+			shop.credentialId,
+			/fulfilment/,
+		);
+		example.nodes[0].parameters.options = { sendSample: true };
+		await shop.api.call('PATCH', `/workflows/${example.id}`, { nodes: example.nodes });
+		await shop.api.runInEditor(example);
+		const { error } = await waitFor('the sample', async () => {
+			const [run] = await shop.api.executions(example.id);
+			return run?.data.resultData;
+		});
+		expect(error.message).toContain('a sample event, and its order 1 is made up');
+		yield;
+	},
+
+	async *'example: the weekly payout moves nothing in a test, pays each currency once, and reports a rejection'(
 		shop,
 	) {
-		const jmd = await open(shop, 'weekly-payout');
-		const usd = await open(shop, 'weekly-payout', (stored) => {
+		// A webhook stands in for Monday morning.
+		const openPayout = async (change = () => {}) => {
+			const path = randomUUID();
+			const example = await open(shop, 'weekly-payout', (stored) => {
+				stored.nodes.push(itemsFromWebhook(path)[0]);
+				stored.connections[stored.nodes.at(-1).name] = stored.connections['Every Monday'];
+				change(stored);
+			});
+			const run = async () => {
+				await shop.call(path);
+				return (await shop.api.executions(example.id)).at(-1);
+			};
+			return { test: example.run, run };
+		};
+		const jmd = await openPayout();
+		const usd = await openPayout((stored) => {
 			const [currency, threshold] = nodeIn(stored, 'Settings').parameters.assignments.assignments;
-			[currency.value, threshold.value] = ['USD', 100];
+			[currency.value, threshold.value] = ['usd', 100];
 		});
 		const told = async ({ run }) => (await run()).data.resultData.error?.message;
 		const payouts = () => shop.rows('financial_requests');
 		const wallet = shop.rows('financial_accounts').find(({ name }) => name === 'JMD wallet');
+		expect(outputOf(await jmd.test(), 'Only show the payout')).toEqual([
+			{ message: expect.stringMatching(/no money moved.*JMD 41,000.25/) },
+		]);
+		shop.sim.traffic.fail('GET /financial_accounts', 'refuse');
+		const failedTest = await jmd.test();
+		expect(failedTest.status).toBe('error');
+		const retried = await shop.api.retry(failedTest.id);
+		expect([outputOf(retried, 'Only show the payout').length, payouts()]).toEqual([1, []]);
 		wallet.data.balance = 9000;
 		expect([await told(jmd), payouts()]).toEqual([undefined, []]);
 		wallet.data.balance = 30_000;
@@ -384,7 +457,7 @@ export const exampleStories = {
 		// A week later, the rejection is reported and does not hold up the new payout.
 		const inserted_at = new Date(Date.now() - 7 * 24 * 3_600_000).toISOString();
 		Object.assign(payouts()[0], { status: 4, inserted_at, reference_id: 'payout-JMD-last-week' });
-		expect(await told(jmd)).toContain(`Payout ${payouts()[0].id} has the status rejected`);
+		expect(await told(jmd)).toContain(`rejected or have failed: ${payouts()[0].id}.`);
 		expect(payouts()).toHaveLength(3);
 		down(shop);
 		expect(await told(jmd)).toContain('not available');

@@ -19,6 +19,7 @@ export async function pageAfter({ api }, url) {
 	});
 	return card
 		.replace(/<[^>]*>/g, ' ')
+		.replace(/&#x(\w+);/g, (_, code) => String.fromCodePoint(parseInt(code, 16)))
 		.replace(/&(lt|gt|quot|amp);/g, (_, name) => ENTITIES[name])
 		.replace(/\s+/g, ' ');
 }
