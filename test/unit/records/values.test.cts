@@ -281,7 +281,7 @@ describe('what people and their tools hand over', () => {
 	test.each([
 		[[{ id: 42, qty: 3 }], 3],
 		['[{"Product ID": "42", "Quantity": "3"}]', 3],
-		[{ items: [{ id: 42, quantity: 3, note: 'blue' }] }, 3],
+		[{ items: [{ id: 42, quantity: 3, price: 500 }] }, 3],
 		['{"ID": 42}', 1],
 		['[42]', 1],
 	])('the cart %j has %i', (cart, quantity) =>

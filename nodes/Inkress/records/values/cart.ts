@@ -1,4 +1,5 @@
 // A cart as people, models and other shops write one.
+import { InkressError } from '../InkressError';
 import { isObject, objectsIn, parseJson, type JsonObject } from '../json';
 import { optionsIn, type LineOptions } from '../lineOptions';
 import { readJson } from './json';
@@ -7,7 +8,7 @@ import { isBlank, refusal, refuse, REFUSE_DOUBTS, type Doubt } from './refusal';
 import { plainText, readCode, readText } from './text';
 
 const ADVICE =
-	'As JSON, write [{"id": 42, "quantity": 1}]. "sku" or "title" can stand in place of "id".';
+	'Write the cart like [{"id": 42, "quantity": 1}]. You can use "sku" or "title" in place of "id".';
 /** In lower case and without separators. An earlier name wins. */
 const ID_KEYS = ['productid', 'id', 'variantid', 'product'];
 const SKU_KEYS = ['sku', 'productsku', 'productretailerid'];
@@ -15,7 +16,10 @@ const TITLE_KEYS = ['title', 'producttitle', 'productname', 'name'];
 /** Shopify's `current_quantity` is what is left after an order was edited. */
 const QUANTITY_KEYS = ['currentquantity', 'quantity', 'qty', 'count', 'units'];
 /** Keys that hold a line's options, and keys that are one option each. */
-const OPTION_LIST_KEYS = ['properties', 'attributes', 'selectedoptions', 'variation'];
+const OPTION_LIST_KEYS = [
+	...['properties', 'attributes', 'selectedoptions', 'variation'],
+	...['customattributes', 'optionswithvalues', 'itemdata'],
+];
 const OPTION_KEY = /^(?:size|colou?r|flavou?r|scent|style|material|variant|variation|option)$/i;
 const KNOWN_KEYS = [
 	...ID_KEYS,
@@ -25,6 +29,15 @@ const KNOWN_KEYS = [
 	...OPTION_LIST_KEYS,
 	'options',
 ];
+/** Keys that describe the product, its price or the row. Any other may hold a buyer's choice. */
+const NO_CHOICE = new RegExp(
+	[
+		'price|total|cost|amount|discount|tax|currency|stock|url$|frozen$',
+		'^(?:description|teaser|category|image|permalink|slug|vendor|brand|barcode|tags|tagids)$',
+		'^(?:status|public|unlimited|unitsremaining|unitssold|(?:created|inserted|updated)at)$',
+		'^(?:row|line)(?:id|no|number)?$|^(?:index|uid|(?:order|cart|category|merchant)id)$',
+	].join('|'),
+);
 const LIST_KEYS = ['products', 'items', 'lines', 'cart', 'lineitems', 'productitems'];
 /** Keys that only the lines of WooCommerce, Shopify and WhatsApp have. A builder's own sheet may have `vendor`. */
 const OTHER_SHOP_KEYS = [
@@ -51,16 +64,17 @@ export interface CartLine {
 	options?: LineOptions;
 	/** Its ID and title are those of another shop, and only its SKU is shared. */
 	isFromOtherShop?: true;
+	/** That shop's other keys. One is a choice only if the product asks for an option of its name. */
+	otherKeys?: string[];
 }
 
 /** A line's values under any of some keys, blank ones included. */
 type Finder = (keys: string[]) => unknown[];
 
+export const plainKey = (key: string): string => key.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+
 function byPlainKey(object: JsonObject): Array<[string, unknown]> {
-	return Object.entries(object).map(([key, value]) => [
-		key.toLowerCase().replace(/[^a-z\d]/g, ''),
-		value,
-	]);
+	return Object.entries(object).map(([key, value]) => [plainKey(key), value]);
 }
 
 const filled = (values: unknown[]): unknown[] => values.filter((value) => !isBlank(value));
@@ -112,6 +126,32 @@ function optionsBeside(line: JsonObject, find: Finder): LineOptions {
 	return optionsIn(Object.fromEntries([...single, ...listed]));
 }
 
+/** The keys whose values do not reach the order, and may be something that the buyer chose. */
+function unreadKeys(line: JsonObject): string[] {
+	const isRead = (key: string, value: unknown): boolean => {
+		const plain = plainKey(key);
+		if (OPTION_KEY.test(key.trim()) && typeof value !== 'object') return true;
+		if (!OPTION_LIST_KEYS.includes(plain)) return KNOWN_KEYS.includes(plain);
+		if (typeof value === 'string' && plain === 'properties') return true;
+		const given = (typeof value === 'string' && parseJson(value)) || value;
+		return [given].flat().every(isObject);
+	};
+	const isEmpty = (value: unknown): boolean =>
+		isBlank(isObject(value) ? Object.keys(value) : value) || value === false;
+	return Object.entries(line)
+		.filter(([key, value]) => !key.startsWith('_') && !isEmpty(value) && !isRead(key, value))
+		.map(([key]) => key)
+		.filter((key) => !NO_CHOICE.test(plainKey(key)));
+}
+
+export function choiceLeftOut(key: string): InkressError {
+	return new InkressError(
+		'invalid_value',
+		`A cart line has "${key}", which would be left out of the order`,
+		`If the customer chose it, move it into the line's "options", as in "options": {"${key}": "…"}. If not, take it out of the line.`,
+	);
+}
+
 function readNames(find: Finder, isFromOtherShop: boolean): Omit<CartLine, 'quantity'> {
 	const [[chosen], [sku], [title]] = [ID_KEYS, SKU_KEYS, TITLE_KEYS].map((keys) =>
 		filled(find(keys)),
@@ -160,11 +200,11 @@ function readLine(line: unknown, position: number, doubt: Doubt, laterDoubt: Dou
 
 	// In a line that was read from an order, `id` is the line's own.
 	const hasLineId = disagree(['id', 'productid', 'variantid']);
-	const isFromOtherShop =
+	const hasShopFormat =
 		find(OTHER_SHOP_KEYS).length > 0 ||
 		find(['variation']).some(Array.isArray) ||
-		find(ID_KEYS).some((id) => String(id).startsWith('gid://')) ||
-		(hasLineId && has(SKU_KEYS));
+		find(ID_KEYS).some((id) => String(id).startsWith('gid://'));
+	const isFromOtherShop = hasShopFormat || (hasLineId && has(SKU_KEYS));
 	if (hasLineId && !has(['productid']) && !isFromOtherShop) doubt(fault('has two different IDs'));
 	if (isFromOtherShop && !has([...SKU_KEYS, ...TITLE_KEYS]))
 		laterDoubt(fault("has another shop's ID, and no SKU or title"));
@@ -177,6 +217,11 @@ function readLine(line: unknown, position: number, doubt: Doubt, laterDoubt: Dou
 		),
 		...readOptions(find(['options'])[0], laterDoubt),
 	};
+	const unread = (isObject(line) ? unreadKeys(line) : []).filter(
+		(key) => !(isFromOtherShop && plainKey(key) === 'metadata'),
+	);
+	// A shop has its own place for choices, and adds other keys to its lines at any time.
+	if (unread.length && !hasShopFormat) laterDoubt(choiceLeftOut(unread[0]));
 	const parentTitle = plainText(find(['parentname'])[0]);
 	return [
 		{
@@ -185,6 +230,7 @@ function readLine(line: unknown, position: number, doubt: Doubt, laterDoubt: Dou
 			quantity,
 			...(Object.keys(options).length > 0 && { options }),
 			...(isFromOtherShop && { isFromOtherShop }),
+			...(hasShopFormat && unread.length > 0 && { otherKeys: unread }),
 		},
 	];
 }

@@ -13,6 +13,7 @@ const productsJson: INodeProperties = {
 	displayName: 'Products',
 	name: 'productsJson',
 	type: 'json',
+	required: true,
 	default: '[{ "id": 42, "quantity": 1 }]',
 	description: `${CART_SHAPE} "options" can hold a size or a colour. Lines from WooCommerce, Shopify and WhatsApp sell by their SKU.`,
 	builderHint: {
@@ -25,6 +26,7 @@ export const productProperties: INodeProperties[] = [
 		displayName: 'Specify Products',
 		name: 'specifyProducts',
 		type: 'options',
+		required: true,
 		noDataExpression: true,
 		options: [
 			{ name: 'Using Fields Below', value: 'fields' },

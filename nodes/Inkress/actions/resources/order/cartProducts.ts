@@ -11,9 +11,10 @@ import {
 	type Catalogue,
 } from '../../../records/Catalogue';
 import { InkressError, orError } from '../../../records/InkressError';
-import type { JsonObject } from '../../../records/json';
+import { at, objectsIn, type JsonObject } from '../../../records/json';
 import { optionsKey, type LineOptions } from '../../../records/lineOptions';
 import { MAX_ID, type CartLine, type Doubt, type ProductName } from '../../../records/values';
+import { choiceLeftOut, plainKey } from '../../../records/values/cart';
 import type { Run } from '../../runner/Operation';
 import { readCatalogue } from '../product/readCatalogue';
 
@@ -27,7 +28,7 @@ export interface SoldLine {
 }
 
 const ADVICE =
-	"Look the product up with 'Product: Get Many', and use its whole title, its SKU or its ID.";
+	"Check the product's whole title or its SKU in Inkress, or with 'Product: Get Many', and use that in the cart.";
 
 /** The name that decides, where a line has both. */
 function nameOf({ sku, title }: CartLine): ProductName | undefined {
@@ -86,6 +87,15 @@ function productOf(
 	return named;
 }
 
+/** A key of another shop's line that is named like one of the product's options, and is not read as one. */
+function strayChoice(line: CartLine, product: JsonObject | undefined): string | undefined {
+	const chosen = Object.keys(line.options ?? {}).map(plainKey);
+	const open = objectsIn(at(product, 'data.customer_inputs'))
+		.map(({ name }) => plainKey(String(name)))
+		.filter((name) => !chosen.includes(name));
+	return line.otherKeys?.find((key) => open.includes(plainKey(key)));
+}
+
 /** Inkress checks stock line by line, so a product's lines become one. */
 function addedUp(lines: SoldLine[]): SoldLine[] {
 	const byChoice = new Map<string, SoldLine>();
@@ -134,6 +144,8 @@ export function cartResolver(
 			const product = catalogue ? productOf(line, own, catalogue, doubt) : own;
 			const name = nameOf(line);
 			if (catalogue && name && !product) missing.push(describeName(name));
+			const stray = strayChoice(line, product);
+			if (stray) doubt(choiceLeftOut(stray));
 			const { quantity, options } = line;
 			return { id: Number(product?.id ?? line.id), quantity, options, product };
 		});

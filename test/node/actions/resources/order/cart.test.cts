@@ -130,6 +130,17 @@ test.each([
 	],
 	['"S" is not offered', () => [{ sku: 'SHIRT', options: 'size: S' }]],
 	['does not say which option', () => [{ sku: 'SHIRT', options: 'L' }]],
+	['"engraving", which would be left out', () => [{ sku: 'MUG', qty: 1, engraving: 'Mum' }]],
+	['"尺寸", which would be left out', () => [{ sku: 'MUG', qty: 1, 尺寸: 'L' }]],
+	['"size", which would be left out', () => [{ sku: 'SHIRT', qty: 1, size: { eu: 40 } }]],
+	['"attributes", which would be left out', () => [{ sku: 'SHIRT', qty: 1, attributes: ['L'] }]],
+	[
+		'"Gift text", which would be left out',
+		() => {
+			product('Card', { sku: 'CARD', customer_inputs: [{ name: 'gift_text' }] });
+			return [{ product_retailer_id: 'CARD', quantity: 1, 'Gift text': 'Hi', new_field: 'x' }];
+		},
+	],
 ])('version 1.2 refuses, and 1.1 hints: %s', async (cause, arrange) => {
 	const lines = arrange();
 	expect([await sell(lines), stand.rows('orders')]).toEqual([expect.stringContaining(cause), []]);
@@ -146,11 +157,19 @@ test.each([{ note: 'gift' }, { quantity: '' }, { quantity: null }])(
 		const cause = /no quantity|'Quantity' is empty/;
 		expect(await order(lines, 1)).toMatchObject({
 			items: [{ total: 1000 }],
-			hints: [expect.stringMatching(cause)],
+			hints: expect.arrayContaining([expect.stringMatching(cause)]),
 		});
 		expect(await sell(lines, 1.1)).toMatch(cause);
 	},
 );
+
+test("a product, an order's line and a sheet's row are cart lines as they are", async () => {
+	const read = await stand.one('product.get', { productId: byId(mug.id) });
+	const row = { row_number: 2, SKU: 'MUG', Qty: 1, 'Unit price': 1000, Note: '', gift: false };
+	const [{ lines }] = (await order([mug.id], 1.2, { output: 'detailed' })).items;
+	for (const line of [{ ...read, quantity: 1 }, row, lines[0]])
+		expect(await sell([line])).toEqual([{ id: mug.id, quantity: 1 }]);
+});
 
 test('no version sells one for a quantity under an unknown name', async () => {
 	expect(await sell([{ id: mug.id, amount: 3 }], 1)).toContain('the unknown key "amount"');
