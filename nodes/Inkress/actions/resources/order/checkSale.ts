@@ -20,7 +20,9 @@ function checkOptions(product: JsonObject, line: SoldLine, { hint }: Run, doubt:
 			doubt(new InkressError('invalid_value', message, advice));
 		}
 		if (Number(chosen?.price) > 0 || Number(input?.price) > 0)
-			hint(`The ${name} "${value}" costs extra, which Inkress may leave out of the order's total`);
+			hint(
+				`The ${name} "${value}" costs extra, which Inkress may leave out. Check the order's total before you send the pay link.`,
+			);
 	}
 }
 

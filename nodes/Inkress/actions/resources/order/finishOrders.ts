@@ -47,7 +47,9 @@ async function addDetails(run: Run, { writes }: Operation, outcomes: Outcomes): 
 	// An item that failed now would be written again.
 	const cause = whole ? whole.message : "The connection lacks the permission 'Orders: Read'";
 	if (orders.length)
-		run.hint(`${cause}. The order was written, but its details may be incomplete.`);
+		run.hint(
+			`${cause}. The order was saved, but some of its details may be missing here. 'Order: Get' can read them later.`,
+		);
 	return outcomes;
 }
 

@@ -47,8 +47,8 @@ export async function keepPayLink(
 	if (saved && !(saved instanceof InkressError)) return saved;
 	const advice =
 		saved && hasOwnReference
-			? "Repeat its 'Reference ID' within a day to keep it."
-			: 'Take it from this output.';
+			? "Take it from this output, or run this node again with the same 'Reference ID' within a day."
+			: 'Take it from this output, because it cannot be looked up later.';
 	run.hint(`Order ${String(order.id)} was made, but its pay link was not kept. ${advice}`);
 	return order;
 }

@@ -1,6 +1,6 @@
 // Guards Order: Update. The triggers and Wait for Payment take any status from paid to completed as
 // a payment, so giving one to an unpaid order would have it delivered with no money.
-import { hasScope } from '../../../api/connection';
+import { CONNECT_AGAIN, hasScope } from '../../../api/connection';
 import { getOrders } from '../../../api/orderParts';
 import { ORDERS } from '../../../api/tables';
 import { flag } from '../../../parameters/fields';
@@ -59,7 +59,7 @@ export function refusingUnpaid(update: ItemOperation): ItemOperation {
 			const effect = `the status "${status}" would make it count as paid`;
 			if (!hasScope(run.client.connection, ORDERS.readScope)) {
 				const message = `The node cannot see whether the order is paid, and ${effect}`;
-				const advice = `Add 'Orders: Read' to the credential's 'Permissions', and connect again. ${ADVICE}`;
+				const advice = `Add 'Orders: Read' to the credential's 'Permissions', then ${CONNECT_AGAIN}. ${ADVICE}`;
 				doubt(new InkressError('missing_scope', message, advice));
 				return plan;
 			}

@@ -11,6 +11,7 @@ import { CURRENCIES } from '../../../records/codes';
 import { DAY_MS } from '../../../records/durations';
 import { InkressError } from '../../../records/InkressError';
 import type { JsonObject } from '../../../records/json';
+import { formatMoney } from '../../../records/money';
 import { simplify } from '../../../records/present';
 import { PAYOUT } from '../../../records/shapes';
 import { createdAt, toIso } from '../../../records/timestamps';
@@ -35,12 +36,12 @@ const COLUMNS = [
 const maxTotal = amount('maxTotal', {
 	displayName: 'Largest Payout',
 	description:
-		"A payout above this is refused. It is in the payout's currency; write JMD 50,000 to refuse other currencies too.",
+		'A payout above this amount is refused. If you name a currency, as in JMD 50,000, payouts in other currencies are refused too.',
 }).property;
 const maxPerDay = amount('maxPerDay', {
 	displayName: 'Largest Sum in 24 Hours',
 	description:
-		"A payout is refused if it would take the merchant's payouts in that currency above this. All but rejected ones count, whoever asked for them.",
+		"A payout is refused if the last 24 hours' payouts in its currency would add up to more than this. Payouts that were asked for elsewhere count too, and rejected ones do not.",
 }).property;
 
 export const limitOptions = [maxTotal, maxPerDay];
@@ -51,8 +52,7 @@ interface Payout {
 }
 
 const toCents = (dollars: unknown): number => Math.round(Number(dollars) * 100);
-const money = (currency: string, cents: number): string =>
-	`${currency} ${(cents / 100).toFixed(2)}`;
+const money = (currency: string, cents: number): string => formatMoney(currency, cents / 100);
 
 /** A lock for each merchant, so that each execution of this process counts the payouts of the others. */
 const merchants = new Lanes();
@@ -106,7 +106,7 @@ function requireRoom(
 	throw new InkressError(
 		'over_limit',
 		`Paying out ${money(currency, wanted)} would pass the limit of ${money(currency, limit)} in 24 hours, of which ${money(currency, used)} is used`,
-		"Smaller payouts add up the same. Wait, or have the workflow's owner change 'Largest Sum in 24 Hours'.",
+		"Splitting it into smaller payouts does not help. Try again tomorrow, or ask the workflow's owner to raise 'Largest Sum in 24 Hours' under 'Options'.",
 	);
 }
 
@@ -125,7 +125,7 @@ function requireLimitCurrency(parameters: Parameters, currency: string): void {
 	const error = new InkressError(
 		'setup',
 		'The model chooses the currency, but the limit on payouts names none',
-		"Have the workflow's owner write the limit with its currency, such as JMD 50,000, or fix 'Currency'.",
+		"Ask the workflow's owner to write the limit with its currency, such as JMD 50,000, or to choose one 'Currency' for every payout.",
 	);
 	// In JMD a bare limit is at its lowest, so that payout is within whatever was meant.
 	if (currency !== 'JMD') throw error;
@@ -151,7 +151,7 @@ export function readLimits(
 			new InkressError(
 				'setup',
 				'This tool has no limit on what an agent may pay out',
-				"Have the workflow's owner add 'Largest Sum in 24 Hours' or 'Largest Payout' under 'Options'.",
+				"Ask the workflow's owner to add 'Largest Sum in 24 Hours' or 'Largest Payout' under 'Options'.",
 			),
 		);
 		return undefined;
@@ -164,13 +164,13 @@ export function readLimits(
 		throw new InkressError(
 			'over_limit',
 			`'Custom Fields' has "${other}", which a payout with a limit may not set`,
-			'Take it out.',
+			`Remove "${other}" from 'Custom Fields'.`,
 		);
 	if (toCents(values.total) > (largest ?? Infinity)) {
 		throw new InkressError(
 			'over_limit',
 			`${money(currency, toCents(values.total))} is above the largest payout allowed, ${money(currency, Number(largest))}`,
-			"Only the workflow's owner can change 'Largest Payout'.",
+			"Only the workflow's owner can allow more, by raising 'Largest Payout' under 'Options'.",
 		);
 	}
 	if (daily === undefined) return undefined;

@@ -188,7 +188,7 @@ describe('Detailed output', () => {
 		stand.traffic.fail('GET /order_lines', 'html-502', Infinity);
 		const { items, hints } = await create(sale()[0]);
 		expect(items).toMatchObject([{ lines: [{ name: 'Mug', quantity: 3 }] }]);
-		expect(hints).toEqual([expect.stringContaining('details may be incomplete')]);
+		expect(hints).toEqual([expect.stringContaining('details may be missing')]);
 		expect(await stand.refusal('order.getAll', { output })).toContain('not available');
 	});
 });

@@ -33,7 +33,7 @@ describe('payouts', () => {
 		payouts().at(-1).status = 4;
 		expect([await ask(60, DAILY), await ask(40, DAILY)]).toEqual(['paid', 'paid']);
 		expect(await ask(0.01, DAILY)).toContain(
-			'limit of JMD 1000.00 in 24 hours, of which JMD 1000.00 is used',
+			'limit of JMD 1,000.00 in 24 hours, of which JMD 1,000.00 is used',
 		);
 		letTimePass(HOUR + 5000);
 		expect(await ask(900, DAILY)).toBe('paid');
@@ -73,7 +73,7 @@ describe('payouts', () => {
 				stand.payout({ total: 400, options: DAILY }),
 				{ items: numbered(3), ...settings },
 			);
-			expect(error?.message ?? items[0].error).toContain('Paying out JMD 1200.00');
+			expect(error?.message ?? items[0].error).toContain('Paying out JMD 1,200.00');
 			expect(payouts()).toEqual([]);
 		},
 	);
