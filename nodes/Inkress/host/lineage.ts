@@ -1,5 +1,10 @@
 // Tells whether an item has come back to a node from that node's own output, as it does in a loop.
-import type { IExecuteFunctions, INodeExecutionData, IPairedItemData } from 'n8n-workflow';
+import type {
+	ExpressionError,
+	IExecuteFunctions,
+	INodeExecutionData,
+	IPairedItemData,
+} from 'n8n-workflow';
 
 /** An input item of one of the node's runs. */
 export interface ItemPlace {
@@ -12,7 +17,7 @@ function pairOf(item: INodeExecutionData | undefined): IPairedItemData | undefin
 	return typeof pair === 'number' ? { item: pair } : pair;
 }
 
-/** n8n throws for an output that a run lacks, and for an item that does not lead back to the node. */
+/** n8n throws for an output that a run lacks. */
 function ifKnown<T>(read: () => T): T | undefined {
 	try {
 		return read();
@@ -21,28 +26,54 @@ function ifKnown<T>(read: () => T): T | undefined {
 	}
 }
 
+/** An item's latest ancestor among a node's output, or why n8n names none. */
+type Ancestor = INodeExecutionData | 'several' | 'not found';
+
 export class Lineage {
 	private readonly outputs = new Map<number, Set<INodeExecutionData>>();
 
-	private readonly ancestors = new Map<number, INodeExecutionData | undefined>();
+	private readonly ancestors = new Map<string, Ancestor>();
+
+	private entrances: string[] | undefined;
 
 	constructor(private readonly context: IExecuteFunctions) {}
 
 	descendsFrom(index: number, earlier: ItemPlace): boolean {
-		if (!this.ancestors.has(index)) this.ancestors.set(index, this.findAncestor(index));
-		const ancestor = this.ancestors.get(index);
-		if (!ancestor || pairOf(ancestor)?.item !== earlier.index) return false;
+		const ancestor = this.ancestorIn(this.context.getNode().name, index);
+		if (typeof ancestor === 'string' || pairOf(ancestor)?.item !== earlier.index) return false;
 		return this.outputOf(earlier.run).has(ancestor);
 	}
 
-	/** The node's latest output item that an input item stems from. */
-	private findAncestor(index: number): INodeExecutionData | undefined {
+	/** `new` is an item that leads back out of the loop without passing the node, as the next row of Loop Over Items does. */
+	originOf(index: number): 'new' | 'own output' | 'unknown' {
 		const { context } = this;
-		return ifKnown(() => {
+		const { name } = context.getNode();
+		const ancestor = this.ancestorIn(name, index);
+		if (ancestor !== 'not found') return ancestor === 'several' ? 'unknown' : 'own output';
+		if (!this.entrances) {
+			const later = new Set([name, ...context.getChildNodes(name).map((node) => node.name)]);
+			const earlier = context.getParentNodes(name).map((node) => node.name);
+			this.entrances = earlier.filter((node) => !later.has(node)).reverse();
+		}
+		const leadsOut = this.entrances.some((node) => this.ancestorIn(node, index) !== 'not found');
+		return leadsOut ? 'new' : 'unknown';
+	}
+
+	private ancestorIn(node: string, index: number): Ancestor {
+		const ancestor = this.ancestors.get(`${index} ${node}`) ?? this.trace(node, index);
+		this.ancestors.set(`${index} ${node}`, ancestor);
+		return ancestor;
+	}
+
+	private trace(node: string, index: number): Ancestor {
+		const { context } = this;
+		try {
 			const { $getPairedItem } = context.getWorkflowDataProxy(index);
-			const from = context.getInputSourceData();
-			return $getPairedItem(context.getNode().name, from, { item: index }) ?? undefined;
-		});
+			return $getPairedItem(node, context.getInputSourceData(), { item: index }) ?? 'not found';
+		} catch (error) {
+			const type = (error as Partial<ExpressionError>).context?.type;
+			return type === 'paired_item_multiple_matches' ? 'several' : 'not found';
+		}
 	}
 
 	private outputOf(run: number): Set<INodeExecutionData> {

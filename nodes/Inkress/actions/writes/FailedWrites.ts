@@ -4,8 +4,9 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { isAgentsTool } from '../../host/agentTools';
-import { Lineage } from '../../host/lineage';
+import { Lineage, type ItemPlace } from '../../host/lineage';
 import type { ItemEvent } from '../../host/triggerEvents';
+import { InkressError } from '../../records/InkressError';
 import { digest } from '../../records/json';
 import type { ChangedRecord } from './ChangedRecord';
 import type { Intent } from './Intent';
@@ -20,6 +21,24 @@ export interface Asking {
 }
 
 type FailedWrite = Failure & Pick<StoredItem, 'known'>;
+
+function isOfEvent(write: FailedWrite, event: ItemEvent | undefined): boolean {
+	return !write.event || event?.isBatch === true || write.event === event?.name;
+}
+
+function mayBeRepeat(isTool: boolean): InkressError {
+	return isTool
+		? new InkressError(
+				'reference_taken',
+				'An earlier call that was much like this one got no answer, and may have gone through',
+				'Repeat that call with exactly its values, which is safe. After that you can make a different one.',
+			)
+		: new InkressError(
+				'reference_taken',
+				'An earlier pass of the loop sent much the same to Inkress and got no answer, so this could be a duplicate',
+				"Look in Inkress to see what was made. So that the node can tell a repeat from a new item, set 'Reference ID' or 'Idempotency Key' to an ID from your data, such as an invoice number.",
+			);
+}
 
 export class FailedWrites {
 	private readonly lineage: Lineage;
@@ -36,14 +55,13 @@ export class FailedWrites {
 	/** What a later item is compared with, should this one fail. */
 	describe({ index, intent, event, record }: Asking): Omit<Failure, keyof KeySource> {
 		const { context, parameters } = this;
-		const run = Number(context.getWorkflowDataProxy(0).$runIndex);
 		return {
 			...intent.identity,
 			event: event?.isBatch ? undefined : event?.name,
 			record: record?.name,
 			item: isAgentsTool(context)
 				? undefined
-				: { run, index, input: this.inputOf(index), parameters },
+				: { ...this.placeOf(index), input: this.inputOf(index), parameters },
 		};
 	}
 
@@ -51,7 +69,7 @@ export class FailedWrites {
 	keep({ failure, known, result }: StoredItem): void {
 		if (!failure || result) return;
 		const failed = (this.stored.failed ??= {});
-		(failed[failure.record ?? failure.timeless ?? failure.fingerprint] ??= []).push({
+		(failed[failure.record ?? failure.gist ?? failure.fingerprint] ??= []).push({
 			...failure,
 			known,
 		});
@@ -62,7 +80,7 @@ export class FailedWrites {
 		const { failed } = this.stored;
 		if (!failed) return undefined;
 		const { intent, event, record } = asking;
-		const writes = failed[record?.name ?? intent.identity.timeless] ?? [];
+		const writes = failed[record?.name ?? intent.identity.gist] ?? [];
 		const position = this.findIn(writes, asking);
 		if (position === -1) {
 			// Another change to the record comes between, so asking for the first again is a new write.
@@ -74,12 +92,24 @@ export class FailedWrites {
 		return { known, takenOver: { source, isShared } };
 	}
 
+	/** Doubts a create that took over no failed write, and yet may be one in other words or with a new random value. */
+	checkIsNew({ index, intent, event }: Asking): void {
+		const { lineage } = this;
+		const earlier = this.stored.failed?.[intent.identity.gist]?.find((write) => {
+			if (write.known?.state !== 'unsettled' || !isOfEvent(write, event)) return false;
+			if (!write.item || lineage.originOf(index) === 'unknown') return true;
+			const places = [write.item, ...(write.heldBack ?? [])];
+			return places.some((place) => lineage.descendsFrom(index, place));
+		});
+		if (!earlier) return;
+		if (earlier.item) (earlier.heldBack ??= []).push(this.placeOf(index));
+		intent.doubt(mayBeRepeat(!earlier.item));
+	}
+
 	/** Equal values are not enough, since the next row of a loop may have them too. Only a tool call has no more to show. */
 	private findIn(writes: FailedWrite[], { index, intent, event, record }: Asking): number {
 		if (writes.length === 0) return -1;
 		const { fingerprint, timeless } = intent.identity;
-		const isOfEvent = (write: FailedWrite): boolean =>
-			!write.event || event?.isBatch === true || write.event === event?.name;
 		// A loop that reads the record or the clock again comes back with other values for the same write.
 		const isWorkedOutAnew = ({ known, item, timeless: earlier }: FailedWrite): boolean =>
 			known?.state === 'unsettled' &&
@@ -88,14 +118,19 @@ export class FailedWrites {
 		const find = (isItem: (item: Failure['item']) => boolean): number =>
 			writes.findIndex(
 				(write) =>
-					isOfEvent(write) &&
+					isOfEvent(write, event) &&
 					(write.fingerprint === fingerprint || isWorkedOutAnew(write)) &&
 					isItem(write.item),
 			);
 		const byDescent = find((item) => !item || this.lineage.descendsFrom(index, item));
-		if (byDescent !== -1) return byDescent;
+		if (byDescent !== -1 || isAgentsTool(this.context)) return byDescent;
+		if (this.lineage.originOf(index) === 'new') return -1;
 		const input = this.inputOf(index);
 		return find((item) => item?.input === input);
+	}
+
+	private placeOf(index: number): ItemPlace {
+		return { run: Number(this.context.getWorkflowDataProxy(0).$runIndex), index };
 	}
 
 	/** A hash of an item's JSON, without what an error output adds to it. */

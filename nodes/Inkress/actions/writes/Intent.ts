@@ -2,6 +2,8 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import type { Parameters } from '../../parameters/form';
+import { gistPaths } from '../../records/gist';
+import type { InkressError } from '../../records/InkressError';
 import { digest, isObject, type JsonObject } from '../../records/json';
 import { isBlank } from '../../records/values';
 import { changesByItself, parametersAt } from './moments';
@@ -17,6 +19,16 @@ const TIME =
 const JSON_ENTRY = /[{,]\s*["']?([\w -]+)["']?\s*:(?:\s*("[^"]*"|'[^']*'|[\w.-]+)(?=\s*[,}]))?/g;
 
 const AMOUNT = /^(?:[A-Z]*\$ ?)?([1-9][\d,]{0,14}(?:\.\d\d)?)$/;
+
+/** Hashes of an item's values, each of which leaves out more than the one before. */
+export interface Identity {
+	/** The same for two items that ask for the same thing. */
+	fingerprint: string;
+	/** The same also if they name other times. */
+	timeless: string;
+	/** The same also if they differ only in what can be put in other words. */
+	gist: string;
+}
 
 /** Every plain value inside `value`, by its path. */
 export function leavesOf(value: unknown, path = ''): Array<[string, unknown]> {
@@ -57,7 +69,7 @@ function unlessFaulty<T>(read: () => T): T | undefined {
 }
 
 export class Intent {
-	private hashes: Record<'fingerprint' | 'timeless', string> | undefined;
+	private hashes: Identity | undefined;
 
 	private readonly values = new Map<number | undefined, Map<string, unknown>>();
 
@@ -68,17 +80,22 @@ export class Intent {
 		private readonly check?: (parameters: Parameters) => JsonObject | undefined,
 	) {}
 
-	/** `fingerprint` is the same for two items that ask for the same thing, and `timeless` also if they name other times. */
-	get identity(): Record<'fingerprint' | 'timeless', string> {
+	get identity(): Identity {
 		if (this.hashes) return this.hashes;
-		const lines = [...this.valuesAt(MOMENTS[0])]
-			.filter(([, value]) => !isBlank(value))
-			.map(([path, value]) => `${path} ${asText(value)}`)
-			.sort();
-		return (this.hashes = {
-			fingerprint: digest(lines).slice(0, 32),
-			timeless: digest(lines.map((line) => line.replace(TIME, ''))).slice(0, 32),
-		});
+		const values = this.valuesAt(MOMENTS[0]);
+		const filled = [...values.keys()].filter((path) => !isBlank(values.get(path)));
+		const linesOf = (paths: string[]): string[] =>
+			paths.map((path) => `${path} ${asText(values.get(path))}`).sort();
+		const hash = (lines: string[]): string => digest(lines).slice(0, 32);
+		const [lines, main] = [linesOf(filled), gistPaths(filled)];
+		const timeless = hash(lines.map((line) => line.replace(TIME, '')));
+		const gist = main ? hash(linesOf(main)) : timeless;
+		return (this.hashes = { fingerprint: hash(lines), timeless, gist });
+	}
+
+	/** Refuses the item in version 1.2, and shows a hint before it. */
+	doubt(error: InkressError): void {
+		this.parameters.doubtFrom(1.2)(error);
 	}
 
 	/** Whether the value `asked` could have been `other` at another moment. */

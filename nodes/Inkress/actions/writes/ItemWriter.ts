@@ -103,6 +103,7 @@ export class ItemWriter {
 
 	async write(write: Write): Promise<Written> {
 		const keys = write.keys ?? this.keys;
+		if (write.method === 'POST' && this.progress.state !== 'unsettled') keys.checkIsNew?.();
 		if (!keys.isShared) return await this.settle(write, keys);
 		return await sharedKeys.run(
 			this.scopedKey(keys.at(0)),
@@ -205,6 +206,8 @@ export class ItemWriter {
 			const isOwn = isCurrent || progress.sent.some((other) => isSame(other, request));
 			const outcome =
 				isOwn || (reply instanceof InkressError && !reply.facts.uncertain) ? reply : keyReused();
+			if (outcome !== reply && !(reply instanceof InkressError) && write.method === 'PUT')
+				await keys.failedUpdates?.remove(keys.at(0));
 			if (reply instanceof InkressError && reply.facts.isFromInkress && !reply.facts.uncertain)
 				unproven = undefined;
 			if (outcome instanceof InkressError) {

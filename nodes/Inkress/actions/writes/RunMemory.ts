@@ -10,7 +10,9 @@ import { traceEvents, type Events } from '../../host/triggerEvents';
 import { InkressError } from '../../records/InkressError';
 import { digest } from '../../records/json';
 import type { ChangedRecord } from './ChangedRecord';
+import { FailedUpdates } from './FailedUpdates';
 import { FailedWrites } from './FailedWrites';
+import { FinishedCalls } from './FinishedCalls';
 import type { Intent } from './Intent';
 import { keysFromEvent, keysFromSeed, type IdempotencyKeys } from './keys';
 import {
@@ -47,6 +49,8 @@ export class RunMemory {
 
 	private readonly failedWrites: FailedWrites;
 
+	private readonly finishedCalls: FinishedCalls | undefined;
+
 	/** The builder has changed the node since this run's first try. */
 	readonly isEdited: boolean;
 
@@ -57,6 +61,7 @@ export class RunMemory {
 		this.node = context.getContext('node');
 		const parameters = digest(context.getNode().parameters).slice(0, 16);
 		this.failedWrites = new FailedWrites(context, this.node, parameters);
+		if (context.isToolExecution()) this.finishedCalls = new FinishedCalls(context, this.node);
 		// Agents before version 3 can give two calls the same run index, and never try a call again.
 		const stored = (this.stored = context.isToolExecution() ? {} : this.node) as StoredContext;
 		this.runName = `${operation}:${Number(context.getWorkflowDataProxy(0).$runIndex)}`;
@@ -93,8 +98,10 @@ export class RunMemory {
 	keysOf(index: number, intent: Intent, record?: ChangedRecord): IdempotencyKeys {
 		const item = (this.items[index] ??= {});
 		const event = this.events?.of(index);
+		const { failedWrites, finishedCalls } = this;
+		const asking = { index, intent, event, record };
 		if (!item.known && !item.failure && !item.takenOver)
-			Object.assign(item, this.failedWrites.takeOver({ index, intent, event, record }));
+			Object.assign(item, failedWrites.takeOver(asking) ?? finishedCalls?.takeOver(asking));
 
 		const { sources } = this.run;
 		// An item that had a bad value keeps its number, so that mending it moves no other item's.
@@ -102,7 +109,9 @@ export class RunMemory {
 		if (sources) sources[index] ??= item.takenOver?.source ?? this.nextSource(index, record);
 
 		const { source, isShared } = this.sourceOf(index);
-		if (!isShared) return keysFromSeed(source);
+		if (finishedCalls) item.call = { source, isShared, ...finishedCalls.describe(asking) };
+		const checkIsNew = (): void => failedWrites.checkIsNew(asking);
+		if (!isShared) return { ...keysFromSeed(source), checkIsNew };
 		const isPerRecord = record !== undefined && this.run.parameters !== undefined;
 		return {
 			...keysFromEvent(source, this.isRerun),
@@ -110,6 +119,8 @@ export class RunMemory {
 			isBatch: event?.isBatch,
 			notBefore: event?.notBefore,
 			isPerRecord,
+			checkIsNew,
+			failedUpdates: new FailedUpdates(this.context),
 		};
 	}
 
@@ -170,7 +181,10 @@ export class RunMemory {
 	/** Keeps only the stored run's failed writes, and the count of what it wrote. */
 	private release(): void {
 		const { stored } = this;
-		for (const item of Object.values(stored.items ?? {})) this.failedWrites.keep(item);
+		for (const item of Object.values(stored.items ?? {})) {
+			this.failedWrites.keep(item);
+			this.finishedCalls?.keep(item);
+		}
 		stored.writtenEarlier = (stored.writtenEarlier ?? 0) + countWritten(stored.items);
 		delete stored.items;
 		delete stored.run;

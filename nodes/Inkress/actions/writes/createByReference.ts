@@ -81,7 +81,7 @@ function referenceTaken(
 ): InkressError {
 	const holder = `${table.noun} ${String(record.id)}, which has ${differences.join(' and ')}`;
 	if (!isOwn) {
-		const advice = `Look at that ${table.noun} in Inkress. To make another, start a new execution.`;
+		const advice = `Look at that ${table.noun} in Inkress. If you need a second one, make it there, or run the workflow in the editor with only this item.`;
 		return new InkressError(
 			'reference_taken',
 			`An earlier run of this step made ${holder}`,
@@ -91,7 +91,7 @@ function referenceTaken(
 	return new InkressError(
 		'reference_taken',
 		`'Reference ID' "${String(record.reference_id)}" already belongs to ${holder}`,
-		`Use a new 'Reference ID' for a separate ${table.noun}, or the first values to get the existing one.`,
+		`To make a separate ${table.noun}, use a new 'Reference ID'. To get the existing one, send the same values as the first time.`,
 	);
 }
 

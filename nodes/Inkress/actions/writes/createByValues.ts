@@ -82,8 +82,8 @@ async function create(
 		if (same || !namesake || serverError !== 500) return same;
 		throw new InkressError(
 			'key_reused',
-			`Inkress answered with HTTP 500, and the new ${table.noun} ${String(namesake.id)} is like this one but not the same`,
-			`Look at that ${table.noun} in Inkress. If it is another one, start a new execution.`,
+			`Inkress had a fault (HTTP 500), and its new ${table.noun} ${String(namesake.id)} is like this one but not the same`,
+			`Look at that ${table.noun} in Inkress. If it is not the one you meant, make yours there, or run the workflow in the editor with only this item.`,
 		);
 	};
 	const canRead = hasScope(client.connection, table.readScope);

@@ -28,7 +28,7 @@ export function otherValues(writer: ItemWriter, values: JsonObject, record: Json
 			if (path.startsWith('/meta_data/') && intent.isConstant(name, asked)) return false;
 			return !intent.explains(asked, value);
 		})
-		.map(([path]) => `another value for "${path.slice(1).replaceAll('/', '.')}"`);
+		.map(([path]) => `another value for "${path.slice(path.lastIndexOf('/') + 1)}"`);
 }
 
 /** The events whose list is not what it was in an earlier run, or could not be compared with it. */
@@ -46,6 +46,6 @@ export function requireSameList(run: WriteContext, { keys }: ItemWriter, table: 
 	throw new InkressError(
 		'reference_taken',
 		`This ${table.noun} was not sent, because an earlier run of this step may have had other items and made it already`,
-		`Look in Inkress for the ${table.noun}. If it is not there, start a new execution for it.`,
+		`Look in Inkress for the ${table.noun}. If it is not there, make it in Inkress, or run the workflow in the editor with only this item.`,
 	);
 }

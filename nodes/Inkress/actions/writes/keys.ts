@@ -2,6 +2,7 @@
 // has a series of keys, and every execution goes through them in the same order. Keys outlive
 // upgrades of this pack: how they are derived is a stored format.
 import { deriveKey } from '../../api/idempotency';
+import type { FailedUpdates } from './FailedUpdates';
 
 /** How many stored refusals one write can get past within a day. */
 const KEYS_PER_WRITE = 20;
@@ -21,6 +22,10 @@ export interface IdempotencyKeys {
 	notBefore?: number;
 	/** The item is numbered among that event's changes to one record. */
 	isPerRecord?: boolean;
+	/** Throws if a create may repeat an unanswered one that has other keys. */
+	checkIsNew?(): void;
+	/** Where other runs of the event can learn that an update under these keys failed. */
+	failedUpdates?: FailedUpdates;
 }
 
 /** For a record with a name of its own, such as a Reference ID or a SKU. */

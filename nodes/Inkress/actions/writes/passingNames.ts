@@ -33,7 +33,7 @@ export function standInFor(
 	parameters.doubtFrom(1.2)(
 		new InkressError(
 			'invalid_value',
-			`'${label}' is made of the time, a random number or the execution's ID, so a retry would have another`,
+			`'${label}' is made of the time, a random number or the execution's ID, so a retry would have another and could make a duplicate`,
 			'Use an ID from your data, such as that of an invoice, or remove the field.',
 		),
 	);

@@ -17,11 +17,25 @@ export interface Failure extends KeySource {
 	fingerprint: string;
 	/** The fingerprint without times of day, which an earlier node may stamp anew in each pass. */
 	timeless?: string;
+	/** The fingerprint without what can be put in other words. */
+	gist?: string;
 	/** The item that failed, with hashes of its JSON and of the node's parameters. A tool call has none. */
 	item?: ItemPlace & { input: string; parameters?: string };
+	/** Later items that were held back because they may be this one again. */
+	heldBack?: ItemPlace[];
 	event?: string;
 	/** The record that it changes. */
 	record?: string;
+}
+
+/** A write that an agent before version 3 asked for. */
+export interface ToolCall extends KeySource {
+	fingerprint: string;
+	gist: string;
+	record?: string;
+	execution: string;
+	/** Names the agent's run by where its input came from. */
+	agentRun: string;
 }
 
 export interface StoredItem {
@@ -30,6 +44,7 @@ export interface StoredItem {
 	/** The item's output, once it has finished. */
 	result?: JsonObject[];
 	failure?: Failure;
+	call?: ToolCall;
 	/** The item goes on with a write that failed in an earlier run. */
 	takenOver?: KeySource;
 	/** What format 1 kept in place of `known`. */
@@ -58,8 +73,10 @@ export interface StoredContext {
 	items?: Record<number, StoredItem>;
 	/** How many items of each event this node has had. */
 	counts?: Record<string, number>;
-	/** The failed writes of earlier runs, by the record that they change or else by `timeless`. */
+	/** The failed writes of earlier runs, by the record that they change or else by `gist`. */
 	failed?: Record<string, Array<Failure & Pick<StoredItem, 'known'>>>;
+	/** The tool calls that went through. */
+	calls?: ToolCall[];
 	/** How many items the node wrote in earlier passes of a loop. */
 	writtenEarlier?: number;
 }

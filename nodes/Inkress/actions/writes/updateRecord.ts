@@ -24,6 +24,14 @@ function isUnchangedSince(record: JsonObject, time: number): boolean {
 	return updatedAt(record) < since && !(statusChangedAt(record) >= since);
 }
 
+function mayNotBeMade({ noun }: Table, id: number): InkressError {
+	return new InkressError(
+		'key_reused',
+		`An earlier run failed while it was changing ${noun} ${id} with other values, so the change was not sent again`,
+		`Open the ${noun} in Inkress, and make the change there if it is missing. Or use 'Retry execution' on that earlier run, which can find out by itself.`,
+	);
+}
+
 export async function updateRecord(
 	{ client, hint }: WriteContext,
 	writer: ItemWriter,
@@ -32,28 +40,40 @@ export async function updateRecord(
 	const canRead = hasScope(client.connection, table.readScope);
 	const read = async (): Promise<JsonObject> =>
 		canRead ? await getRecord(client, table, id) : { id };
-	// Inkress answers alike whether a key holds an update or its refusal. Only an untouched record tells.
+	const ownKeys = keys ?? writer.keys;
+	const { failedUpdates } = ownKeys;
+	// Inkress answers alike whether a key holds an update or its refusal. The record may tell, or the list.
 	const findChanged = async (): Promise<JsonObject | undefined> => {
 		const present = await read();
 		const since = Math.max(client.serverTime - KEY_LIFETIME_MS, writer.keys.notBefore || 0);
-		return isUnchangedSince(present, since) ? undefined : present;
+		if (isUnchangedSince(present, since)) return undefined;
+		if (differingPaths(present, body).length && (await failedUpdates?.has(ownKeys.at(0))))
+			throw mayNotBeMade(table, id);
+		return present;
 	};
-	const { record, how, isRepeat, isFromEarlierValues } = await writer.write({
-		method: 'PUT',
-		request: async () => await Promise.resolve(writeTo(table, 'PUT', body, id)),
-		keys,
-		lookUp: { by: 'id', find: findChanged },
-		// A record that was read has moved on since the update, so it says nothing about that.
-		reject: async (reply, way, earlier) =>
-			way === 'found' ? undefined : await reject?.(reply, way, earlier),
-	});
+	const hadFailed = writer.progress.state !== 'not_sent';
+	const written = await orError(
+		writer.write({
+			method: 'PUT',
+			request: async () => await Promise.resolve(writeTo(table, 'PUT', body, id)),
+			keys,
+			lookUp: { by: 'id', find: findChanged },
+			// A record that was read has moved on since the update, so it says nothing about that.
+			reject: async (reply, way, earlier) =>
+				way === 'found' ? undefined : await reject?.(reply, way, earlier),
+		}),
+	);
+	const { state, keyIndex } = writer.progress;
+	if (written instanceof InkressError) {
+		if (state !== 'not_sent' || keyIndex > 0) await failedUpdates?.add(ownKeys.at(0));
+		throw written;
+	}
+	const { record, how, isRepeat, isFromEarlierValues } = written;
+	if (how !== 'found' && (hadFailed || keyIndex > 0 || isFromEarlierValues))
+		await failedUpdates?.remove(ownKeys.at(0));
 	if (how !== 'found' && !isRepeat && !isFromEarlierValues) return record;
-	const notice = `An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`;
-	const isInDoubt = how === 'found' && differingPaths(record, body).length > 0;
 	hint(
-		isInDoubt
-			? `${notice}. That try had other values, and if Inkress refused them, the change may not have been made at all. Check the ${table.noun}.`
-			: notice,
+		`An earlier try had already sent this change to ${table.noun} ${id}, so it was not made again`,
 	);
 	if (how === 'found' || !canRead) return record;
 	// A replayed reply shows the record as it was then.

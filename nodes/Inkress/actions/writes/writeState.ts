@@ -113,11 +113,13 @@ function isExpired({ sentAt = Infinity }: WriteProgress, { now }: WriteRules): b
 }
 
 function cannotProve(why: string): NextStep {
-	const advice = 'Look in Inkress for the record. If it is not there, start a new execution.';
+	const advice =
+		'Look for it in Inkress. If it is missing, make it there, or run the workflow in the editor with only this item.';
 	return { do: 'stop', error: new InkressError('key_reused', why, advice) };
 }
 
-const KEY_FORGOTTEN = 'Inkress no longer remembers the idempotency key of an earlier try';
+const KEY_FORGOTTEN =
+	'An earlier try got no answer, and after 24 hours Inkress no longer remembers it';
 
 /** The first step of a try. An unsettled create is sent again only while its key still protects it. */
 function begin(progress: WriteProgress, rules: WriteRules): NextStep {
@@ -131,7 +133,7 @@ function begin(progress: WriteProgress, rules: WriteRules): NextStep {
 	if (expired) return cannotProve(KEY_FORGOTTEN);
 	if (progress.serverError !== 500) return { do: 'send' };
 	return cannotProve(
-		'Inkress answered with HTTP 500, and the node has no way to look for the record',
+		'Inkress had a fault (HTTP 500), and the node has no way to look for what it saved',
 	);
 }
 

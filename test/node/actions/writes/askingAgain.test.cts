@@ -199,7 +199,67 @@ test('an error output that loops back through a node that stamps the time makes 
 	expect(stand.rows('orders')).toHaveLength(1);
 });
 
-describe('Loop Over Items, where the first row fails and the second has the same values', () => {
+describe('a create that may be an unanswered one in other words', () => {
+	/** Makes new items with no link to its input, as a Code node can. */
+	TYPES.unlinked = plainNode(async function () {
+		const pass = this.getNodeParameter('value', 0);
+		return [this.getInputData().map(({ json }) => ({ json: { n: json.n, pass }, pairedItem: [] }))];
+	});
+	const loopThrough = async (between, additionalFields, typeVersion = 1.2) => {
+		stand.traffic.fail('POST /orders', 'lose-reply');
+		const step = action('order.create', { ...ORDER, additionalFields, options }, { typeVersion });
+		const draft = withErrorLoop(chain('loop', node('Start', 'pass'), between, step));
+		draft.connections.Again = { main: [to(between.name)] };
+		return await stand.runDraft(draft, SALE);
+	};
+	const random = () => node('Code', 'pass', { value: '={{ Math.random() }}' });
+	const TITLE = { title: '=Sale {{ $json.value }}' };
+
+	test.each([
+		['draws a random value', random, TITLE],
+		['changes and unlinks the item', () => node('Code', 'unlinked', { value: '={{ $runIndex }}' })],
+	])('is refused in every pass of a loop that %s', async (_what, between, fields = {}) => {
+		const { outputs } = await loopThrough(between(), fields);
+		expect(totals('orders')).toEqual([500]);
+		expect(outputs('Inkress', 1).map(({ json }) => /a duplicate/.test(json.error))).toEqual([
+			false,
+			true,
+			true,
+			true,
+		]);
+	});
+
+	test('is taken for a repeat if the unlinked item is the same', async () => {
+		const { items } = await loopThrough(node('Code', 'unlinked'), {});
+		expect([items.length, totals('orders')]).toEqual([1, [500]]);
+	});
+
+	test('goes through with the Reference ID that the refusal advises', async () => {
+		const { items } = await loopThrough(random(), { ...TITLE, referenceId: '=sale-{{ $json.n }}' });
+		expect([items.length, totals('orders')]).toEqual([1, [500]]);
+	});
+
+	test('is a hint before version 1.2', async () => {
+		const { hints } = await loopThrough(random(), TITLE, 1.1);
+		expect(hints).toEqual([expect.stringContaining('could be a duplicate')]);
+	});
+
+	test('is refused to an agent until it has repeated the first', async () => {
+		stand.traffic.fail('POST /orders', 'lose-reply');
+		const additionalFields = { title: "={{ $fromAI('title') }}" };
+		const parameters = { ...ORDER, additionalFields, options };
+		const [answers] = await runAgent(stand, {
+			tool: action('order.create', parameters, { ...TOOL, ...LATEST }),
+			model: saying(['Mug', 'One mug', 'Mug', 'Bowl'].map((title) => ({ title }))),
+		});
+		expect(answers[1][0].error).toContain('Repeat that call');
+		expect(answers.slice(2).map(([{ id }]) => id)).toEqual(
+			stand.rows('orders').map(({ id }) => id),
+		);
+	});
+});
+
+describe('Loop Over Items, where the first row fails and the second is identical', () => {
 	TYPES.oneAtATime = plainNode(async function () {
 		const state = this.getContext('node');
 		// As n8n's own node does, it pairs each row with the node before the loop.
@@ -214,7 +274,7 @@ describe('Loop Over Items, where the first row fails and the second has the same
 		const step = action(name, parameters, { ...LATEST, onError: 'continueRegularOutput' });
 		const draft = chain('test', node('Start', 'pass'), node('Loop', 'oneAtATime'), step);
 		draft.connections.Inkress = { main: [to('Loop')] };
-		return await stand.runDraft(draft, [{ sale: 'A' }, { sale: 'B' }]);
+		return await stand.runDraft(draft, [{ sale: 'A' }, { sale: 'A' }]);
 	};
 
 	test('pays both rows', async () => {

@@ -97,7 +97,7 @@ test('a retry after Inkress forgot the key finds the order, and for a product th
 
 	expect((await order.retry()).items).toMatchObject([{ id: stand.rows('orders')[0].id }]);
 	expect((await product.retry()).error.message).toMatch(
-		/Inkress no longer remembers.*may have gone through/,
+		/Inkress no longer remembers it.*may have gone through/,
 	);
 	expect([stand.rows('orders').length, stand.rows('products').length]).toEqual([1, 1]);
 });

@@ -296,7 +296,8 @@ describe('a refused update whose event runs again, corrected, after a restart', 
 		expect((await stand.runEvents([step('x'.repeat(200))], events)).error).toBeDefined();
 		processMemory.clear();
 		meanwhile?.(mug);
-		return { mug, ...(await stand.runEvents([step('Cup')], events, RETRY)) };
+		const again = (title) => stand.runEvents([step(title)], events, RETRY);
+		return { mug, again, ...(await again('Cup')) };
 	};
 
 	test('is made if the record has not changed since the event', async () => {
@@ -304,8 +305,24 @@ describe('a refused update whose event runs again, corrected, after a restart', 
 		expect([error, mug.title]).toEqual([undefined, 'Cup']);
 	});
 
-	test('is said to be in doubt if the record has changed', async () => {
-		const { hints } = await correct((mug) => (mug.updated_at = new Date(Date.now()).toISOString()));
-		expect(hints).toEqual([expect.stringContaining('may not have been made')]);
+	const edit = (changes) => (mug) =>
+		Object.assign(mug, changes, { updated_at: new Date(Date.now()).toISOString() });
+
+	test('is refused if the record has changed, unless it has the new values', async () => {
+		const { error, mug, again } = await correct(edit({ price: 600 }));
+		expect([error.description, mug.title]).toEqual([
+			expect.stringContaining('make the change there'),
+			'MUG',
+		]);
+		edit({ title: 'Cup' })(mug);
+		expect((await again('Cup')).items).toMatchObject([{ title: 'Cup' }]);
+	});
+
+	test('counts as made once it has been', async () => {
+		const { again, mug } = await correct();
+		processMemory.clear();
+		const { error, hints } = await again('Beaker');
+		expect([error, mug.title]).toEqual([undefined, 'Cup']);
+		expect(hints).toEqual([expect.stringContaining('not made again')]);
 	});
 });

@@ -152,8 +152,6 @@ class Model {
 			this.recoveries.includes('crash') ||
 			(this.recoveries.includes('restart') && (this.rival !== 'none' || this.startsAnew));
 		const isShared = this.rival === 'in another process' || (forgets && !this.hasReference);
-		// Inkress answers 409 alike whether a key holds an update with other values or its refusal.
-		this.hidesRefusal = this.isUpdate && forgets && this.behaviour.storesRefusals;
 		const faults = this.faults.filter((fault) => !(isShared && fault === 'crash-after-commit'));
 		let slowLeft = Infinity;
 		traffic.rules.push(({ path, method }) => {
@@ -204,11 +202,8 @@ class Model {
 	}
 
 	/** `isAlone` says that no other execution has written under these keys. */
-	async check({ error, data, hints }, isAlone) {
+	async check({ error, data }, isAlone) {
 		await this.checkRecords();
-		const admitsDoubt = (id) =>
-			this.hidesRefusal &&
-			hints.some((hint) => hint.includes(` ${id}, `) && hint.includes('may not have been made'));
 		const all = numbered(this.count).map(({ n }) => n);
 		const { runData } = data.resultData;
 		for (const {
@@ -218,7 +213,6 @@ class Model {
 			const input = runData[from.previousNode][from.previousNodeRun ?? 0].data.main[0];
 			for (const { json, pairedItem } of output?.main[0] ?? []) {
 				const { n } = input[pairedItem.item].json;
-				if (admitsDoubt(json.id)) continue;
 				if (!json.details) this.checkSuccess(json.id, n);
 				else if (isAlone && !json.details.may_have_gone_through)
 					expect(this.isWritten(n)).toBe(false);
