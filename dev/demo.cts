@@ -1,5 +1,6 @@
 // npm start: a real n8n with the packed nodes, connected to the simulator.
 import { formUrl, importExamples, submitForm } from './examples.cts';
+import { LaunchError } from './n8n/commands.cts';
 import { outputOf, OWNER, type StoredWorkflow } from './n8n/EditorApi.cts';
 import { N8n } from './n8n/N8n.cts';
 import { exitOnSignals } from './n8n/Process.cts';
@@ -102,6 +103,6 @@ async function main(): Promise<void> {
 }
 
 main().catch((error: unknown) => {
-	console.error(error);
+	console.error(error instanceof LaunchError ? error.message : error);
 	process.exit(1);
 });

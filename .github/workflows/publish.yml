@@ -21,7 +21,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          # The upgrade test builds release 0.1.0 from the history.
+          # The upgrade test builds earlier releases from the history.
           fetch-depth: 0
       - uses: actions/setup-node@v4
         with:

@@ -1,17 +1,18 @@
 // Starts a real n8n on loopback with the pack installed.
+import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 
-import { envWithNode, installHost, type Host } from './cache.cts';
-import { run } from './commands.cts';
 import { EditorApi } from './EditorApi.cts';
+import { openHost, type Host } from './Host.cts';
 import { installPack, packTarball, scratchFolder } from './pack.cts';
 import { Process } from './Process.cts';
 import { freePort } from './waiting.cts';
 
 export interface LaunchOptions {
-	/** An n8n release. By default N8N_VERSION, or the pinned one. */
+	/** An n8n release. By default the image in N8N_IMAGE, or N8N_VERSION, or the pinned one. */
 	version?: string;
 	/** A tarball or git URL. By default INKRESS_TARBALL, or a fresh build. */
 	pack?: string;
@@ -56,7 +57,7 @@ export class N8n {
 		env = {},
 		prepare,
 	}: LaunchOptions = {}): Promise<N8n> {
-		const host = await installHost(version);
+		const host = await openHost(version);
 		const n8n = new N8n(host, scratchFolder('n8n'), await freePort(port), env);
 		try {
 			await installPack(
@@ -99,10 +100,8 @@ export class N8n {
 
 	/** Also starts queue mode's `worker` and `webhook` processes. */
 	async spawn(args: string[], port: number, readyLine: RegExp): Promise<Process> {
-		const env = {
-			...envWithNode(this.host.node),
+		const settings = {
 			NODE_ENV: 'production',
-			N8N_USER_FOLDER: this.userFolder,
 			N8N_LISTEN_ADDRESS: '127.0.0.1',
 			N8N_PORT: String(port),
 			N8N_EDITOR_BASE_URL: this.url,
@@ -113,13 +112,23 @@ export class N8n {
 			...Object.fromEntries(TURNED_OFF.map((name) => [`N8N_${name}_ENABLED`, 'false'])),
 			...this.env,
 		};
-		const child = new Process(this.host.node, [this.host.cli, ...args], {
-			env,
-			cwd: this.userFolder,
-		});
+		this.host.handOver?.(this.userFolder);
+		const command = this.host.n8nCommand(args, this.userFolder, settings);
+		const child = new Process(command.program, command.args, command.options, command.cleanUp);
 		this.processes.push(child);
 		await child.ready(`n8n ${args[0]}`, () => readyLine.test(child.output));
 		return child;
+	}
+
+	/** Runs a script on n8n's own Node, in the user folder, and returns what it printed. */
+	async runScript(script: string, ...values: string[]): Promise<string> {
+		this.host.handOver?.(this.userFolder);
+		const { program, args, options } = this.host.nodeCommand(
+			['-e', script, ...values],
+			this.userFolder,
+		);
+		return (await promisify(execFile)(program, args, { cwd: options.cwd, env: options.env }))
+			.stdout;
 	}
 
 	/** Changes one row of n8n's SQLite database behind its back. */
@@ -128,9 +137,9 @@ export class N8n {
 			const [statement, ...values] = JSON.parse(require('node:fs').readFileSync(process.argv[1]));
 			const database = new (require('node:sqlite').DatabaseSync)('.n8n/database.sqlite', { timeout: 10000 });
 			require('node:assert').equal(database.prepare(statement).run(...values).changes, 1);`;
-		const file = join(this.userFolder, `${randomUUID()}.json`);
-		writeFileSync(file, JSON.stringify([statement, ...values]));
-		await run(this.host.node, ['-e', script, file], { cwd: this.userFolder });
+		const file = `${randomUUID()}.json`;
+		writeFileSync(join(this.userFolder, file), JSON.stringify([statement, ...values]));
+		await this.runScript(script, file);
 	}
 
 	/** n8n's editor API ignores static data. */

@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcess, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 
 import { waitFor } from './waiting.cts';
@@ -13,6 +13,14 @@ export function exitOnSignals(): void {
 	for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(0));
 }
 
+export interface Command {
+	program: string;
+	args: string[];
+	options: SpawnOptions;
+	/** A command line that kills what lives outside the process group, as a container does. */
+	cleanUp?: string[];
+}
+
 /** A server in its own process group, so that stopping it also stops what it started. */
 export class Process {
 	output = '';
@@ -21,7 +29,12 @@ export class Process {
 
 	private readonly exited: Promise<unknown>;
 
-	constructor(command: string, args: string[], options: SpawnOptions) {
+	constructor(
+		command: string,
+		args: string[],
+		options: SpawnOptions,
+		private readonly cleanUp: string[] = [],
+	) {
 		this.child = spawn(command, args, {
 			...options,
 			detached: true,
@@ -30,7 +43,8 @@ export class Process {
 		for (const stream of [this.child.stdout, this.child.stderr])
 			stream?.on('data', (chunk) => (this.output += chunk));
 		// Its input closes when this program ends, however it ends, and it then stops the group.
-		const watchdog = spawn('sh', ['-c', 'read _; kill -9 -$0', String(this.pid)], {
+		const script = 'read _; kill -9 -$0; "$@"';
+		const watchdog = spawn('sh', ['-c', script, String(this.pid), ...cleanUp], {
 			detached: true,
 			stdio: ['pipe', 'ignore', 'ignore'],
 		});
@@ -39,7 +53,9 @@ export class Process {
 			.catch((error: Error) => (this.output += error.message))
 			.finally(() => {
 				running.delete(this);
-				watchdog.kill();
+				// An engine's client can end while its container goes on.
+				if (cleanUp.length) watchdog.stdin.destroy();
+				else watchdog.kill();
 			});
 	}
 
@@ -64,11 +80,15 @@ export class Process {
 		} catch {
 			// The group has already ended.
 		}
+		const [program, ...args] = this.cleanUp;
+		if (program && name === 'SIGKILL') spawnSync(program, args, { stdio: 'ignore' });
 	}
 
 	async stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<void> {
 		if (!running.has(this)) return;
-		this.child.kill(signal);
+		// An engine's client passes every other signal on to its container.
+		if (signal === 'SIGKILL') this.signal(signal);
+		else this.child.kill(signal);
 		const force = setTimeout(() => this.signal('SIGKILL'), GRACE_MS);
 		await this.exited;
 		clearTimeout(force);

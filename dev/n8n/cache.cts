@@ -14,7 +14,7 @@ const CACHE =
 	process.env.INKRESS_CACHE ??
 	join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'n8n-nodes-inkress');
 
-export interface Host {
+interface Install {
 	node: string;
 	cli: string;
 }
@@ -71,7 +71,9 @@ export function envWithNode(node: string): NodeJS.ProcessEnv {
 	return { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
 }
 
-export async function installHost(version = process.env.N8N_VERSION ?? PINNED_N8N): Promise<Host> {
+export async function installHost(
+	version = process.env.N8N_VERSION ?? PINNED_N8N,
+): Promise<Install> {
 	const platform = `${process.platform}-${process.arch}`;
 	if (process.platform === 'win32')
 		throw new Error('The launcher needs Linux or macOS. On Windows, use WSL.');

@@ -1,6 +1,9 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 
+/** A fault in the machine or its settings. The message says what to do, and needs no stack. */
+export class LaunchError extends Error {}
+
 /** Runs a command to its end and returns what it printed. With a label, it shows progress. */
 export async function run(
 	command: string,
