@@ -24,13 +24,15 @@ const project = (displayName, more = {}) => ({
 	...more,
 });
 
+const inThisProcess = { setupFilesAfterEnv: ['<rootDir>/test/support/endSleeps.cts'] };
 const inRealN8n = { globalSetup: '<rootDir>/test/support/packOnce.cts' };
 
 export default {
 	testTimeout: 240_000,
+	testSequencer: '<rootDir>/test/support/Sequencer.cjs',
 	projects: [
-		project('unit'),
-		project('node'),
+		project('unit', inThisProcess),
+		project('node', inThisProcess),
 		project('e2e', inRealN8n),
 		project('durable', inRealN8n),
 		project('editor', inRealN8n),

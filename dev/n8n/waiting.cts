@@ -1,5 +1,6 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Asks until the answer is truthy. */
@@ -17,15 +18,21 @@ export async function waitFor<T>(
 	}
 }
 
+/**
+ * Below the ports that the system hands out. n8n binds its port long after it is chosen, and a server
+ * of another test could be given one of those meanwhile.
+ */
+const QUIET_PORTS = [10_100, 32_768] as const;
+
 /** `preferred` if it is free, and any free port otherwise. */
-export async function freePort(preferred = 0): Promise<number> {
+export async function freePort(preferred = randomInt(...QUIET_PORTS)): Promise<number> {
 	const server = createServer().listen(preferred, '127.0.0.1');
-	const isFree = await once(server, 'listening').then(
-		() => true,
-		() => false,
-	);
-	if (!isFree) return await freePort();
-	const { port } = server.address() as AddressInfo;
+	try {
+		await once(server, 'listening');
+	} catch (error) {
+		if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+		return await freePort();
+	}
 	await new Promise((resolve) => server.close(resolve));
-	return port;
+	return preferred;
 }
