@@ -1,4 +1,6 @@
 import { ok } from '../../../dev/simulator/replies.cts';
+import { listAll } from '../../../nodes/Inkress/api/paging';
+import { PRODUCTS } from '../../../nodes/Inkress/api/tables';
 import { HOUR } from '../../support/clock.cts';
 import { byId, numbered, ORDER } from '../../support/parameters.cts';
 import { useStand } from '../../support/Stand.cts';
@@ -166,4 +168,20 @@ test('Return All skips nothing when orders leave a filtered list meanwhile', asy
 		filters: { status: ['pending'] },
 	});
 	expect(ids(listed)).toEqual(staying.reverse());
+});
+
+test('more pages are asked for at once as the client comes to allow it', async () => {
+	let [underWay, peak] = [0, 0];
+	const client = {
+		concurrency: 2,
+		async send({ query: { page } }) {
+			peak = Math.max(peak, ++underWay);
+			await new Promise(setImmediate);
+			underWay--;
+			if (page === 5) client.concurrency = 8;
+			return { result: { entries: [{ id: page }], pagination: { total_pages: 40 } } };
+		},
+	};
+	expect(ids(await listAll(client, PRODUCTS, {}))).toEqual(numbered(40).map(({ n }) => n));
+	expect(peak).toBe(8);
 });

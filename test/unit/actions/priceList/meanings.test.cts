@@ -173,6 +173,12 @@ test('a price that the spreadsheet rounded is refused', () => {
 	expect(rowsIn('Item,Price\nCar,1.25E+06')).toEqual([about('has rounded')]);
 });
 
+test('options join a title in the order of their numbers, and a switch may have decimals', () => {
+	expect(rowsIn('Title,Option2 Value,Option1 Value,Price,Published\nTee,S,Red,9,1.0')).toEqual([
+		{ title: 'Tee - Red, S', price: 9, status: 'published' },
+	]);
+});
+
 test('the sale price of a case is not that of one piece', () => {
 	expect(rowsIn('Item,Each,Case sale price\nMug,9,80')).toEqual([{ title: 'Mug', price: 9 }]);
 });

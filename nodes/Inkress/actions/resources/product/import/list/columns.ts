@@ -250,6 +250,10 @@ export function chooseColumns(
 			if (field === 'image' || !rivals.some(hasCells)) rivals = rivals.slice(0, 1);
 			if (rivals.length > 1) refuseRivals(headings, rivals);
 		}
+		// "Option1" comes before "Option2" in a title, wherever their columns stand.
+		const numberOf = ({ column }: Candidate): number =>
+			Number(/\d+/.exec(headings[column])?.[0] ?? 0);
+		if (field === 'option') rivals.sort((a, b) => numberOf(a) - numberOf(b));
 		for (const { column } of rivals) take(field, column);
 	}
 	if (columns.salePrice && !columns.price) {

@@ -10,7 +10,10 @@ function meaning<T>(groups: Array<[T, string]>): (cell: Cell | undefined) => T |
 			? undefined
 			: byWord.get(
 					textOf(cell)
+						.normalize('NFKC')
 						.toLowerCase()
+						// A spreadsheet may save the 1 of a switch as 1.0.
+						.replace(/^(-?\d)(?:[.,]0+)?(?:e\+00)?$/, '$1')
 						.replace(/[\s_!']|\uFE0F|(?<=\D)[.-]/g, ''),
 				);
 }
