@@ -76,7 +76,7 @@ export function resume<State extends SharedState>(
 	const node = context.getNode();
 	const pollIntervalMs = pollIntervalOf(node);
 
-	const others = findOthers(context, bookmark);
+	const others = findOthers(context, bookmark, loaded?.state.absent);
 	const predecessor = watchesPayments && findPredecessor(context, others, own, account);
 	// A limit that never ends suits only this node's own pause.
 	const limit = resumeDays === Infinity ? USUAL_RESUME_DAYS : resumeDays;

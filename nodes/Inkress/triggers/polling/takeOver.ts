@@ -35,7 +35,11 @@ function isInWorkflow(context: TriggerContext, name: string): boolean {
 }
 
 /** The workflow's other triggers, by whether it still has them. */
-export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<State>): Others {
+export function findOthers<State>(
+	context: TriggerContext,
+	bookmark: Bookmark<State>,
+	wereAbsent: string[] = [],
+): Others {
 	const others = [...bookmark.loadOthers<SharedState>(withSharedNames({}))].map(
 		([nodeId, loaded]) => ({
 			...loaded,
@@ -50,11 +54,13 @@ export function findOthers<State>(context: TriggerContext, bookmark: Bookmark<St
 	firstSeen.set(context, loadedAt);
 	const stopped = gone.filter(({ state }) => (state.aliveAt ?? 0) <= loadedAt);
 	const nameless = others.filter(({ state }) => state.nodeName === undefined);
+	// n8n may have lost a bookmark that another copy of the static data brings back.
+	const unheardOf = wereAbsent.filter((id) => !others.some(({ nodeId }) => nodeId === id));
 	return {
 		gone,
 		stopped,
 		present: others.filter((other) => !gone.includes(other)),
-		absent: [...stopped, ...nameless].map(({ nodeId }) => nodeId),
+		absent: [...stopped, ...nameless].map(({ nodeId }) => nodeId).concat(unheardOf),
 	};
 }
 
