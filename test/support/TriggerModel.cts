@@ -199,7 +199,7 @@ export class TriggerModel {
 	async pollAndDie(n) {
 		await this.poll(n, (_items, save) => void save());
 		// The bookmark now says the same as after a batch that ran. Only the duplicate list can tell.
-		pick(this.seats, n).isSetBack = true;
+		pick(this.seats, n).isStale = true;
 		await this.restart();
 	}
 
@@ -275,7 +275,7 @@ export class TriggerModel {
 		await first.restart();
 		// Without the log, only the duplicate list now knows which webhooks have run.
 		if (this.world.behaviour.deliveryLog !== 'open')
-			for (const seat of this.seats) seat.isSetBack = true;
+			for (const seat of this.seats) seat.isStale = true;
 		for (const trigger of others) await trigger.publish('init');
 	}
 
@@ -318,15 +318,17 @@ export class TriggerModel {
 			await seat.trigger.publish('activate');
 			seat.inPause = undefined;
 		}
+		// The other workflows stayed published, so n8n would have polled them in those days.
+		for (const seat of this.seats) seat.isStale ||= !seats.includes(seat);
 		this.isHindered = false;
 	}
 
-	/** A node knows other triggers only by their bookmarks, so those that were set back get a poll before one is added. */
+	/** A node knows other triggers only by their bookmarks, so those that are out of date get a poll before one is added. */
 	async mendBookmarks() {
 		this.stand.traffic.reset();
-		for (const seat of this.seats.filter(({ isSetBack }) => isSetBack)) {
+		for (const seat of this.seats.filter(({ isStale }) => isStale)) {
 			for (let poll = 0; poll < 2; poll++) await seat.trigger.poll();
-			seat.isSetBack = false;
+			seat.isStale = false;
 		}
 	}
 
@@ -399,7 +401,7 @@ export class TriggerModel {
 		if (this.seats.filter(({ trigger, other }) => other && trigger.row === row).length > 1) return;
 		row.staticData = staticData;
 		for (const seat of this.seats)
-			if (seat.trigger.row === row) seat.isSetBack = seat.hasLostState = true;
+			if (seat.trigger.row === row) seat.isStale = seat.hasLostState = true;
 		if (n % 3) await this.restart();
 	}
 
