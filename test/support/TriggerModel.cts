@@ -303,7 +303,10 @@ export class TriggerModel {
 			if (!isSilent) await trigger.unpublish();
 			// Unless it is told, a trigger knows the start of a pause only to the day after a restart.
 			const isUnsure = isRestarted && (isSilent || !isWebhook(trigger)) && ms < 2 * DAY;
-			seat.inPause = ms <= trigger.resumeDays * DAY ? 'must' : isUnsure ? 'may' : 'never';
+			// With no bookmark it looks back, and in doubt a payment runs.
+			const isLost = isRestarted && !trigger.saved.global?.[`inkress:${trigger.node.id}`];
+			const ifLong = isUnsure || isLost ? 'may' : 'never';
+			seat.inPause = ms <= trigger.resumeDays * DAY ? 'must' : ifLong;
 		}
 		if (isRestarted) {
 			processMemory.clear();
