@@ -2,7 +2,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { submitForm } from '../../dev/examples.cts';
-import { run } from '../../dev/n8n/commands.cts';
 import { waitFor } from '../../dev/n8n/waiting.cts';
 
 const ENTITIES = { lt: '<', gt: '>', quot: '"', amp: '&' };
@@ -37,10 +36,11 @@ export async function upload(n8n, file, confirms) {
 }
 
 /** An Excel file, written by the library that n8n reads one with. */
-export async function asWorkbook({ host }, rows) {
+export async function asWorkbook(n8n, rows) {
 	const script = `
-		const load = require('node:module').createRequire(process.argv[1]);
-		const { utils, write } = load(load.resolve.paths('x').some((path) => require('node:fs').existsSync(path + '/xlsx')) ? 'xlsx' : '@e965/xlsx');
+		const { createRequire } = require('node:module');
+		const load = createRequire(createRequire(process.argv[1]).resolve('n8n-nodes-base/package.json'));
+		const { utils, write } = load(Object.keys(load('./package.json').dependencies).find((name) => name.endsWith('xlsx')));
 		console.log(write(utils.book_new(utils.aoa_to_sheet(${JSON.stringify(rows)})), { type: 'base64' }));`;
-	return Buffer.from(await run(host.node, ['-e', script, host.cli], {}), 'base64');
+	return Buffer.from(await n8n.runScript(script, n8n.host.cli), 'base64');
 }

@@ -58,7 +58,7 @@ function otherMerchant({ merchantId }: CandidateEvent): InkressError {
 	return new InkressError(
 		'setup',
 		'The credential is for another merchant than when this execution first ran',
-		`Connect it to merchant ${merchantId} again, and then retry this execution.`,
+		`Connect the credential to merchant ${merchantId} again, and then retry this execution.`,
 	);
 }
 

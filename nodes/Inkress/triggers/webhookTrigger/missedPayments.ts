@@ -1,5 +1,5 @@
 // The Inkress Trigger's use of the orders: it finds the payments that no webhook brought.
-import { hasScope } from '../../api/connection';
+import { CONNECT_AGAIN, hasScope } from '../../api/connection';
 import type { InkressClient } from '../../api/InkressClient';
 import { withLines } from '../../api/orderParts';
 import { isTransient } from '../../api/retry';
@@ -28,8 +28,7 @@ export const MAX_DELIVERED = 1000;
 /** How long a position stays good while the orders cannot be read. The duplicate list must cover this time. */
 const MAX_UNREAD_MS = 7 * DAY_MS;
 
-export const CANNOT_READ_ORDERS =
-	"Without the permission 'Orders: Read', a payment that Inkress never tried to deliver is missed. Add it and reconnect.";
+export const CANNOT_READ_ORDERS = `Without the permission 'Orders: Read', a payment that Inkress never tried to deliver is missed. Add it to the credential, then ${CONNECT_AGAIN}.`;
 
 /** The `orders.paid` items that webhooks would have brought for these orders. */
 async function paidOrderItems(client: InkressClient, orders: JsonObject[]): Promise<JsonObject[]> {
