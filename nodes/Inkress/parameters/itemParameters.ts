@@ -1,7 +1,7 @@
 // The action node's parameters, one item at a time.
 import type { IExecuteFunctions } from 'n8n-workflow';
 
-import { at } from '../records/json';
+import { at, isObject } from '../records/json';
 import { isBlank, type Doubt } from '../records/values';
 import { onlyItemSource } from './agentInput';
 import type { Parameters } from './form';
@@ -21,6 +21,10 @@ export function hinter(context: IExecuteFunctions, shown: Set<string>): (message
 		// Agents before version 3 call their tools in a context without hints.
 		context.addExecutionHints?.({ message, type: 'warning', location: 'outputPane' });
 	};
+}
+
+function isFixedScalar(value: unknown): boolean {
+	return typeof value === 'string' ? !value.startsWith('=') : typeof value !== 'object';
 }
 
 export function itemParameters(
@@ -62,11 +66,23 @@ export function itemParameters(
 		),
 	);
 	/** Most expressions only name a field of the item, and n8n's sandbox takes half a millisecond for each. */
-	const plainField = (name: string, index: number): unknown => {
-		const text = parameters[name];
-		const field = typeof text === 'string' && !context.isToolExecution() && PLAIN_FIELD.exec(text);
+	const plainField = (text: unknown, index: number): unknown => {
+		const field = typeof text === 'string' && PLAIN_FIELD.exec(text);
 		const value = field ? items[index]?.json[field[1]] : undefined;
 		return typeof value === 'string' || typeof value === 'number' ? value : undefined;
+	};
+	/** A plain field, or a collection of plain fields and fixed values. Nothing if n8n must read it. */
+	const plainParameter = (name: string, index: number): unknown => {
+		const given = parameters[name];
+		if (context.isToolExecution()) return undefined;
+		if (!isObject(given)) return plainField(given, index);
+		const members = Object.entries(given).map(([key, member]) => [
+			key,
+			isFixedScalar(member) ? member : plainField(member, index),
+		]);
+		return members.every(([, value]) => value !== undefined)
+			? Object.fromEntries(members)
+			: undefined;
 	};
 	/** Reading is slow in n8n, so a value is read once an item, or without expressions once a run. */
 	const reader = (index: number): Parameters['get'] => {
@@ -78,7 +94,7 @@ export function itemParameters(
 				checkToolParameter(name, parameters[name], (text) => varies(text, index), doubtFrom(1.2));
 			read.set(
 				name,
-				plainField(name, index) ??
+				plainParameter(name, index) ??
 					context.getNodeParameter(name, index, null, { skipValidation: true }),
 			);
 			return read.get(name);

@@ -49,6 +49,10 @@ test.each([{}, { executeOnce: true }])(
 				`${plain} `,
 				`${plain}\n`,
 				`${plain}-{{ $json.a }}`,
+				{ title: plain, fixed: ' {{ 1 }} ', blank: '', count: 0, isOn: false },
+				{ title: plain, other: '={{ 1 + 1 }}' },
+				{ title: plain, nested: { inner: plain } },
+				{ __rl: true, mode: 'id', value: plain },
 			]) {
 				const draft = chain(
 					'test',
@@ -62,7 +66,7 @@ test.each([{}, { executeOnce: true }])(
 				expect(error).toBeUndefined();
 			}
 		}
-		expect(ours.length).toBeGreaterThanOrEqual(5 * NAMES.length);
+		expect(ours.length).toBeGreaterThanOrEqual(9 * NAMES.length);
 		expect(ours).toEqual(theirs);
 	},
 );
