@@ -1,9 +1,10 @@
 // Opens every form with all its optional fields added. Set SCREENSHOTS to a folder to look at them.
+import { waitFor } from '../../dev/n8n/waiting.cts';
 import { chain, node, PACK } from '../../dev/n8n/workflows.cts';
 import { OPERATIONS, RESOURCES } from '../../nodes/Inkress/actions/resources';
 import { nodeForm } from '../../nodes/Inkress/actions/runner/nodeForm';
 import { Editor } from '../support/Editor.cts';
-import { action, ORDER } from '../support/parameters.cts';
+import { action, byId, ORDER } from '../support/parameters.cts';
 import { RealN8n } from '../support/RealN8n.cts';
 
 const real = new RealN8n();
@@ -112,6 +113,95 @@ test.each([
 ])('%s says what a pause does, and shows its options', async (type, typeVersion, options, text) => {
 	await open(node('Trigger', `${PACK}.${type}`, { options }, { typeVersion }));
 	expect(await readForm(type)).toEqual({ text: expect.stringMatching(text), cutOff: [] });
+});
+
+describe('the nodes panel', () => {
+	const entries = () => editor.byId('node-creator-item-name');
+	const entry = (name) => entries().getByText(name, { exact: true });
+	const search = async (text) => await editor.byId('node-creator-search-bar').fill(text);
+
+	async function openApp(app, shown) {
+		await search('Inkress');
+		await entry(app).click();
+		await entry(shown).waitFor();
+		await editor.screenshot(`panel-${shown}`);
+		return await entries().allInnerTexts();
+	}
+
+	async function openPanel(...nodes) {
+		const { id } = await real.create(chain('panel', ...nodes));
+		await editor.page.goto(`${editor.url}/workflow/${id}`);
+		if (nodes.length) await editor.byId('canvas-node').waitFor();
+		await editor.byId(nodes.length ? 'canvas-handle-plus' : 'canvas-plus-button').click();
+	}
+
+	test('finds pay links and invoices, and starts with an order that shows Reference ID', async () => {
+		await openPanel(node('Start', 'n8n-nodes-base.manualTrigger'));
+		for (const text of ['pay link', 'payment link', 'invoice']) {
+			await search('Webhook');
+			await entry('Inkress').waitFor({ state: 'detached' });
+			await search(text);
+			await entry('Inkress').waitFor();
+			await editor.screenshot(`search-${text}`);
+		}
+		const [first] = await openApp('Inkress', 'Create order with pay link');
+		expect(first).toBe('Create order with pay link');
+
+		await entry(first).click();
+		await editor.parameter('referenceId').waitFor();
+		await editor.screenshot('new-order');
+	});
+
+	test('starts the triggers with a paid order, and lists every record that can be polled', async () => {
+		await openPanel();
+		expect((await openApp('Inkress', 'On order paid'))[0]).toBe('On order paid');
+		await entry('On order paid').click();
+		await editor.parameter('events').getByText('Order: Paid').waitFor();
+		expect(await editor.parameter('events').count()).toBe(1);
+		await editor.screenshot('new-trigger');
+
+		await openPanel();
+		expect(await openApp('Inkress Poll', 'On product created or updated')).toEqual([
+			'On customer created or updated',
+			'On order paid, unpaid, created or updated',
+			'On payout created or updated',
+			'On product created or updated',
+		]);
+		await entry('On product created or updated').click();
+		await editor.parameter('event').waitFor();
+		const shown = (name) => editor.parameter(name).locator('input').first().inputValue();
+		await waitFor('the form', async () => (await shown('resource')) === 'Product');
+		expect(await shown('event')).toBe('Created');
+		await editor.screenshot('new-poll-trigger');
+	});
+});
+
+test('the credential has one notice, above Environment and Permissions', async () => {
+	await open(action('order.get'));
+	await editor.byId('credential-edit-button').click();
+	const form = editor.byId('editCredential-modal');
+	await editor.parameter('permissions').getByText('Webhooks: Manage').waitFor();
+	await editor.screenshot('credential-connected', form);
+	expect(await form.innerText()).toMatch(
+		/Switch account[^]*Client Secret[^]*under Developer Apps[^]*\nEnvironment[^]*\nPermissions/,
+	);
+});
+
+test("the top row of a wait's executions says what it is, for which order, and where the run is", async () => {
+	const order = real.sim.orders.add();
+	const wait = action('order.waitForPayment', { orderId: byId(order.id) });
+	const own = await real.startWaiting([wait]);
+	await editor.page.goto(`${editor.url}/workflow/${own.workflowId}/executions`);
+	const note = await waitFor('the note', async () => {
+		const texts = await Promise.all(
+			editor.page.frames().map((frame) => frame.locator('body').innerText()),
+		);
+		return texts.find((text) => text.includes('A helper of Wait for Payment'));
+	});
+	await editor.screenshot('wait-executions');
+	expect(note).toMatch(
+		new RegExp(`order ${order.id}\\b[^]*not mean paid[^]*execution ${own.id}\\b`),
+	);
 });
 
 test("the next node is offered an order's fields before any run", async () => {
