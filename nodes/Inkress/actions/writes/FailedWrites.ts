@@ -84,7 +84,7 @@ export class FailedWrites {
 		const position = this.findIn(writes, asking);
 		if (position === -1) {
 			// Another change to the record comes between, so asking for the first again is a new write.
-			if (record && !record.isAdditive && writes.length)
+			if (record && !record.isAdditive && writes.length && !this.isUnlinked(asking.index))
 				failed[record.name] = writes.filter((write) => write.event !== event?.name);
 			return undefined;
 		}
@@ -92,12 +92,15 @@ export class FailedWrites {
 		return { known, takenOver: { source, isShared } };
 	}
 
-	/** Doubts a create that took over no failed write, and yet may be one in other words or with a new random value. */
-	checkIsNew({ index, intent, event }: Asking): void {
+	/** Doubts an item that took over no failed write, and yet may be one in other words or with a new random value. */
+	checkIsNew({ index, intent, event, record }: Asking): void {
 		const { lineage } = this;
-		const earlier = this.stored.failed?.[intent.identity.gist]?.find((write) => {
+		// A model that names other values for a record means them.
+		if (record && isAgentsTool(this.context)) return;
+		const { failed } = this.stored;
+		const earlier = failed?.[record?.name ?? intent.identity.gist]?.find((write) => {
 			if (write.known?.state !== 'unsettled' || !isOfEvent(write, event)) return false;
-			if (!write.item || lineage.originOf(index) === 'unknown') return true;
+			if (!write.item || this.isUnlinked(index)) return true;
 			const places = [write.item, ...(write.heldBack ?? [])];
 			return places.some((place) => lineage.descendsFrom(index, place));
 		});
@@ -127,6 +130,11 @@ export class FailedWrites {
 		if (this.lineage.originOf(index) === 'new') return -1;
 		const input = this.inputOf(index);
 		return find((item) => item?.input === input);
+	}
+
+	/** n8n cannot say whether the item has been at this node before. */
+	private isUnlinked(index: number): boolean {
+		return !isAgentsTool(this.context) && this.lineage.originOf(index) === 'unknown';
 	}
 
 	private placeOf(index: number): ItemPlace {

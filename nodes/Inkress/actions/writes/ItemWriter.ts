@@ -103,7 +103,7 @@ export class ItemWriter {
 
 	async write(write: Write): Promise<Written> {
 		const keys = write.keys ?? this.keys;
-		if (write.method === 'POST' && this.progress.state !== 'unsettled') keys.checkIsNew?.();
+		if (this.progress.state !== 'unsettled') keys.checkIsNew?.();
 		if (!keys.isShared) return await this.settle(write, keys);
 		return await sharedKeys.run(
 			this.scopedKey(keys.at(0)),

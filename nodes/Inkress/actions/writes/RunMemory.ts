@@ -25,6 +25,9 @@ import {
 } from './storedRun';
 import { mayHaveGoneThrough } from './writeState';
 
+/** How many items may have left the end of a rerun's list, for the node to notice a record that has moved. */
+const LATER_PLACES = 40;
+
 function countWritten(items: StoredContext['items'] = {}): number {
 	return Object.values(items).filter((item) => {
 		const { state, isPartlyWritten } = new ItemMemory(item).progress;
@@ -119,6 +122,7 @@ export class RunMemory {
 			isBatch: event?.isBatch,
 			notBefore: event?.notBefore,
 			isPerRecord,
+			laterKeys: () => this.laterKeys(event?.name ?? ''),
 			checkIsNew,
 			failedUpdates: new FailedUpdates(this.context),
 		};
@@ -201,12 +205,23 @@ export class RunMemory {
 	 * Changes are numbered for each record, so that a rerun with a shorter list meets the right keys.
 	 */
 	private nextSource(index: number, record?: ChangedRecord): string {
-		const { context, operation } = this;
 		const { name: event = '', recordId } = this.events?.of(index) ?? {};
 		const name = !record || record.isOnlyOne?.(recordId) ? event : `${event} ${record.name}`;
 		const counts = (this.node.counts ??= {});
 		counts[name] = (counts[name] ?? 0) + 1;
+		return this.sourceAt(name, counts[name]);
+	}
+
+	private laterKeys(event: string): string[] {
+		const next = (this.node.counts?.[event] ?? 0) + 1;
+		return Array.from({ length: LATER_PLACES }, (_, step) =>
+			keysFromEvent(this.sourceAt(event, next + step), true).at(0),
+		);
+	}
+
+	private sourceAt(name: string, count: number): string {
+		const { context, operation } = this;
 		const place = [context.getWorkflow().id, context.getNode().id, operation];
-		return digest(place, name, counts[name]).slice(0, 32);
+		return digest(place, name, count).slice(0, 32);
 	}
 }

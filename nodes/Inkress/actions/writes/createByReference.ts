@@ -8,7 +8,7 @@ import { checkExact, valuesOf, type Parameters } from '../../parameters/form';
 import { InkressError } from '../../records/InkressError';
 import type { JsonObject } from '../../records/json';
 import { isBlank, readCode } from '../../records/values';
-import { doubtList, otherValues, requireSameList } from './earlierRuns';
+import { doubtList, madeAtOtherPlace, otherValues, requireSameList } from './earlierRuns';
 import type { ItemWriter, Write } from './ItemWriter';
 import { keysFromReference, type IdempotencyKeys } from './keys';
 import type { WriteContext } from './WriteContext';
@@ -150,25 +150,44 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		}
 		return undefined;
 	};
+	// Only the item's place in a list links it to the record, so its words must agree too.
+	const isByPlace = ({ keys }: ItemWriter): boolean => !givenReference && keys.event !== undefined;
+	const compare = (writer: ItemWriter, record: JsonObject, body: JsonObject): string[] => {
+		const { title, meta_data, data } = body;
+		const main = differences(body, record);
+		const stored = { ...record, ...creation.asSent?.(record) };
+		return main.length || !isByPlace(writer)
+			? main
+			: otherValues(writer, { title, meta_data, data }, stored);
+	};
 	/** A record is ours if it has the values of this try or of an earlier one. */
 	const objectTo = (
 		writer: ItemWriter,
 		record: JsonObject,
 		bodies: JsonObject[],
 	): InkressError | undefined => {
-		// Only the item's place in a list links it to the record, so its words must agree too.
-		const isByPlace = !givenReference && writer.keys.event !== undefined;
-		const stored = { ...record, ...creation.asSent?.(record) };
-		const found = [values, ...bodies].map((body) => {
-			const { title, meta_data, data } = body;
-			const main = differences(body, record);
-			return main.length || !isByPlace
-				? main
-				: otherValues(writer, { title, meta_data, data }, stored);
-		});
+		const found = [values, ...bodies].map((body) => compare(writer, record, body));
 		if (found.some(({ length }) => length === 0)) return undefined;
-		if (isByPlace) doubtList(run, writer);
+		if (isByPlace(writer)) doubtList(run, writer);
 		return referenceTaken(table, record, found[0], givenReference !== undefined);
+	};
+	/** A rerun's item may have moved up to the place of one that failed, and left its record behind. */
+	const requireNotMoved = async (writer: ItemWriter): Promise<void> => {
+		const readLater = async (): Promise<JsonObject[]> => {
+			const later = new ReferenceLookUps(client, table);
+			const finders = (writer.keys.laterKeys?.() ?? []).map((key) =>
+				later.add(referenceFromKey(key)),
+			);
+			const records: JsonObject[] = [];
+			for (const find of finders) {
+				const found = await find();
+				if (found) records.push((await expand?.(found)) ?? found);
+			}
+			return records;
+		};
+		const records = await run.once(`later ${String(writer.keys.event)}`, readLater);
+		const own = records.find((record) => compare(writer, record, values).length === 0);
+		if (own) throw madeAtOtherPlace(table, own);
 	};
 
 	let existing: JsonObject | undefined;
@@ -188,7 +207,9 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		const objection =
 			existing && objectTo(writer, existing, givenReference ? [] : bodiesIn(writer.progress));
 		if (objection) throw objection;
-		if (!existing) await creation.body();
+		if (existing) return;
+		if (canRead && isByPlace(writer) && writer.item.isRerun) await requireNotMoved(writer);
+		await creation.body();
 	};
 
 	const perform = async (writer: ItemWriter): Promise<JsonObject> => {

@@ -40,6 +40,14 @@ export function doubtList(run: WriteContext, { keys, item }: ItemWriter): void {
 	if (keys.event && item.isRerun) doubtedLists(run).add(keys.event);
 }
 
+export function madeAtOtherPlace({ noun }: Table, record: JsonObject): InkressError {
+	return new InkressError(
+		'reference_taken',
+		`This ${noun} was not sent, because an earlier run of this step had other items, and made ${noun} ${String(record.id)} with the same values`,
+		`Look at that ${noun} in Inkress. If you need a second one, make it there, or run the workflow in the editor with only this item.`,
+	);
+}
+
 /** Refuses a new record for an event whose list is in doubt, since another key may hold it already. */
 export function requireSameList(run: WriteContext, { keys }: ItemWriter, table: Table): void {
 	if (!doubtedLists(run).has(keys.event)) return;

@@ -22,7 +22,9 @@ export interface IdempotencyKeys {
 	notBefore?: number;
 	/** The item is numbered among that event's changes to one record. */
 	isPerRecord?: boolean;
-	/** Throws if a create may repeat an unanswered one that has other keys. */
+	/** The first keys of the places after the last item of that event, which a longer list would have used. */
+	laterKeys?(): string[];
+	/** Throws if the write may repeat an unanswered one that has other keys. */
 	checkIsNew?(): void;
 	/** Where other runs of the event can learn that an update under these keys failed. */
 	failedUpdates?: FailedUpdates;

@@ -199,7 +199,7 @@ test('an error output that loops back through a node that stamps the time makes 
 	expect(stand.rows('orders')).toHaveLength(1);
 });
 
-describe('a create that may be an unanswered one in other words', () => {
+describe('a write that may be an unanswered one in other words', () => {
 	/** Makes new items with no link to its input, as a Code node can. */
 	TYPES.unlinked = plainNode(async function () {
 		const pass = this.getNodeParameter('value', 0);
@@ -226,6 +226,25 @@ describe('a create that may be an unanswered one in other words', () => {
 			true,
 			true,
 			true,
+		]);
+	});
+
+	test('is refused if it is an update that an unlinked item has worked out anew', async () => {
+		const mug = addMug();
+		stand.traffic.fail(`PUT /products/${mug.id}`, 'lose-reply');
+		const updateFields = { unitsRemaining: '={{ $json.units_remaining - 1 }}' };
+		const draft = chain(
+			'loop',
+			node('Start', 'pass'),
+			node('Code', 'unlinked'),
+			action('product.get', { productId: byId(mug.id) }, { name: 'Read' }),
+			action('product.update', { productId: byId(mug.id), updateFields, options }, LATEST),
+		);
+		withErrorLoop(draft).connections.Again = { main: [to('Code')] };
+		const { json } = await stand.runDraft(draft, SALE);
+		expect([json('Inkress', 1).at(-1).error, mug.units_remaining]).toEqual([
+			expect.stringContaining('a duplicate'),
+			9,
 		]);
 	});
 

@@ -165,6 +165,27 @@ describe('a create whose list has become shorter', () => {
 		},
 	);
 
+	test('makes no record again whose item has moved to the place of one that failed', async () => {
+		const parameters = stand.payout({ total: '={{ $json.n * 100 }}' });
+		const run = listed(numbered(3), action('payout.create', parameters, CONTINUE));
+		stand.traffic.fail(
+			'POST /financial_requests',
+			'html-502',
+			Infinity,
+			({ body }) => body.total < 300,
+		);
+		await stand.runEvents(...run);
+		stand.traffic.reset();
+		processMemory.clear();
+		filteredOut.add(1);
+		const { items } = await stand.runEvents(...run, RETRY);
+		expect(items).toMatchObject([
+			{ total: 200 },
+			{ error: expect.stringContaining('same values') },
+		]);
+		expect(stand.rows('financial_requests').map(({ total }) => total)).toEqual([300, 200]);
+	});
+
 	test('makes no record again that has moved to a free place, also days later', async () => {
 		const run = listed(
 			numbered(2),

@@ -284,7 +284,8 @@ class Model {
 			const mayForget = this.hasReference || !keysExpired;
 			if (recovery === 'crash' && mayForget) {
 				await this.stand.traffic.finishSlow();
-				if (this.between === 'filter' && this.isWritten(1)) filteredOut.add(1);
+				if (this.between === 'filter' && (this.hasReference || this.isWritten(1)))
+					filteredOut.add(1);
 				// n8n retries a crashed run from its trigger, with nothing remembered but its resume token.
 				runs = [await this.start(parameters, false, 'retry')];
 				[isAlone, original] = [false, runs[0]];
