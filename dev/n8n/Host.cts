@@ -15,15 +15,14 @@ export interface Host {
 }
 
 async function openInstall(version?: string): Promise<Host> {
-	const install = await installHost(version);
-	const { node, cli } = install;
+	const { node, cli } = await installHost(version);
 	const command = (args: string[], cwd: string, settings = {}): Command => ({
 		program: node,
 		args,
 		options: { cwd, env: { ...envWithNode(node), N8N_USER_FOLDER: cwd, ...settings } },
 	});
 	return {
-		...install,
+		cli,
 		n8nCommand: (args, userFolder, settings) => command([cli, ...args], userFolder, settings),
 		nodeCommand: command,
 	};
