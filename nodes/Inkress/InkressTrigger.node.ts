@@ -28,7 +28,8 @@ export class InkressTrigger implements INodeType {
 		version: [1, 1.1, 1.2],
 		defaultVersion: 1.2,
 		subtitle: '={{$parameter["events"].join(", ")}}',
-		description: 'Starts the workflow when an order is paid, or on another Inkress event',
+		// The nodes panel joins this node with the action node, and shows this text for both.
+		description: 'Start a workflow when an order is paid, or create pay links and manage your shop',
 		defaults: { name: 'Inkress Trigger' },
 		eventTriggerDescription:
 			"Cause the event in Inkress, or stop and turn on 'Send Sample When Testing'",

@@ -37,6 +37,13 @@ test('a lost connection is a NodeApiError, and a bad value is not', async () => 
 	expect(error.name).toBe('NodeOperationError');
 });
 
+test('a 401, which n8n throws with the request attached, gives its body and no token', async () => {
+	const { error } = await failure({ status: 401, body: refusal('Not for apps') });
+	expect(error).toMatchObject({ name: 'NodeApiError', httpCode: '401' });
+	expect(JSON.stringify(error.context.data)).toContain('Not for apps');
+	expect(JSON.stringify({ ...error })).not.toMatch(/Bearer|ink[acr]_/);
+});
+
 test('a revoked connection is a NodeApiError', async () => {
 	stand.sim.grants.disconnect();
 	expect((await stand.run('order.get', GET)).error).toMatchObject({
