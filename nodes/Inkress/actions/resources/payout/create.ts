@@ -139,7 +139,7 @@ function withHints(
 
 export function createPayout(resource: TableResource): Operation {
 	const description =
-		"Ask Inkress to move money from the merchant's wallet to a bank account. Inkress still approves it.";
+		"Ask Inkress for a payout from the merchant's wallet to a bank account. Inkress still approves it.";
 	return {
 		...writeOperation(resource, 'create', 'Create', description),
 		scopes: ['payouts:create', 'financial_accounts:read'],
