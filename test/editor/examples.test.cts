@@ -86,10 +86,10 @@ test('a customer fills in the form, follows its link and pays', async () => {
 
 test('a customer who orders is told what to change, and then gets the link while the run waits', async () => {
 	const { page } = editor;
-	const { id } = examples['pay-and-wait'];
 	const shop = await real.shop();
 	seedCatalogue(shop.sim.world);
-	await shop.edit({ id }, () => {});
+	const { id } = (await importExamples(real.n8n, shop.credentialId, /wait/))['pay-and-wait'];
+	await real.api.publish(id);
 	const order = async (quantity) => {
 		await page.goto(formUrl(real.n8n, 'order'));
 		await page.getByLabel('Email').fill('kay@example.test');
