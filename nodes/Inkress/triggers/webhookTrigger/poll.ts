@@ -16,13 +16,8 @@ import { findDueRechecks } from './rechecks';
 import { beginLog, resumeState } from './resumeState';
 import { findSinceStartDate } from './startDate';
 import { loadState, openBookmark, type TriggerState } from './storedState';
-import {
-	checkSetup,
-	diffSubscriptions,
-	ownUrls,
-	removeAll,
-	syncSubscriptions,
-} from './subscriptions/sync';
+import { removeOrWarn } from './subscriptions/leftovers';
+import { checkSetup, diffSubscriptions, ownUrls, syncSubscriptions } from './subscriptions/sync';
 
 /** How long to stop asking for the delivery log after a refusal. Each 401 makes n8n refresh the token. */
 export const REFUSED_LOG_PAUSE_MS = 6 * HOUR_MS;
@@ -98,7 +93,8 @@ class CatchUp {
 		);
 		if (rows instanceof InkressError) {
 			// Publishing that has never succeeded leaves nothing behind.
-			if (state.status === 'failed' && !state.log) await orError(removeAll(client, ownUrls(state)));
+			if (state.status === 'failed' && !state.log)
+				await removeOrWarn(this.context, client, ownUrls(state));
 			throw rows;
 		}
 		beginLog(state, client, rows);

@@ -15,6 +15,7 @@ import { readSettings, type TriggerSettings } from '../properties';
 import { beginLog, resumeState } from '../resumeState';
 import { loadState, openBookmark, type TriggerState } from '../storedState';
 import { drainLog, drainOrders } from './drain';
+import { removeOrWarn, warnOfLeftovers } from './leftovers';
 import { askForSample } from './sample';
 import {
 	checkSetup,
@@ -70,10 +71,6 @@ async function subscribe(
 	return true;
 }
 
-function warnOfLeftovers(context: IHookFunctions, cause: string): void {
-	warn(context, `could not remove its webhooks from Inkress: ${cause}`);
-}
-
 async function ensure(context: IHookFunctions, mayChange: boolean): Promise<boolean> {
 	const client = await InkressClient.open(context, IMPATIENT);
 	const url = String(context.getNodeWebhookUrl('default'));
@@ -101,10 +98,7 @@ async function ensure(context: IHookFunctions, mayChange: boolean): Promise<bool
 		return true;
 	}
 	bookmark?.save({ ...state, status: 'failed' });
-	if (mayChange && outcome.kind !== 'setup') {
-		const removal = await orError(removeAll(client, ownUrls(state)));
-		if (removal) warnOfLeftovers(context, withAdvice(removal));
-	}
+	if (mayChange && outcome.kind !== 'setup') await removeOrWarn(context, client, ownUrls(state));
 	throw outcome;
 }
 
