@@ -3,7 +3,6 @@ import type { INodeProperties, INodePropertyOptions } from 'n8n-workflow';
 
 import { RESOURCES } from '../../nodes/Inkress/actions/resources';
 import type { Resource } from '../../nodes/Inkress/actions/runner/Operation';
-import { optionsProperty } from '../../nodes/Inkress/actions/runner/options';
 import { outputProperty } from '../../nodes/Inkress/parameters/outputChoice';
 import { FAMILIES } from '../../nodes/Inkress/records/events';
 import { labelOf } from '../../nodes/Inkress/records/labels';
@@ -20,6 +19,8 @@ const NOTE = '<!-- Written by `npm run generate` from the node descriptions. Do 
 const DETAILS = Object.keys(ORDER.details ?? {});
 
 const code = (names: string[]): string => names.map((name) => `\`${name}\``).join(', ');
+
+const fieldsOfEach = (list: string): string => code(Object.keys(ORDER.details?.[list].items ?? {}));
 
 const permissions = (scopes: Scope[]): string =>
 	scopes.map((scope) => SCOPES[scope].label).join(', ') || 'None';
@@ -73,13 +74,27 @@ function section(resource: Resource): string {
 		.join('\n\n');
 }
 
+const labelsOf = ({ operations }: Resource): string =>
+	operations.map(({ label }) => label).join(', ');
+
+/** Its operations do no more than their names say, so one row is enough. A payout moves money. */
+function isPlain({ value, operations }: Resource): boolean {
+	const plain = ['create', 'get', 'getAll', 'update'];
+	return value !== 'payout' && operations.every((operation) => plain.includes(operation.value));
+}
+
+function plainRow(resource: Resource): string[] {
+	const { label, operations } = resource;
+	const scopes = new Set(operations.flatMap((operation) => operation.scopes));
+	const columns = Object.keys(operations[0].shape.columns);
+	return [label, labelsOf(resource), permissions([...scopes].sort()), code(columns)];
+}
+
 /** Puts the list of operations between the README's two marks. */
 export function readmeWithOperations(readme: string): string {
 	const marks = /(<!-- operations[^>]*-->)[^]*(<!-- end of operations -->)/;
 	if (!marks.test(readme)) throw new Error('README.md has lost the marks around its operations.');
-	const lines = RESOURCES.map(
-		({ label, operations }) => `- **${label}:** ${operations.map((one) => one.label).join(', ')}`,
-	);
+	const lines = RESOURCES.map((resource) => `- **${resource.label}:** ${labelsOf(resource)}`);
 	return readme.replace(marks, `$1\n\n${lines.join('\n')}\n\n$2`);
 }
 
@@ -93,21 +108,23 @@ export function operationsPage(): string {
 
 These are the operations of the **Inkress** node. The editor explains each field beside its name, and [Values](values.md) shows how you can write amounts and dates. Little is known about how Inkress handles variants, product tags and creating a customer, so read [the assumptions](assumptions.md#thin-evidence) before you rely on those.
 
-## Output and options
+## Output
 
 **Output** chooses how much of a record you get. This page lists the Simplified fields. A field is \`null\` when Inkress did not send it.
 
 ${table(['Output', 'What you get'], outputs)}
 
-Detailed is only for orders. It adds ${code(DETAILS)}. Each line has ${code(Object.keys(ORDER.details?.lines.items ?? {}))}.
+Detailed is only for orders. It adds ${code(DETAILS)}. Each line has ${fieldsOfEach('lines')}. Each ledger row has ${fieldsOfEach('ledger_rows')}.
 
 If a record contains a merchant, you get only that merchant's ID, name and username.
 
-You will rarely need these settings under **Options**:
+${RESOURCES.filter((resource) => !isPlain(resource))
+	.map(section)
+	.join('\n\n')}
 
-${describe([optionsProperty({ writes: true })])}
+## Other resources
 
-${RESOURCES.map(section).join('\n\n')}
+${table(['Resource', 'Operations', 'Permissions', 'Output'], RESOURCES.filter(isPlain).map(plainRow))}
 `;
 }
 
@@ -139,7 +156,7 @@ A trigger starts your workflow when something happens in Inkress, such as a paym
 
 ## Inkress Trigger
 
-Inkress tells this trigger about each event at once, with a message called a webhook. The trigger also checks regularly for events that did not arrive, and **Poll Times** sets how often. The credential needs its **Webhook Secret**, and the permissions ${permissions(['webhooks:manage'])} and ${permissions(['orders:read'])}.
+Inkress tells this trigger about each event at once, with a message called a webhook. The trigger also checks regularly for events that did not arrive, and **Poll Times** sets how often. Every minute is a good choice. The credential needs its **Webhook Secret**, and the permissions ${permissions(['webhooks:manage'])} and ${permissions(['orders:read'])}.
 
 ${table(['About', 'Events', 'The record is under'], families)}
 
@@ -149,9 +166,9 @@ ${describe(triggerProperties)}
 
 ## Inkress Poll Trigger
 
-This trigger asks Inkress what has changed, as often as **Poll Times** says. It is also the only trigger for customers, products and [reminders](getting-paid.md#reminders). Each item is one record, with the same fields as in [the Inkress node](operations.md). A test in the editor shows one recent record, and does not affect the published workflow.
+This trigger asks Inkress what has changed, as often as **Poll Times** says. It is also the only trigger for customers, products and [reminders](getting-paid.md#reminders). Each item is one record, with the same fields as in [the Inkress node](operations.md). A test in the editor shows one recent record, or says that it found none. It does not affect the published workflow.
 
-${table(['Resource', 'Events', 'Permission'], watchable)}
+${table(['Trigger On', 'Events', 'Permission'], watchable)}
 
 ${describe(pollFilters)}
 `;

@@ -14,7 +14,7 @@ function findChromium() {
 
 /** n8n's editor in Chromium, signed in, with every host but loopback cut off. */
 export class Editor {
-	async open(n8n, { colorScheme = 'light', height = 900 } = {}) {
+	async open(n8n, { colorScheme = 'light', width = 1400, height = 900 } = {}) {
 		this.url = n8n.url;
 		const args = [
 			'--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
@@ -22,7 +22,7 @@ export class Editor {
 		];
 		this.browser = await chromium.launch({ executablePath: findChromium(), args });
 		this.context = await this.browser.newContext({
-			viewport: { width: 1400, height },
+			viewport: { width, height },
 			colorScheme,
 			locale: 'en-US',
 		});
@@ -54,9 +54,9 @@ export class Editor {
 			.click();
 	}
 
-	async addOption(label) {
+	async addOption(label, button = 'Add Option') {
 		const form = this.byId('node-parameters');
-		await form.getByPlaceholder('Add Option').or(form.getByText('Add Option')).last().click();
+		await form.getByPlaceholder(button).or(form.getByText(button)).last().click();
 		await this.page.getByText(label, { exact: true }).filter({ visible: true }).last().click();
 	}
 
@@ -66,11 +66,11 @@ export class Editor {
 	}
 
 	/** Saved only when SCREENSHOTS names a folder. */
-	async screenshot(name, target = this.page) {
+	async screenshot(name, target = this.page, clip = undefined) {
 		const folder = process.env.SCREENSHOTS;
 		if (!folder) return;
 		mkdirSync(folder, { recursive: true });
 		await this.page.waitForTimeout(400);
-		await target.screenshot({ path: join(folder, `${name}.png`) });
+		await target.screenshot({ path: join(folder, `${name}.png`), clip });
 	}
 }
