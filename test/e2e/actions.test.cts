@@ -1,7 +1,7 @@
 import { outputOf } from '../../dev/n8n/EditorApi.cts';
 import { chain, itemsFromWebhook, node, PACK } from '../../dev/n8n/workflows.cts';
 import { withErrorLoop } from '../support/loops.cts';
-import { action, numbered, ORDER, payoutParameters } from '../support/parameters.cts';
+import { action, byId, numbered, ORDER, payoutParameters } from '../support/parameters.cts';
 import { triggerWorkflow, useRealN8n } from '../support/RealN8n.cts';
 
 const real = useRealN8n({ env: { N8N_LOG_LEVEL: 'debug' } });
@@ -227,18 +227,190 @@ describe('writes', () => {
 	});
 });
 
-test('three rotations with a restart between each use no refresh token twice, and keep one subscription', async () => {
-	const job = await real.job(action('order.create', ORDER));
-	await real.publish(triggerWorkflow());
-	const [subscription] = real.rows('webhook_urls');
-	const before = real.sim.grants.refreshes;
-	for (let round = 0; round < 3; round++) {
-		real.sim.grants.expireAccessTokens();
-		expect(await job.call()).toMatchObject([{ status: 'pending' }]);
-		await real.n8n.restart();
-	}
-	expect(real.sim.grants).toMatchObject({ refreshes: before + 3, reuses: 0 });
-	expect(real.rows('webhook_urls')).toEqual([subscription]);
+const step = (name, parameters, label = 'Inkress') =>
+	action(name, parameters, { typeVersion: 1.2, name: label });
+const errorOf = ({ data }) => data.resultData.error?.message;
+const hintsOf = ({ data }) => data.resultData.runData.Inkress[0].hints.map((one) => one.message);
+const addProduct = (title, sku, more = {}) =>
+	real.sim.world.insert('products', {
+		...{ title, price: 1000, currency_id: 1, status: 2, units_remaining: 10 },
+		data: { sku, ...more },
+	});
+
+/** Gives a function that retries a run which failed before its update. No retry knows of another. */
+async function takingOneOff({ title, data }) {
+	const productId = (mode, value) => ({ __rl: true, mode, value });
+	const read = (label) => step('merchant.get', { options: { maxRetries: 0 } }, label);
+	const job = await real.job(
+		read('Before'),
+		step('product.get', { productId: productId('title', title.toUpperCase()) }, 'Read'),
+		step('product.update', {
+			productId: productId('sku', data.sku.toLowerCase()),
+			updateFields: { unitsRemaining: '={{ $json.units_remaining - 1 }}' },
+		}),
+		read('After'),
+	);
+	real.sim.traffic.fail('GET /merchants/183', 'reset');
+	const { id } = await job.run();
+	return async () => await real.api.retry(id);
+}
+
+describe('version 1.2', () => {
+	test("other shops' carts sell by SKU, with their sizes and a delivery fee, in a Detailed order", async () => {
+		const sizes = { name: 'Size', options: [{ label: 'M' }, { label: 'L' }] };
+		const [shirt, cap] = [
+			addProduct('Shirt', 'SHIRT', { customer_inputs: [sizes] }),
+			addProduct('Cap', 'CAP'),
+		];
+		real.sim.world.insert('discounts', { code: 'TEN', amount: 100 });
+		const line = { id: 315, product_id: cap.id, name: 'Tee', sku: 'SHIRT', quantity: 2 };
+		const carts = [
+			[{ ...line, variation_id: 9, meta_data: [{ display_key: 'Size', display_value: 'L' }] }],
+			{
+				line_items: [
+					{ ...line, variant_title: null, grams: 90, properties: [{ name: 'Size', value: 'M' }] },
+				],
+			},
+			{ catalog_id: '7', product_items: [{ product_retailer_id: 'CAP', quantity: '3' }] },
+		];
+		const job = await real.job(
+			step('order.create', {
+				...{ customerEmail: ORDER.customerEmail, pricing: 'products', output: 'detailed' },
+				...{ specifyProducts: 'json', productsJson: '={{ $json.cart }}' },
+				additionalFields: {
+					...{ deliveryFee: 'J$350', discountCode: 'TEN', note: 'Gift wrap' },
+					fulfillmentType: 'pickup',
+					customFields: '{"data": {"pickup_location": {"name": "Studio"}}}',
+				},
+			}),
+		);
+		const sold = (product_id, quantity, options) => ({
+			...{ delivery_fee: 350, discount_code: 'TEN', discount_total: 100, tax_total: 0 },
+			...{ note: 'Gift wrap', fulfillment_type: 'pickup', pickup_location: 'Studio' },
+			lines: [{ product_id, quantity, options }],
+		});
+		expect(await job.call(carts.map((cart) => ({ cart })))).toMatchObject([
+			sold(shirt.id, 2, { Size: 'L' }),
+			sold(shirt.id, 2, { Size: 'M' }),
+			sold(cap.id, 3, {}),
+		]);
+
+		const engraved = await job.run([{ cart: [{ sku: 'CAP', quantity: 1, engraving: 'Mum' }] }]);
+		expect(errorOf(engraved)).toContain('"engraving", which would be left out');
+		expect(real.rows('orders')).toHaveLength(3);
+	});
+
+	test('a product is found by title and by SKU, and a rerun says that it does not update it again', async () => {
+		const jug = addProduct('Jug', 'JUG');
+		const retry = await takingOneOff(jug);
+		real.sim.traffic.rules = [
+			({ path }) =>
+				path.startsWith('/merchants') && jug.units_remaining < 10 ? 'reset' : undefined,
+		];
+		await retry();
+		real.sim.traffic.reset();
+		const rerun = await retry();
+
+		expect([rerun.status, jug.units_remaining]).toEqual(['success', 9]);
+		expect(outputOf(rerun, 'Inkress')).toMatchObject([{ id: jug.id, sku: 'JUG' }]);
+		expect(hintsOf(rerun)).toEqual([expect.stringContaining('not made again')]);
+	});
+
+	test('an unpaid order is confirmed only with Paid Elsewhere', async () => {
+		const order = real.sim.orders.add();
+		const job = await real.job(
+			step('order.update', {
+				orderId: byId(order.id),
+				updateFields: { status: 'confirmed' },
+				options: { paidElsewhere: '={{ $json.cash }}' },
+			}),
+		);
+		expect(errorOf(await job.run([{ cash: false }]))).toContain('count as paid');
+		expect(real.sim.traffic.to(`PUT /orders/${order.id}`)).toEqual([]);
+		expect(await job.call([{ cash: true }])).toMatchObject([{ status: 'confirmed' }]);
+	});
+
+	test('payouts keep to their limits, within a run and across runs', async () => {
+		const options = { maxTotal: 'JMD 500', maxPerDay: 1000 };
+		const total = '={{ $json.total }}';
+		const job = await real.job(
+			step('payout.create', payoutParameters(real.sim, { total, options })),
+		);
+		const pay = async (...totals) => errorOf(await job.run(totals.map((one) => ({ total: one }))));
+
+		expect([await pay(501), await pay(400, 400, 400), await pay(400, 400), await pay(201)]).toEqual(
+			[
+				expect.stringContaining('above the largest payout'),
+				expect.stringContaining('JMD 1,200.00 would pass the limit'),
+				undefined,
+				expect.stringContaining('JMD 800.00 is used'),
+			],
+		);
+		expect(real.rows('financial_requests')).toHaveLength(2);
+	});
+
+	test('two identical rows of Loop Over Items get an order each, though the first has no answer', async () => {
+		const loop = node('Loop', 'n8n-nodes-base.splitInBatches', {}, { typeVersion: 3 });
+		const create = { ...step('order.create', byItem), onError: 'continueRegularOutput' };
+		const draft = chain('rows', ...itemsFromWebhook('rows'), loop, create);
+		draft.connections.Loop.main.unshift([]);
+		draft.connections.Inkress = draft.connections.Items;
+		await real.publish(draft);
+		real.sim.traffic.fail(CREATE, 'lose-reply');
+
+		expect(await real.call('rows', [{ n: 1 }, { n: 1 }])).toMatchObject([
+			{ details: { may_have_gone_through: true } },
+			{ total: 1000 },
+		]);
+		expect(real.rows('orders')).toHaveLength(2);
+	});
+
+	test("a wait warns before it begins if the workflow's time-out will cut it short", async () => {
+		const waiting = await real.startWaiting(
+			[step('order.create', ORDER, 'Order'), step('order.waitForPayment')],
+			[{}],
+			(draft) => ({ ...draft, settings: { ...draft.settings, executionTimeout: 600 } }),
+		);
+		const warning = 'times out after 10 minutes';
+		expect(hintsOf(await real.api.execution(waiting.id))).toEqual([
+			expect.stringContaining(warning),
+		]);
+		expect(real.n8n.log).toContain(warning);
+		for (const { id, status } of (await real.api.listExecutions(waiting.workflowId)).reverse())
+			if (status === 'waiting')
+				await real.api.fetch(`/rest/executions/${id}/stop`, { method: 'POST' });
+	});
+});
+
+// The second test goes on from the first one's restarts, which are slow.
+describe('across restarts', () => {
+	let vase, retry;
+	beforeAll(async () => {
+		vase = addProduct('Vase', 'VASE');
+		retry = await takingOneOff(vase);
+		real.sim.traffic.fail(`PUT /products/${vase.id}`, 'refuse');
+		await retry();
+	});
+
+	test('three rotations with a restart between each use no refresh token twice, and keep one subscription', async () => {
+		const job = await real.job(action('order.create', ORDER));
+		await real.publish(triggerWorkflow());
+		const [subscription] = real.rows('webhook_urls');
+		const before = real.sim.grants.refreshes;
+		for (let round = 0; round < 3; round++) {
+			real.sim.grants.expireAccessTokens();
+			expect(await job.call()).toMatchObject([{ status: 'pending' }]);
+			await real.n8n.restart();
+		}
+		expect(real.sim.grants).toMatchObject({ refreshes: before + 3, reuses: 0 });
+		expect(real.rows('webhook_urls')).toEqual([subscription]);
+	});
+
+	test('a refused update that runs again with other values does not end green', async () => {
+		vase.units_remaining = 7;
+		expect(errorOf(await retry())).toContain('failed while it was changing product');
+		expect(vase.units_remaining).toBe(7);
+	});
 });
 
 test("no token or secret is in any stored execution, or in n8n's debug log", async () => {

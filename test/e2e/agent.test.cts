@@ -143,7 +143,12 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 
 		expect(told[0]).toContain('may have gone through');
 		expect(real.rows('orders')).toMatchObject([{ total: 900 }, { total: 700 }]);
-		expect(told[2]).toContain(real.rows('orders')[0].reference_id);
+		expect(JSON.parse(told[2])).toMatchObject([
+			{
+				reference_id: real.rows('orders')[0].reference_id,
+				notices: [expect.stringContaining('exists already')],
+			},
+		]);
 	});
 
 	test('a model cannot pass a payout limit by size, by splitting or through Custom Fields', async () => {
@@ -234,6 +239,21 @@ describe.each([3, 2.2])('Agent %s', (version) => {
 			items.map(({ email }) => [email]),
 		);
 	});
+});
+
+test('an agent before version 3 that fails after its call and is retried does not make that order again', async () => {
+	const turn = [['Tool', call('900')]];
+	// The retry asks for the first order again, and then for a second like it.
+	model.script([turn, 'refuse', turn, turn]);
+	const agent = await publishAgent(2.2, SELL, { typeVersion: 1.2 });
+	await real.call(agent.path);
+	const [failed] = await real.api.executions(agent.id);
+	expect([failed.status, real.rows('orders').length]).toEqual(['error', 1]);
+
+	expect((await real.api.retry(failed.id)).status).toBe('success');
+	expect(model.told.map((answer) => JSON.parse(answer)[0].id)).toEqual(
+		real.rows('orders').map(({ id }) => id),
+	);
 });
 
 test("with n8n's human review, a payout waits for approval and is made once", async () => {

@@ -4,7 +4,7 @@ import express from 'express';
 
 /** A chat endpoint on loopback that makes the tool calls of its script, and then says "Done". */
 export class ScriptedModel {
-	/** Each turn is a list of [tool, arguments]. */
+	/** Each turn is a list of [tool, arguments], or 'refuse' for a request that fails. */
 	script(turns) {
 		Object.assign(this, { turns, requests: [] });
 	}
@@ -13,7 +13,9 @@ export class ScriptedModel {
 		const app = express().use(express.json());
 		app.post('/v1/chat/completions', ({ body }, response) => {
 			const id = `${Date.now()}_${this.requests.push(body)}`;
-			const calls = this.turns.shift()?.map(([name, args], index) => ({
+			const turn = this.turns.shift();
+			if (turn === 'refuse') return response.status(400).json({ error: { message: 'Refused' } });
+			const calls = turn?.map(([name, args], index) => ({
 				id: `call_${id}_${index}`,
 				type: 'function',
 				function: { name, arguments: JSON.stringify(args) },
