@@ -342,6 +342,7 @@ export class TriggerModel {
 		);
 		const seat = pick(seats, n);
 		const { trigger } = seat;
+		if (!seat.other && this.hasUnknownPast(trigger.row)) return;
 		await this.mendBookmarks();
 		await trigger.unpublish();
 		this.pay(n);
@@ -392,16 +393,25 @@ export class TriggerModel {
 
 	/** It joins a published workflow, whose other triggers keep their own copy of the static data. */
 	async addTrigger(n, activation = 'update') {
-		if (this.seats.length >= MAX_SEATS) return;
+		if (this.seats.length >= MAX_SEATS || this.hasUnknownPast(this.triggers[0]?.row)) return;
 		await this.mendBookmarks();
 		const trigger = this.make(n, `T${this.stand.triggers.length}`);
 		trigger.row = this.triggers[0]?.row ?? trigger.row;
 		await this.start(trigger, activation);
 	}
 
-	/** n8n does not say which node replaced which, so without their bookmarks two replacements cannot be told apart. */
+	replacedIn = (row) => this.seats.filter(({ trigger, other }) => other && trigger.row === row);
+
+	/**
+	 * Only the bookmarks say which node replaced which, and n8n gives a node no other way to know. So a
+	 * workflow whose bookmarks are set back has at most one replacement, and gets no new trigger after it.
+	 */
+	hasUnknownPast = (row) =>
+		this.replacedIn(row).length > 0 &&
+		this.seats.some(({ trigger, hasLostState }) => hasLostState && trigger.row === row);
+
 	async setStaticData(n, row, staticData) {
-		if (this.seats.filter(({ trigger, other }) => other && trigger.row === row).length > 1) return;
+		if (this.replacedIn(row).length > 1) return;
 		row.staticData = staticData;
 		for (const seat of this.seats)
 			if (seat.trigger.row === row) seat.isStale = seat.hasLostState = true;

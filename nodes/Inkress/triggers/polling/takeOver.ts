@@ -119,7 +119,7 @@ export function takeOver(state: SharedState, { nodeId, state: former }: OtherTri
 	const paid = handedOver.filter((id) => !due.includes(id));
 	const unpaid = [...(start.unpaid ?? []), ...due].filter((id) => !paid.includes(id));
 	Object.assign(state, {
-		payments: { start: { ...start, isFirstStart: true, paid, unpaid } },
+		payments: { start: { ...start, isFirstStart: true, isTakenOver: true, paid, unpaid } },
 		replaces: [...new Set([...(state.replaces ?? []), ...(former.replaces ?? []), nodeId])],
 		// Its own have been taken over by the predecessor.
 		drainedEvents: state.drainedEvents?.filter(({ paidOrderId }) => !paidOrderId),

@@ -72,6 +72,8 @@ export interface StartingPoint {
 	since?: number;
 	/** So far only webhooks told of payments, so an order that is just `paid` may not have run. */
 	followsWebhooks?: boolean;
+	/** The former position is that of a replaced trigger. */
+	isTakenOver?: boolean;
 	/** From a former position: the orders that it knew as unpaid, and as paid. */
 	unpaid?: number[];
 	paid?: number[];

@@ -41,14 +41,17 @@ function classify(
 	const looksBack = !start.isFirstStart && baseline.ordersRead < LOOK_BACK_ORDERS;
 	for (const order of orders) {
 		const id = Number(order.id);
-		if (!isPaid(order) && !wasPaid.has(id) && !REVERSED_STATUSES.includes(statusOf(order))) {
+		const isReversed = REVERSED_STATUSES.includes(statusOf(order));
+		if (!isPaid(order) && !wasPaid.has(id) && !isReversed) {
 			lists.unpaid.push(id);
 			continue;
 		}
 		const wasTracked = id > (start.unpaidCompleteAbove ?? Infinity) && createdAt(order) < since;
 		const seemsPaidSince = wasUnpaid.has(id) || (!wasTracked && showsPaymentSince(order, since));
 		const isReread = showsPaymentSince(order, start.rereadsSince ?? Infinity);
-		const isOld = !isReread && (wasPaid.has(id) || !seemsPaidSince);
+		// Only a late webhook could still run a refunded order, and that was the replaced trigger's to run.
+		const isSettled = wasPaid.has(id) || (isReversed && start.isTakenOver === true);
+		const isOld = !isReread && (isSettled || !seemsPaidSince);
 		if (isOld) paidBeforeStart.push(id);
 		if (isOld && hasRunElsewhere?.(order)) (baseline.ranElsewhere ??= []).push(id);
 		if (isOld && start.followsWebhooks && statusOf(order) === 'paid') baseline.probablyOld.push(id);
