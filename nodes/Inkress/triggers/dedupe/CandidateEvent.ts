@@ -21,7 +21,7 @@ export interface EventKeys {
 	isBackfill?: boolean;
 	/** It is from a time that the trigger has watched. If a full list lacks it, it has been forgotten. */
 	isFromWatchedTime?: boolean;
-	/** Found as the trigger was withdrawn, in a further try at delivering a payment that it had handed over. */
+	/** A payment that the trigger had handed over already when it found it again, as it was withdrawn. */
 	wasHandedOver?: boolean;
 	/** A question to the duplicate check has just found it due. */
 	wasFoundDue?: boolean;

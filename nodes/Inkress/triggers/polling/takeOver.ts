@@ -104,8 +104,12 @@ export function findPredecessor(
 }
 
 /** The orders whose payment a trigger has dealt with, by its bookmark. */
-export function handedOverBy({ payments = {}, delivered = [] }: SharedState): number[] {
-	return [...(startFrom(payments).paid ?? []), ...delivered];
+export function handedOverBy({
+	payments = {},
+	delivered = [],
+	lastBatch = [],
+}: SharedState): number[] {
+	return [...(startFrom(payments).paid ?? []), ...delivered, ...lastBatch];
 }
 
 /** Makes `state` start where the predecessor stopped: what that ran is old, and the rest is due. */
@@ -115,8 +119,7 @@ export function takeOver(state: SharedState, { nodeId, state: former }: OtherTri
 	const due = drainedEvents.flatMap(({ paidOrderId = [], deliveredAt, wasHandedOver }) =>
 		wasHandedOver || (deliveredAt && !isUnconfirmed) ? [] : paidOrderId,
 	);
-	const handedOver = [...handedOverBy(former), ...(former.lastBatch ?? [])];
-	const paid = handedOver.filter((id) => !due.includes(id));
+	const paid = handedOverBy(former).filter((id) => !due.includes(id));
 	const unpaid = [...(start.unpaid ?? []), ...due].filter((id) => !paid.includes(id));
 	Object.assign(state, {
 		payments: { start: { ...start, isFirstStart: true, isTakenOver: true, paid, unpaid } },

@@ -135,6 +135,17 @@ test('a replacement does not repeat a payment whose webhook failed again after i
 	expect(ranIn(first, second)).toEqual([order.id]);
 });
 
+test('a replacement just after a restart does not repeat the last batch that was caught up', async () => {
+	const first = await publish('inkressTrigger', {}, { polls: 'scheduler' });
+	const id = paySilently();
+	await pollThrice(first);
+	await first.restart();
+	await first.unpublish();
+	const second = await replace(first, 'inkressPollTrigger');
+	await pollThrice(second);
+	expect(ranIn(first, second)).toEqual([id]);
+});
+
 test('a trigger does not take over from one that was added beside it', async () => {
 	const first = await publish('inkressPollTrigger');
 	const added = await replace(first, 'inkressPollTrigger');
