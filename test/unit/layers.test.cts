@@ -117,3 +117,9 @@ test('one file speaks HTTP', () => {
 		[...sources].filter(([, text]) => text.includes('helpers.httpRequest')).map(([path]) => path),
 	).toEqual(['nodes/Inkress/api/transport.ts']);
 });
+
+test('only the files that can do without it use the helper that n8n 3 removes', () => {
+	expect(
+		[...sources].filter(([, text]) => text.includes('$getPairedItem')).map(([path]) => path),
+	).toEqual(['nodes/Inkress/host/lineage.ts', 'nodes/Inkress/parameters/singleItemReads.ts']);
+});

@@ -6,6 +6,8 @@ import type {
 	IPairedItemData,
 } from 'n8n-workflow';
 
+import type { NodeOutput } from './triggerEvents';
+
 /** An input item of one of the node's runs. */
 export interface ItemPlace {
 	run: number;
@@ -17,7 +19,7 @@ function pairOf(item: INodeExecutionData | undefined): IPairedItemData | undefin
 	return typeof pair === 'number' ? { item: pair } : pair;
 }
 
-/** n8n throws for an output that a run lacks. */
+/** n8n throws for an output that a run lacks, and for an item that it cannot trace. */
 function ifKnown<T>(read: () => T): T | undefined {
 	try {
 		return read();
@@ -34,7 +36,7 @@ export class Lineage {
 
 	private readonly ancestors = new Map<string, Ancestor>();
 
-	private entrances: string[] | undefined;
+	private entranceNames: string[] | undefined;
 
 	constructor(private readonly context: IExecuteFunctions) {}
 
@@ -50,13 +52,32 @@ export class Lineage {
 		const { name } = context.getNode();
 		const ancestor = this.ancestorIn(name, index);
 		if (ancestor !== 'not found') return ancestor === 'several' ? 'unknown' : 'own output';
-		if (!this.entrances) {
-			const later = new Set([name, ...context.getChildNodes(name).map((node) => node.name)]);
-			const earlier = context.getParentNodes(name).map((node) => node.name);
-			this.entrances = earlier.filter((node) => !later.has(node)).reverse();
-		}
-		const leadsOut = this.entrances.some((node) => this.ancestorIn(node, index) !== 'not found');
+		const leadsOut = this.entrances().some((node) => this.ancestorIn(node, index) !== 'not found');
 		return leadsOut ? 'new' : 'unknown';
+	}
+
+	/** Names the item outside the loop that an item stems from. One that comes back stems from the same. */
+	rootOf(index: number): string | undefined {
+		for (const node of this.entrances()) {
+			const root = ifKnown(() => {
+				const { $ } = this.context.getWorkflowDataProxy(index);
+				const output = ($ as (node: string, wholeItems: true) => NodeOutput)(node, true);
+				const { json } = output.itemMatching(index);
+				return output.all().findIndex((item) => item.json === json);
+			});
+			if (root !== undefined) return root === -1 ? undefined : `${node} ${root}`;
+		}
+		return undefined;
+	}
+
+	/** The earlier nodes that are outside any loop through this one. The nearest comes first. */
+	private entrances(): string[] {
+		const { context } = this;
+		if (this.entranceNames) return this.entranceNames;
+		const { name } = context.getNode();
+		const later = new Set([name, ...context.getChildNodes(name).map((node) => node.name)]);
+		const earlier = context.getParentNodes(name).map((node) => node.name);
+		return (this.entranceNames = earlier.filter((node) => !later.has(node)).reverse());
 	}
 
 	private ancestorIn(node: string, index: number): Ancestor {
@@ -65,6 +86,7 @@ export class Lineage {
 		return ancestor;
 	}
 
+	/** Only this helper leads to the node's own output. n8n 3 lacks it, and every origin is then unknown. */
 	private trace(node: string, index: number): Ancestor {
 		const { context } = this;
 		try {

@@ -32,7 +32,7 @@ export interface Events {
 }
 
 /** What `$(node, true)` gives. Without `true`, the workflow's binary mode decides the items' shape. */
-interface NodeOutput {
+export interface NodeOutput {
 	all(): INodeExecutionData[];
 	itemMatching(index: number): INodeExecutionData;
 }

@@ -71,7 +71,8 @@ export function variesByItem(
 
 	/** The items of a node that a call may be for. An only item may still be one of many, as in a loop. */
 	const servedItems = (name: string): string[] => {
-		if (source) {
+		// Only this helper traces the agent's own item. n8n 3 lacks it, and there any item may be the one.
+		if (source && evaluate('{{ Boolean($getPairedItem) }}') === true) {
 			const own = `$getPairedItem(${name}, ${JSON.stringify(source)}, { item: 0 })`;
 			return evaluate(`{{ Boolean(${own}) }}`) === true ? [own] : [];
 		}

@@ -61,7 +61,12 @@ export class FailedWrites {
 			record: record?.name,
 			item: isAgentsTool(context)
 				? undefined
-				: { ...this.placeOf(index), input: this.inputOf(index), parameters },
+				: {
+						...this.placeOf(index),
+						input: this.inputOf(index),
+						parameters,
+						root: this.lineage.rootOf(index),
+					},
 		};
 	}
 
@@ -100,7 +105,8 @@ export class FailedWrites {
 		const { failed } = this.stored;
 		const earlier = failed?.[record?.name ?? intent.identity.gist]?.find((write) => {
 			if (write.known?.state !== 'unsettled' || !isOfEvent(write, event)) return false;
-			if (!write.item || this.isUnlinked(index)) return true;
+			if (!write.item) return true;
+			if (this.isUnlinked(index)) return !this.hasOtherRoot(index, write.item);
 			const places = [write.item, ...(write.heldBack ?? [])];
 			return places.some((place) => lineage.descendsFrom(index, place));
 		});
@@ -129,12 +135,19 @@ export class FailedWrites {
 		if (byDescent !== -1 || isAgentsTool(this.context)) return byDescent;
 		if (this.lineage.originOf(index) === 'new') return -1;
 		const input = this.inputOf(index);
-		return find((item) => item?.input === input);
+		return find((item) => item?.input === input && !this.hasOtherRoot(index, item));
 	}
 
 	/** n8n cannot say whether the item has been at this node before. */
 	private isUnlinked(index: number): boolean {
 		return !isAgentsTool(this.context) && this.lineage.originOf(index) === 'unknown';
+	}
+
+	/** Both items lead back to one node before the loop, and to different items of it. */
+	private hasOtherRoot(index: number, { root }: NonNullable<Failure['item']>): boolean {
+		const own = root && this.lineage.rootOf(index);
+		const nodeOf = (name: string): string => name.replace(/ \d+$/, '');
+		return Boolean(root && own && own !== root && nodeOf(own) === nodeOf(root));
 	}
 
 	private placeOf(index: number): ItemPlace {

@@ -20,7 +20,7 @@ export interface Failure extends KeySource {
 	/** The fingerprint without what can be put in other words. */
 	gist?: string;
 	/** The item that failed, with hashes of its JSON and of the node's parameters. A tool call has none. */
-	item?: ItemPlace & { input: string; parameters?: string };
+	item?: ItemPlace & { input: string; parameters?: string; root?: string };
 	/** Later items that were held back because they may be this one again. */
 	heldBack?: ItemPlace[];
 	event?: string;

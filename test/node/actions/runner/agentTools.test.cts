@@ -3,6 +3,7 @@ import { node, PACK } from '../../../../dev/n8n/workflows.cts';
 import { skipPauses } from '../../../support/clock.cts';
 import { plainNode, TYPES } from '../../../support/engine.cts';
 import { action, byId, ORDER } from '../../../support/parameters.cts';
+import { removeGetPairedItem } from '../../../support/removedHelpers.cts';
 import { runAgent } from '../../../support/ScriptedAgent.cts';
 import { useStand } from '../../../support/Stand.cts';
 
@@ -122,9 +123,12 @@ describe('when the agent has one item', () => {
 	});
 
 	test.each([
-		['Customer', BOB],
-		['Chat', 'different values'],
-	])('the second pass of a loop that reads %s gives %s', async (name, expected) => {
+		['Customer', BOB, 2],
+		['Chat', 'different values', 2],
+		['Customer', BOB, 3],
+		['Chat', 'different values', 3],
+	])('the second pass of a loop that reads %s gives %s in n8n %i', async (name, expected, n8n) => {
+		if (n8n === 3) removeGetPairedItem();
 		TYPES.each = plainNode(async function () {
 			const { $runIndex } = this.getWorkflowDataProxy(0);
 			const email = [ANN, BOB][$runIndex];

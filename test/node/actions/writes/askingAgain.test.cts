@@ -4,6 +4,7 @@ import { skipPauses } from '../../../support/clock.cts';
 import { plainNode, TYPES } from '../../../support/engine.cts';
 import { withErrorLoop } from '../../../support/loops.cts';
 import { action, byId, numbered, ORDER } from '../../../support/parameters.cts';
+import { removeGetPairedItem } from '../../../support/removedHelpers.cts';
 import { runAgent } from '../../../support/ScriptedAgent.cts';
 import { useStand } from '../../../support/Stand.cts';
 
@@ -26,6 +27,30 @@ const addMug = () =>
 		units_remaining: 10,
 		data: { sku: 'MUG' },
 	});
+
+test.each([
+	['gets its order back', '={{ 1 }}', {}, /exists already/],
+	[
+		'is refused if it has changed',
+		'={{ Math.random() }}',
+		{ title: '=a{{ $json.value }}' },
+		/a duplicate/,
+	],
+])(
+	'without the helper that n8n 3 removes, an item that loops back %s',
+	async (_what, value, additionalFields, told) => {
+		removeGetPairedItem();
+		stand.traffic.fail('POST /orders', 'lose-reply');
+		const step = action('order.create', { ...ORDER, additionalFields, options }, LATEST);
+		const draft = withErrorLoop(
+			chain('loop', node('Start', 'pass'), node('Set', 'pass', { value }), step),
+		);
+		draft.connections.Again = { main: [to('Set')] };
+		const { hints, json } = await stand.runDraft(draft);
+		expect(totals('orders')).toEqual([500]);
+		expect(hints[0] ?? json('Inkress', 1).at(-1).error).toMatch(told);
+	},
+);
 
 describe('an error output that loops back', () => {
 	const looping = (step) => withErrorLoop(chain('loop', node('Start', 'pass'), step));
@@ -296,7 +321,11 @@ describe('Loop Over Items, where the first row fails and the second is identical
 		return await stand.runDraft(draft, [{ sale: 'A' }, { sale: 'A' }]);
 	};
 
-	test('pays both rows', async () => {
+	test.each([
+		['n8n 2', () => {}],
+		['n8n 3', removeGetPairedItem],
+	])('pays both rows with the expression helpers of %s', async (_host, arrange) => {
+		arrange();
 		stand.traffic.fail('POST /financial_requests', 'lose-reply');
 		await overTwoRows('payout.create', stand.payout({ options }));
 		expect(payouts()).toHaveLength(2);
