@@ -109,11 +109,22 @@ export function requireMerchantId(connection: Connection): number {
 	);
 }
 
+/** One of Inkress's tokens, also straight after an escape such as %20 or \n. n8n may have renewed it since the run began. */
+const TOKEN =
+	/(?<=^|[^a-zA-Z]|%[\da-fA-F]{2}|\\[nrt]|\\u[\da-fA-F]{4})(?:ink[acr]|whsec)_[\w-]+(?:[.+/~%]+[\w-]+)*/g;
+
+/** A secret as it stands in plain text, in JSON and in a URL. */
+function spellingsOf(secret: string): string[] {
+	const inForm = new URLSearchParams({ '': secret }).toString().slice(1);
+	return [JSON.stringify(secret).slice(1, -1), inForm, secret];
+}
+
 /** For text that came from a server, which may echo what it was sent. */
 export function redact(text: string, connection: Connection): string {
 	const { clientSecret, webhookSecret, accessToken, refreshToken } = connection;
 	return [clientSecret, webhookSecret, accessToken, refreshToken]
 		.filter(Boolean)
+		.flatMap(spellingsOf)
 		.reduce((rest, secret) => rest.replaceAll(secret, '[hidden]'), text)
-		.replace(/\b(?:ink[acr]|whsec)_[\w-]+/g, '[hidden]');
+		.replace(TOKEN, '[hidden]');
 }

@@ -4,6 +4,8 @@ import { refusalOf } from './refusals';
 import { parseRetryAfter } from './retry';
 
 const MAX_REPORTED_LENGTH = 2000;
+/** Fields that may hold a secret which the credential does not know, such as a proxy's. */
+const SECRET_FIELD = /secret|token|password|authorization|cookie/i;
 
 export interface RawReply {
 	status: number;
@@ -32,8 +34,10 @@ export function unexpectedReply(what: string, facts: ErrorFacts = {}): InkressEr
 /** A failed reply's body for the error's details: without secrets, and as cut text if it is long. */
 export function reportableBody(body: unknown, clean: (text: string) => string): unknown {
 	// Each string is cleaned as it reads, since escaping would disguise a secret.
-	const cleanStrings = (_key: string, value: unknown): unknown =>
-		typeof value === 'string' ? clean(value) : value;
+	const cleanStrings = (key: string, value: unknown): unknown => {
+		if (typeof value !== 'string') return value;
+		return SECRET_FIELD.test(key) ? '[hidden]' : clean(value);
+	};
 	const text = clean(typeof body === 'string' ? body : JSON.stringify(body, cleanStrings));
 	if (text.length > MAX_REPORTED_LENGTH) return `${text.slice(0, MAX_REPORTED_LENGTH)}…`;
 	return typeof body === 'string' ? text || undefined : (parseJson(text) ?? text);

@@ -73,6 +73,26 @@ test.each([
 		expect(stored).not.toContain(secret);
 });
 
+const SECRET = 'a/b+c"d=hush';
+test.each([
+	['a renewed token in a URL', '<p>/login?auth=Bearer%20inka_hush&next%3Dinkr_hush</p>'],
+	['a renewed token in JSON that was cut short', '{"log":"sent\\ninka_hush'],
+	['a renewed token with punctuation', { sent: 'inka_ab.cd+ef/hush' }],
+	['the client secret in a URL', `client_secret=${encodeURIComponent(SECRET)}`],
+	['the client secret in JSON inside JSON', { sent: JSON.stringify({ id: SECRET }) }],
+	["a proxy's own password", { headers: { 'Proxy-Authorization': 'Basic hush' } }],
+])('a body that echoes %s does not show it', async (_what, body) => {
+	stand.connect({ clientSecret: SECRET });
+	const { error } = await failure({ status: 400, body });
+	expect(JSON.stringify(error.context.data)).toContain('[hidden]');
+	expect(JSON.stringify({ ...error })).not.toContain('hush');
+});
+
+test('a word that only ends like a token is kept', async () => {
+	const { error } = await failure({ status: 400, body: refusal('katinka_b is unknown') });
+	expect(error.message).toContain('katinka_b is unknown');
+});
+
 test('the error output keeps its shape, without the body', async () => {
 	const fault = { status: 404, body: refusal('Not Found') };
 	const { json } = await failure(fault, { onError: 'continueErrorOutput' });
