@@ -92,3 +92,14 @@ describe.each(files)('%s', (file) => {
 		expect(note.position[1] + height).toBeLessThan(Math.min(...tops));
 	});
 });
+
+test("the weekly payout's test shows only the account that a real run would pay", () => {
+	const { nodes, connections } = JSON.parse(
+		readFileSync(`${ROOT}/examples/weekly-payout.json`, 'utf8'),
+	);
+	const ends = connections['Published run?'].main.flat().map(({ node }) => node);
+	expect(nodes.filter(({ name }) => ends.includes(name))).toMatchObject([
+		{ executeOnce: true },
+		{ executeOnce: true },
+	]);
+});
