@@ -27,6 +27,8 @@ export interface Creation {
 	body(): Promise<JsonObject>;
 	/** How a record or another item's body differs from `body`, such as "a total of 200". */
 	differences(body: JsonObject, other: JsonObject): string[];
+	/** The error for a reference that the builder did not enter. `holder` says who has it, and what differs. */
+	taken?(holder: string): InkressError;
 	/** A record's title and data under the names that they are sent by, where those differ. */
 	asSent?(record: JsonObject): JsonObject;
 	/** Adds what a listed record lacks for that comparison. */
@@ -74,12 +76,13 @@ export function readReferences(
 }
 
 function referenceTaken(
-	table: Table,
+	{ table, taken }: Creation,
 	record: JsonObject,
 	differences: string[],
 	isOwn: boolean,
 ): InkressError {
 	const holder = `${table.noun} ${String(record.id)}, which has ${differences.join(' and ')}`;
+	if (taken) return taken(holder);
 	if (!isOwn) {
 		const advice = `Look at that ${table.noun} in Inkress. If you need a second one, make it there, or run the workflow in the editor with only this item.`;
 		return new InkressError(
@@ -98,7 +101,7 @@ function referenceTaken(
 /** Throws if an earlier item has this reference with other values. Returns whether one has it at all. */
 function checkSiblings(
 	{ once }: WriteContext,
-	{ values, differences, table }: Creation,
+	{ values, differences, table, taken }: Creation,
 	reference: string,
 ): boolean {
 	const siblings = once('siblings', () => new Map<string, JsonObject>());
@@ -106,9 +109,11 @@ function checkSiblings(
 	if (!first) siblings.set(reference, values);
 	const found = first ? differences(values, first) : [];
 	if (found.length === 0) return first !== undefined;
+	const holder = `an earlier item, which has ${found.join(' and ')}`;
+	if (taken) throw taken(holder);
 	throw new InkressError(
 		'reference_taken',
-		`'Reference ID' "${reference}" already belongs to an earlier item, which has ${found.join(' and ')}`,
+		`'Reference ID' "${reference}" already belongs to ${holder}`,
 		`Give each ${table.noun} a 'Reference ID' of its own.`,
 	);
 }
@@ -169,7 +174,7 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		const found = [values, ...bodies].map((body) => compare(writer, record, body));
 		if (found.some(({ length }) => length === 0)) return undefined;
 		if (isByPlace(writer)) doubtList(run, writer);
-		return referenceTaken(table, record, found[0], givenReference !== undefined);
+		return referenceTaken(creation, record, found[0], givenReference !== undefined);
 	};
 	/** A rerun's item may have moved up to the place of one that failed, and left its record behind. */
 	const requireNotMoved = async (writer: ItemWriter): Promise<void> => {

@@ -111,10 +111,16 @@ function differences(body: JsonObject, existing: JsonObject): string[] {
 	].filter((difference) => typeof difference === 'string');
 }
 
-/** The balance moves between runs, so the period's payout counts whatever its total. Two items must still agree. */
+/**
+ * The balance moves between runs, so the period's payout counts whatever its total. Two items must still
+ * agree. One that paid nothing does not count, or every run would succeed until the period ends.
+ */
 function differencesInPeriod(body: JsonObject, other: JsonObject): string[] {
-	const isStored = other.id !== undefined;
-	return differences(isStored ? { ...body, total: simplify(PAYOUT, other).total } : body, other);
+	if (other.id === undefined) return differences(body, other);
+	const { total, status } = simplify(PAYOUT, other);
+	if (status === 'rejected') return ['been rejected'];
+	if (status === 'failed') return ['failed'];
+	return differences({ ...body, total }, other);
 }
 
 function withHints(
@@ -151,9 +157,7 @@ export function createPayout(resource: TableResource): Operation {
 			if (run.isTool) requireOneValue(parameters, 'destinationId', 'Bank Account');
 			const dailyLimit = readLimits(parameters, run, values);
 			const periodReference = readPeriodReference(parameters, run, values);
-			const references = periodReference
-				? { reference: periodReference }
-				: readReferences(parameters, values);
+			const references = periodReference ?? readReferences(parameters, values);
 			// Nothing shows that Inkress keeps payout references unique, so the node must be able to look.
 			if (references.reference) requireScope(client.connection, PAYOUTS.readScope);
 			else

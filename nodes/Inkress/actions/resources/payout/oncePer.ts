@@ -7,11 +7,12 @@ import type { JsonObject } from '../../../records/json';
 import { periodName, PERIODS, type Period } from '../../../records/periods';
 import { isBlank, readChoice } from '../../../records/values';
 import type { Run } from '../../runner/Operation';
+import type { Creation } from '../../writes/createByReference';
 
 export const oncePer = choice('oncePer', PERIODS, {
 	default: 'week',
 	description:
-		'Asks for one payout in this currency each day, week or month. A later run in the same period returns that payout, whatever its total. A week begins on Monday.',
+		'Asks for one payout in this currency each day, week or month. A later run in the same period returns that payout, whatever its total, or fails if Inkress rejected it. A week begins on Monday.',
 }).property;
 
 /** Nothing if the option has not been added. */
@@ -19,7 +20,7 @@ export function readPeriodReference(
 	parameters: Parameters,
 	{ isTool, once }: Run,
 	values: JsonObject,
-): string | undefined {
+): Pick<Creation, 'reference' | 'taken'> | undefined {
 	const chosen = readSafeguard(parameters, oncePer, isTool);
 	if (chosen === undefined) return undefined;
 	if (!isBlank(values.reference_id))
@@ -30,5 +31,14 @@ export function readPeriodReference(
 		);
 	const period = readChoice(chosen, oncePer.displayName, PERIODS) as Period;
 	const now = once('now', () => Date.now());
-	return `payout-${String(values.currency_code)}-${periodName(period, now, parameters.timezone)}`;
+	const currency = String(values.currency_code);
+	return {
+		reference: `payout-${currency}-${periodName(period, now, parameters.timezone)}`,
+		taken: (holder) =>
+			new InkressError(
+				'reference_taken',
+				`'Once Per' allows one ${currency} payout a ${period}, and this ${period} is taken by ${holder}`,
+				`To ask for another payout this ${period}, remove 'Once Per' under 'Options', and give each payout its own 'Reference ID' under 'Additional Fields'.`,
+			),
+	};
 }
