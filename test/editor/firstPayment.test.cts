@@ -11,8 +11,9 @@ const editor = new Editor();
 const PARTS = readFileSync('docs/first-payment.md', 'utf8')
 	.split(/^## (?=\d)/m)
 	.slice(1);
-/** The part of the window that the page's pictures show. */
-const PICTURE = { x: 375, y: 66, width: 800, height: 550 };
+/** The parts of the window that the page's pictures show. */
+const PANEL = { x: 375, y: 316, width: 780, height: 300 };
+const FORM = { x: 375, y: 66, width: 800, height: 550 };
 let page;
 let payLink;
 
@@ -53,7 +54,7 @@ async function fill(name, label, value) {
 async function addFromPanel(app, entry, picture) {
 	await editor.byId('node-creator-search-bar').fill('Inkress');
 	await panelEntry(app).click();
-	if (picture) await editor.screenshot(picture, page, PICTURE);
+	if (picture) await editor.screenshot(picture, page, PANEL);
 	await panelEntry(entry).click();
 	await editor.byId('node-parameters').waitFor();
 }
@@ -148,7 +149,7 @@ describe('Your first payment', () => {
 		await editor.byId('node-execute-button').getByText(bold('Execute step')).click();
 		await output().getByText(bold('JSON'), { exact: true }).click();
 		payLink = await shownPayLink();
-		await editor.screenshot('create-order', page, PICTURE);
+		await editor.screenshot('create-order', page, FORM);
 		expect(real.rows('orders')).toMatchObject([{ total: 150, status: 1 }]);
 	});
 
@@ -168,7 +169,7 @@ describe('Your first payment', () => {
 		await pay(payLink);
 		await output().getByText('"paid"').first().waitFor({ timeout: 150_000 });
 		expect(await output().innerText()).toMatch(/"paid":\s*true/);
-		await editor.screenshot('paid', page, PICTURE);
+		await editor.screenshot('paid', page, FORM);
 		expect(real.rows('orders')).toMatchObject([{ total: 150, status: 3 }]);
 
 		const addOption = bold('Add Option');
