@@ -29,7 +29,6 @@ const inRealN8n = { globalSetup: '<rootDir>/test/support/packOnce.cts' };
 
 export default {
 	testTimeout: 240_000,
-	testSequencer: '<rootDir>/test/support/Sequencer.cjs',
 	projects: [
 		project('unit', inThisProcess),
 		project('node', inThisProcess),

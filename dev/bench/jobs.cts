@@ -11,7 +11,7 @@ import type { Bench } from './Bench.cts';
 export const CALL_LATENCY_MS = 100;
 
 export function inkress(parameters: object): INode {
-	return node('Work', `${PACK}.inkress`, parameters, { typeVersion: 1.1 });
+	return node('Work', `${PACK}.inkress`, parameters, { typeVersion: 1.2 });
 }
 
 export function httpRequest(parameters: object, name = 'Work'): INode {

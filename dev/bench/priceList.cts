@@ -39,8 +39,12 @@ async function importing(bench: Bench, ...nodes: INode[]): Promise<Work> {
 }
 
 function createOrUpdate(): INode {
-	const row = { sku: '={{ $json.SKU }}', title: '={{ $json.Title }}', price: '={{ $json.Price }}' };
-	return inkress({ resource: 'product', operation: 'upsert', ...row });
+	return inkress({
+		resource: 'product',
+		operation: 'upsert',
+		sku: '={{ $json.SKU }}',
+		additionalFields: { title: '={{ $json.Title }}', price: '={{ $json.Price }}' },
+	});
 }
 
 export async function importWithPack(bench: Bench): Promise<Work> {

@@ -28,6 +28,7 @@ export async function waitForPayments(bench: Bench, size: number): Promise<Waiti
 		inkress({
 			resource: 'order',
 			operation: 'waitForPayment',
+			orderSource: 'named',
 			orderId: byId('={{ $json.query.id }}'),
 		}),
 		// The simulator notes when this asks for the order.
