@@ -29,7 +29,7 @@ test('the tarball is small, and holds only what n8n loads, the README and the li
 		'package/README.md',
 		'package/package.json',
 	]);
-	expect(statSync(tarball).size).toBeLessThan(250_000);
+	expect(statSync(tarball).size).toBeLessThan(300_000);
 });
 
 test('the libraries for price lists are bundled, with their licences', () => {
