@@ -124,6 +124,8 @@ describe('the nodes panel', () => {
 		await search('Inkress');
 		await entry(app).click();
 		await entry(shown).waitFor();
+		// The search results stay in the page while they slide out.
+		await entry(app).waitFor({ state: 'detached' });
 		await editor.screenshot(`panel-${shown}`);
 		return await entries().allInnerTexts();
 	}
@@ -205,13 +207,14 @@ test("the top row of a wait's executions says what it is, for which order, and w
 });
 
 test("the next node is offered an order's fields before any run", async () => {
+	const orders = real.rows('orders').length;
 	await open(
 		node('Start', 'n8n-nodes-base.manualTrigger'),
 		action('order.create', ORDER),
 		node('Next', 'n8n-nodes-base.noOp'),
 	);
 	await editor.byId('ndv-input-panel').getByText('payment_url').waitFor();
-	expect(real.rows('orders')).toEqual([]);
+	expect(real.rows('orders')).toHaveLength(orders);
 });
 
 test('a tool offers no wait, and starts with a cart that is described to the model', async () => {
