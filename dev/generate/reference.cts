@@ -158,7 +158,7 @@ A trigger starts your workflow when something happens in Inkress, such as a paym
 
 Inkress tells this trigger about each event at once, with a message called a webhook. The trigger also checks regularly for events that did not arrive, and **Poll Times** sets how often. Every minute is a good choice. The credential needs its **Webhook Secret**, and the permissions ${permissions(['webhooks:manage'])} and ${permissions(['orders:read'])}.
 
-${table(['About', 'Events', 'The record is under'], families)}
+${table(['About', 'Events', 'Output field'], families)}
 
 Each item also has \`event\` (such as \`orders.paid\`), \`event_id\`, \`test\`, and Inkress's whole message under \`payload\`. Its \`source\` is \`webhook\` if the event arrived by itself, and \`catch-up\` if the trigger found it later. When Inkress sent no message about a payment, the trigger builds \`payload\` from the order, and \`event_id\` is \`order-<ID>-paid\`.
 

@@ -47,7 +47,7 @@ function aboutBatch(failure: Error, index: number, memory: RunMemory, count: num
 	if (!hasOthersToTell) {
 		if (!(error instanceof InkressError) || error.facts.uncertain || isPartlyWritten) return error;
 		const told = memory.isRerun
-			? 'Only an earlier run of this event or execution can have written.'
+			? 'This run wrote nothing, but an earlier run for the same event or execution may have.'
 			: 'Nothing was written.';
 		return reworded(error, error.message, told, false);
 	}

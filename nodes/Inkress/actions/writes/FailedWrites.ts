@@ -35,7 +35,7 @@ function mayBeRepeat(isTool: boolean): InkressError {
 			)
 		: new InkressError(
 				'reference_taken',
-				'An earlier pass of the loop sent much the same to Inkress and got no answer, so this could be a duplicate',
+				'Earlier in this loop, Inkress did not answer a request like this one, so this could be a duplicate',
 				"Look in Inkress to see what was made. So that the node can tell a repeat from a new item, set 'Reference ID' or 'Idempotency Key' to an ID from your data, such as an invoice number.",
 			);
 }

@@ -87,7 +87,7 @@ const afterHours: INodeProperties = {
 	required: true,
 	placeholder: 'e.g. 24, 72',
 	description:
-		'How many hours after an order was made to run the workflow. Separate several reminders with commas.',
+		'How many hours old an unpaid order must be. For two reminders, enter two numbers, such as 24, 72.',
 	displayOptions: { show: { event: ['unpaid'] } },
 };
 

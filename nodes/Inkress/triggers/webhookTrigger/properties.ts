@@ -33,7 +33,7 @@ const events: INodeProperties = {
 	default: ['orders.paid'],
 	hint: "Events arrive at once. 'Poll Times' only sets how often n8n looks for any that it missed.",
 	description:
-		"The events that start the workflow. For subscriptions, choose both the plain event and its 'Classic' twin if you do not know which your shop sends.",
+		"The events that start the workflow. Inkress has two sets of subscription events, and one is marked 'Classic'. If you do not know which your shop sends, choose both.",
 };
 
 const EVERY_VERSION = { '@version': [{ _cnd: { gte: 1 } }] };

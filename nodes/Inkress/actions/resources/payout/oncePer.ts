@@ -12,7 +12,7 @@ import type { Creation } from '../../writes/createByReference';
 export const oncePer = choice('oncePer', PERIODS, {
 	default: 'week',
 	description:
-		'Asks for one payout in this currency each day, week or month. A later run in the same period returns that payout, whatever its total, or fails if Inkress rejected it. A week begins on Monday.',
+		'Asks for one payout in this currency each day, week or month. A later run in the same period returns that payout, whatever its total, or stops if that payout was rejected or has failed. A week begins on Monday.',
 }).property;
 
 /** Nothing if the option has not been added. */
@@ -37,7 +37,7 @@ export function readPeriodReference(
 		taken: (holder) =>
 			new InkressError(
 				'reference_taken',
-				`'Once Per' allows one ${currency} payout a ${period}, and this ${period} is taken by ${holder}`,
+				`'Once Per' allows one ${currency} payout a ${period}. The one for this ${period} is ${holder}`,
 				`To ask for another payout this ${period}, remove 'Once Per' under 'Options', and give each payout its own 'Reference ID' under 'Additional Fields'.`,
 			),
 	};

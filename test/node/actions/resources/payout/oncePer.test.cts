@@ -78,7 +78,7 @@ test('two items with different totals, or a Reference ID as well, are refused', 
 	const items = [{ total: 5000 }, { total: 7000 }];
 	expect(
 		await stand.refusal('payout.create', weekly({ total: '={{ $json.total }}' }), { items }),
-	).toMatch(/this week is taken by an earlier item.*remove 'Once Per'/);
+	).toMatch(/The one for this week is an earlier item.*remove 'Once Per'/);
 	expect(
 		await stand.refusal('payout.create', weekly({ additionalFields: { referenceId: 'mine' } })),
 	).toContain("both 'Once Per' and a 'Reference ID'");
