@@ -10,7 +10,7 @@ import { readOutput } from '../../parameters/outputChoice';
 import { InkressError } from '../../records/InkressError';
 import { Intent } from '../writes/Intent';
 import { ItemWriter } from '../writes/ItemWriter';
-import { keysFromBuilder, keysFromSeed } from '../writes/keys';
+import { keysFromBuilder, keysFromSeed, type IdempotencyKeys } from '../writes/keys';
 import { standInFor } from '../writes/passingNames';
 import { RunMemory } from '../writes/RunMemory';
 import { ItemMemory } from '../writes/storedRun';
@@ -81,13 +81,17 @@ async function runAll(
 		const standIn = (name: 'key' | 'reference'): string | undefined =>
 			memory && standInFor(name, context, parameters, () => derived.at(0));
 		const keyStandIn = key && standIn('key');
-		const keys = key ? keysFromBuilder(keyStandIn ? deriveKey(keyStandIn) : key) : derived;
+		const checkNameIsNew = run.isTool ? derived.checkIsNew : undefined;
+		const keys: IdempotencyKeys = key
+			? { ...keysFromBuilder(keyStandIn ? deriveKey(keyStandIn) : key), checkIsNew: checkNameIsNew }
+			: derived;
 		// Since the last try, another execution may have written under a shared key that Inkress dropped.
 		if (keys.isShared && (memory?.isSecondTry || memory?.isRerun)) keys.isRerun = true;
 		const item = {
 			memory: memory?.item(index) ?? new ItemMemory(),
 			intent,
 			referenceStandIn: planned.values?.reference_id ? standIn('reference') : undefined,
+			checkNameIsNew,
 			isEdited: memory?.isEdited ?? false,
 			isRerun: memory?.isRerun ?? false,
 		};

@@ -57,6 +57,8 @@ export interface WritingItem {
 	intent: Intent;
 	/** What keys are derived from in place of a Reference ID that is another at each try. */
 	referenceStandIn?: string;
+	/** `checkIsNew` for a write with a reference or key of its own. A model may make up another for the same write. */
+	checkNameIsNew?: IdempotencyKeys['checkIsNew'];
 	/** The builder has changed the node since the item's first try. */
 	isEdited: boolean;
 	/** The run repeats one of which nothing is known. */

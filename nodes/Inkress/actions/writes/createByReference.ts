@@ -223,11 +223,14 @@ export function createByReference(run: WriteContext, creation: Creation): Create
 		// An earlier run's record then has another reference, so not finding this one proves nothing.
 		const by = referenceStandIn && isRerun ? 'values' : 'reference';
 		const keys = givenReference
-			? keysFromReference(
-					requireMerchantId(client.connection),
-					table.path,
-					referenceStandIn ?? givenReference,
-				)
+			? {
+					...keysFromReference(
+						requireMerchantId(client.connection),
+						table.path,
+						referenceStandIn ?? givenReference,
+					),
+					checkIsNew: writer.item.checkNameIsNew,
+				}
 			: writer.keys;
 		const body = async (): Promise<JsonObject> => ({
 			...(await creation.body()),

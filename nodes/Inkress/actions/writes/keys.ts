@@ -25,7 +25,7 @@ export interface IdempotencyKeys {
 	/** The first keys of the places after the last item of that event, which a longer list would have used. */
 	laterKeys?(): string[];
 	/** Throws if the write may repeat an unanswered one that has other keys. */
-	checkIsNew?(): void;
+	checkIsNew?: () => void;
 	/** Where other runs of the event can learn that an update under these keys failed. */
 	failedUpdates?: FailedUpdates;
 }

@@ -273,6 +273,23 @@ describe('a write that may be an unanswered one in other words', () => {
 		]);
 	});
 
+	test('is refused if it is a stock adjustment whose item was changed and unlinked', async () => {
+		const mug = addMug();
+		stand.traffic.fail(`PUT /products/${mug.id}`, 'lose-reply');
+		const draft = chain(
+			'loop',
+			node('Start', 'pass'),
+			node('Code', 'unlinked', { value: '={{ $runIndex }}' }),
+			action('product.adjustStock', { productId: byId(mug.id), change: -1, options }, LATEST),
+		);
+		withErrorLoop(draft).connections.Again = { main: [to('Code')] };
+		const { json } = await stand.runDraft(draft, SALE);
+		expect([json('Inkress', 1).at(-1).error, mug.units_remaining]).toEqual([
+			expect.stringContaining('a duplicate'),
+			9,
+		]);
+	});
+
 	test('is taken for a repeat if the unlinked item is the same', async () => {
 		const { items } = await loopThrough(node('Code', 'unlinked'), {});
 		expect([items.length, totals('orders')]).toEqual([1, [500]]);
@@ -300,6 +317,40 @@ describe('a write that may be an unanswered one in other words', () => {
 		expect(answers.slice(2).map(([{ id }]) => id)).toEqual(
 			stand.rows('orders').map(({ id }) => id),
 		);
+	});
+
+	test('is refused to an agent that makes up another Idempotency Key', async () => {
+		stand.traffic.fail('POST /orders', 'lose-reply');
+		const title = "={{ $fromAI('title') }}";
+		const parameters = {
+			...ORDER,
+			additionalFields: { title },
+			options: { ...options, idempotencyKey: title },
+		};
+		const [answers] = await runAgent(stand, {
+			tool: action('order.create', parameters, { ...TOOL, ...LATEST }),
+			model: saying([{ title: 'Mug' }, { title: 'One-mug' }]),
+		});
+		expect([answers[1][0].error, totals('orders')]).toEqual([
+			expect.stringContaining('Repeat that call'),
+			[500],
+		]);
+	});
+
+	test('is refused to an agent that makes up another Reference ID', async () => {
+		stand.traffic.fail('POST /financial_requests', 'lose-reply');
+		const parameters = stand.payout({
+			total: 1500,
+			additionalFields: { referenceId: "={{ $fromAI('reference') }}" },
+			options: { ...options, maxTotal: 'JMD 5,000' },
+		});
+		const [answers] = await runAgent(stand, {
+			tool: action('payout.create', parameters, { ...TOOL, ...LATEST }),
+			model: saying(['rent', 'rent-retry', 'rent'].map((reference) => ({ reference }))),
+		});
+		expect(payouts().map(({ reference_id }) => reference_id)).toEqual(['rent']);
+		expect(answers[1][0].error).toContain('Repeat that call');
+		expect(answers[2]).toMatchObject([{ id: payouts()[0].id }]);
 	});
 });
 

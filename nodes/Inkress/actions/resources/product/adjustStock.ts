@@ -128,6 +128,8 @@ async function adjust(
 		if (change === 0 || PRODUCT.columns.unlimited.read(product))
 			return report(run, product, { ...adjustment, change: 0 }, false);
 
+		// The write goes under the stock's keys, which know nothing of the item's earlier tries.
+		if (round === 0 && !wasSent) writer.keys.checkIsNew?.();
 		const version = versionOf(product);
 		const merchantId = requireMerchantId(client.connection);
 		const keys = keysFromReference(merchantId, `${PRODUCTS.path}/${productId}`, version);
