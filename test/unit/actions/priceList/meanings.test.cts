@@ -99,6 +99,10 @@ test.each([
 	['Item,Price,Sale\nMug,900,20%', { price: 900, sale: 720 }],
 	['Item,Regular,Sale\nMug,900,12.5% off', { price: 900, sale: 787.5 }],
 	['Item,Price,Sale %\nMug,900,20', { price: 900, sale: 720 }],
+	['Item,Price,Sale price (20% off)\nMug,50,40', { price: 50, sale: 40 }],
+	['Item,Price,Sale price (incl. 15% GCT)\nMug,1500,1200', { price: 1500, sale: 1200 }],
+	['Item,Price,Sale (% off)\nMug,50,40', { price: 50, sale: 30 }],
+	['Item,Price,On sale\nMug,3,1.0', { price: 3 }],
 	['Item,Price,Sale\nMug,900,0%', { price: 900, sale: 0 }],
 	['Item,Price,Sale\nMug,900,$20', { price: 900, sale: 20 }],
 	['Item,Price\nMug,1.250000E+04', { price: 12500 }],
@@ -139,6 +143,23 @@ test('an emoji counts as two in a title', () => {
 	expect(() => checkBounds({ title: '😀'.repeat(48) })).not.toThrow();
 	expect(() => checkBounds({ title: '😀'.repeat(49) })).toThrow('longer than 96');
 });
+
+test.each(['Old,New', 'Old price,Current', 'Before,After'])(
+	'of %s beside a sale price, the first is not taken for what is charged',
+	(prices) => {
+		const file = `Item,${prices},Sale\nMug,25,30,\nJug,30,40,20`;
+		expect(() => listIn(file)).toThrow('More than one column could be the price');
+		expect(rowsIn(file, { chosen: { price: 'C' } })).toMatchObject([{ price: 30 }, { price: 40 }]);
+	},
+);
+
+test.each(['Regular (cost)', 'List (wholesale)', 'Last price (supplier)'])(
+	'%s beside a sale price is not the price',
+	(cost) => {
+		const file = `Item,${cost},Discounted price\nMug,25,40`;
+		expect(rowsIn(file)).toEqual([{ title: 'Mug', sale: 40 }]);
+	},
+);
 
 test("a workbook's percentage comes off the price, with a note", () => {
 	const rows = [

@@ -104,6 +104,9 @@ export const USUAL_PRICES = 'regular, reg, normal, usual, standard, full, list, 
 export const FORMER_PRICES =
 	'old, old price, previous, previous price, prev price, former price, last price, before';
 
+/** Beside a former price and a sale price, a column like this may be what is charged outside the sale. */
+export const CURRENT_PRICES = 'new, current, after, today, revised, updated';
+
 /** A price with one of these words is for several pieces, and gives way to the price of one. */
 export const BULK =
 	'case, cases, pack, packs, carton, cartons, ctn, dozen, doz, dz, box, crate, bale, bulk';

@@ -5,6 +5,7 @@ import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../re
 import { COLUMN_NAMES, type Field } from './columnNames';
 import {
 	isAmount,
+	isCurrentPrice,
 	isFormerPrice,
 	isInPercent,
 	isUsualPrice,
@@ -79,7 +80,7 @@ const FITS: Partial<
 	salePrice: (texts, { rank }) =>
 		!rank ||
 		!texts.length ||
-		texts.some((text) => text !== '1' && text !== '0' && (isMoney(text) || /\d ?%/.test(text))),
+		texts.some((text) => !/^[01](?:[.,]0+)?$/.test(text) && (isMoney(text) || /\d ?%/.test(text))),
 	stock: (texts, _, heading) => !holdsPackSizes(texts, heading),
 	size: (texts, _, heading) => !isBareQuantity(heading) || holdsPackSizes(texts, heading),
 	inStock: (texts) => mostly(texts, (text) => availabilityOf(text) ?? yesOrNo(text) !== undefined),
@@ -258,13 +259,13 @@ export function chooseColumns(
 	}
 	if (columns.salePrice && !columns.price) {
 		const free = [...headings.keys()].filter((column) => !taken.has(column));
-		const [usual, former] = [isUsualPrice, isFormerPrice].map((is) =>
+		const [usual, former, current] = [isUsualPrice, isFormerPrice, isCurrentPrice].map((is) =>
 			free
 				.filter((column) => is(headings[column]))
 				.map(asPrice)
 				.filter((one) => mostly(textsOf(one), (text) => /\d/.test(text))),
 		);
-		const [full, rival] = usual.length ? usual : former;
+		const [full, rival] = usual.length || !former.length ? usual : [...former, ...current];
 		if (rival) refuseRivals(headings, [full, rival]);
 		if (full) take(usual.length ? 'price' : 'compareAtPrice', full.column);
 	}

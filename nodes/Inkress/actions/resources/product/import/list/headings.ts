@@ -2,6 +2,7 @@
 import {
 	BULK,
 	COLUMN_NAMES,
+	CURRENT_PRICES,
 	FORMER_PRICES,
 	NEVER_A_PRICE,
 	NEVER_STOCK,
@@ -119,13 +120,18 @@ export function isPriceKind(cell: string): boolean {
 }
 
 function isOneOf(names: string, heading: string): boolean {
-	const bare = simplified(heading.slice(0, MAX_LENGTH)).replace(BRACKETED, ' ');
+	const text = simplified(heading.slice(0, MAX_LENGTH));
+	if (text.match(BRACKETED)?.some((aside) => NEVER.price?.test(wordsOf(aside)))) return false;
+	const bare = text.replace(BRACKETED, ' ');
 	return names.split(', ').includes(wordsOf(bare.replace(CURRENCY_WORDS, ' ')));
 }
 
 export const isUsualPrice = (heading: string): boolean => isOneOf(USUAL_PRICES, heading);
 export const isFormerPrice = (heading: string): boolean => isOneOf(FORMER_PRICES, heading);
-export const isInPercent = (heading: string): boolean => /%|percent/i.test(heading);
+export const isCurrentPrice = (heading: string): boolean => isOneOf(CURRENT_PRICES, heading);
+
+/** A heading that has its own figure, as "Sale price (20% off)" does, says nothing of its cells. */
+export const isInPercent = (heading: string): boolean => /(?<!\d ?)(?:%|percent)/i.test(heading);
 
 export function isOtherSheet(name = ''): boolean {
 	const words = wordsOf(simplified(name));
