@@ -1,7 +1,7 @@
 // A cart as people, models and other shops write one.
 import { InkressError } from '../InkressError';
 import { isObject, objectsIn, parseJson, type JsonObject } from '../json';
-import { optionsIn, type LineOptions } from '../lineOptions';
+import { hasUnreadOption, optionsIn, type LineOptions } from '../lineOptions';
 import { readJson } from './json';
 import { readCount, readId } from './numbers';
 import { isBlank, refusal, refuse, REFUSE_DOUBTS, type Doubt } from './refusal';
@@ -32,7 +32,7 @@ const KNOWN_KEYS = [
 /** Keys that describe the product, its price or the row. Any other may hold a buyer's choice. */
 const NO_CHOICE = new RegExp(
 	[
-		'price|total|cost|amount|discount|tax|currency|stock|url$|frozen$',
+		'price|total|cost(?!ume)|amount|discount|tax|currency|stock(?!ing)|url$|frozen$',
 		'^(?:description|teaser|category|image|permalink|slug|vendor|brand|barcode|tags|tagids)$',
 		'^(?:status|public|unlimited|unitsremaining|unitssold|(?:created|inserted|updated)at)$',
 		'^(?:row|line)(?:id|no|number)?$|^(?:index|uid|(?:order|cart|category|merchant)id)$',
@@ -82,6 +82,9 @@ const filled = (values: unknown[]): unknown[] => values.filter((value) => !isBla
 /** An object, a list of names and values, or text such as "Size: L, Colour: Blue". */
 function readOptions(value: unknown, doubt: Doubt): LineOptions {
 	const given = (typeof value === 'string' && parseJson(value)) || value;
+	const advice = 'Give each option its name, as in "Size: L, Colour: Blue".';
+	if (hasUnreadOption(given))
+		doubt(refusal('Options', value, 'has a choice that would be left out of the order', advice));
 	if (isBlank(given) || isObject(given) || (Array.isArray(given) && given.every(isObject)))
 		return optionsIn(given);
 	const pairs = String(given)
@@ -89,7 +92,6 @@ function readOptions(value: unknown, doubt: Doubt): LineOptions {
 		.map((part) => /^([^:=]+)[:=]([^]*)$/.exec(part));
 	if (pairs.every((pair) => pair !== null))
 		return optionsIn(pairs.map(([, name, chosen]) => ({ name, value: chosen })));
-	const advice = 'Give each option its name, as in "Size: L, Colour: Blue".';
 	doubt(refusal('Options', value, 'does not say which option is meant', advice));
 	return {};
 }
@@ -110,14 +112,16 @@ function otherShopOptions(find: Finder): LineOptions {
 	};
 }
 
+/** WooCommerce's cart calls an option's name its `attribute`. */
+function withNames(given: unknown): unknown {
+	return isObject(given) ? given : objectsIn(given).map((one) => ({ name: one.attribute, ...one }));
+}
+
 /** The options that any line may have outside `options`. A name that starts with _ is a shop's own note. */
 function optionsBeside(line: JsonObject, find: Finder): LineOptions {
-	const named = (one: JsonObject): JsonObject => ({ name: one.attribute, ...one });
 	const listed = find(OPTION_LIST_KEYS)
 		.map((given) => (typeof given === 'string' && parseJson(given)) || given)
-		.flatMap((given) =>
-			Object.entries(optionsIn(isObject(given) ? given : objectsIn(given).map(named))),
-		)
+		.flatMap((given) => Object.entries(optionsIn(withNames(given))))
 		.filter(([name]) => !name.startsWith('_'))
 		.map(([name, value]) => [name.replace(/^attribute_(?:pa_)?/, ''), value]);
 	const single = Object.entries(line)
@@ -134,7 +138,7 @@ function unreadKeys(line: JsonObject): string[] {
 		if (!OPTION_LIST_KEYS.includes(plain)) return KNOWN_KEYS.includes(plain);
 		if (typeof value === 'string' && plain === 'properties') return true;
 		const given = (typeof value === 'string' && parseJson(value)) || value;
-		return [given].flat().every(isObject);
+		return [given].flat().every(isObject) && !hasUnreadOption(withNames(given));
 	};
 	const isEmpty = (value: unknown): boolean =>
 		isBlank(isObject(value) ? Object.keys(value) : value) || value === false;

@@ -131,6 +131,13 @@ test.each([
 	['"S" is not offered', () => [{ sku: 'SHIRT', options: 'size: S' }]],
 	['does not say which option', () => [{ sku: 'SHIRT', options: 'L' }]],
 	['"engraving", which would be left out', () => [{ sku: 'MUG', qty: 1, engraving: 'Mum' }]],
+	['"costume_size", which would be left out', () => [{ sku: 'MUG', qty: 1, costume_size: 'L' }]],
+	['a choice that would be left out', () => [{ sku: 'SHIRT', options: [{ Size: 'L' }] }]],
+	['a choice that would be left out', () => [{ sku: 'SHIRT', options: { Size: { eu: 40 } } }]],
+	[
+		'"attributes", which would be left out',
+		() => [{ sku: 'SHIRT', qty: 1, attributes: [{ name: 'Size', choice: 'L' }] }],
+	],
 	['"尺寸", which would be left out', () => [{ sku: 'MUG', qty: 1, 尺寸: 'L' }]],
 	['"size", which would be left out', () => [{ sku: 'SHIRT', qty: 1, size: { eu: 40 } }]],
 	['"attributes", which would be left out', () => [{ sku: 'SHIRT', qty: 1, attributes: ['L'] }]],
@@ -162,6 +169,23 @@ test.each([{ note: 'gift' }, { quantity: '' }, { quantity: null }])(
 		expect(await sell(lines, 1.1)).toMatch(cause);
 	},
 );
+
+test('an option that is listed twice keeps both choices, and an empty one is left out', async () => {
+	const options = [
+		{ name: 'Topping', value: 'Ham' },
+		{ name: 'Topping', option: 'Pineapple' },
+		{ name: 'Engraving', value: '' },
+		{ name: 'Card' },
+	];
+	for (const line of [
+		{ options },
+		{ attributes: options },
+		{ variation_id: 9, meta_data: options },
+	])
+		expect(await sell([{ sku: 'MUG', quantity: 1, ...line }])).toEqual([
+			{ id: mug.id, quantity: 1, properties: { Topping: 'Ham, Pineapple' } },
+		]);
+});
 
 test("a product, an order's line and a sheet's row are cart lines as they are", async () => {
 	const read = await stand.one('product.get', { productId: byId(mug.id) });
