@@ -202,6 +202,15 @@ test.each([
 	},
 );
 
+test.each([
+	[9, 7],
+	['ask', 0],
+])('a product that gains sizes keeps its sale only at its own price: %s', async (small, sale) => {
+	await report('Item,Price,Sale\nRum,9,7');
+	await report(`Item,Size,Price\nRum,1L,${small}\nRum,2L,17`);
+	expect(products()[0].data.discounted_price).toBe(sale);
+});
+
 test('a product that the shop has beside its sizes is not taken for a new size', async () => {
 	['Rum', 'Rum - 1L'].forEach((title) => stock(title));
 	expect(await report('Item,Size,Price\nRum,1L,500\nRum,2L,900')).toMatchObject({

@@ -62,6 +62,8 @@ export function findFormerlyUnsized(
 		if (!heir) continue;
 		heirs.set(heir, product);
 		heir.hasStandInTitle = false;
+		// At another price it may be another size, which the old sale price would sell too cheaply.
+		if (heir.listing && gap(heir) > 0) heir.listing.sale ??= 0;
 		heir.notes.push(
 			`The shop had this product in one kind only, as "${String(product.title)}". It became this one, whose price is the nearest, so check its stock and its picture.`,
 		);
