@@ -175,6 +175,7 @@ test("a workbook's percentage comes off the price, with a note", () => {
 
 test.each([
 	['Item,Price,Sale\nMug,900,20', 'a price or a percentage'],
+	['Item,Price,Sale\nGum,120,50\nMug,900,20', 'a price or a percentage'],
 	['Item,Price,Sale price\nMug,900,0.2', 'a price or a percentage'],
 	['Item,Price,Sale %\nMug,900,0.2', '0.2% or 20%'],
 	['Item,Price,Sale\nMug,900,100%', 'nothing to pay'],

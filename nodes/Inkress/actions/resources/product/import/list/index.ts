@@ -11,6 +11,7 @@ import { countHeadings, isAmount, isOtherSheet } from './headings';
 import type { Layout } from './Line';
 import { tellNamesakesApart } from './namesakes';
 import { Notation } from './Notation';
+import { hasBarePercentages } from './prices';
 import { notesOn, quoted } from './notes';
 import { readLine, type ListRow } from './readLine';
 import { checkScale } from './scale';
@@ -96,7 +97,12 @@ function* rowsOf(
 	yield;
 	tellNamesakesApart(lines, firstSection);
 	const products = splitBySize(lines, layouts);
-	const context = { ...settings, notation: new Notation(products.filter((line) => !line.skipped)) };
+	const used = products.filter((line) => !line.skipped);
+	const context = {
+		...settings,
+		notation: new Notation(used),
+		hasBarePercentages: hasBarePercentages(used),
+	};
 	const width = usualWidth(lines);
 	const rows = [...extras];
 	for (const line of products) {

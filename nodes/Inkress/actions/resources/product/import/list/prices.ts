@@ -24,6 +24,8 @@ const CURRENCY_MARKS: Array<[string, RegExp]> = [
 
 export interface PriceContext {
 	notation: Notation;
+	/** The sale column looks like percentages without their sign. */
+	hasBarePercentages: boolean;
 	now: number;
 	timezone: string;
 }
@@ -114,13 +116,19 @@ function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): nu
 }
 
 /** A sale is given as its price, or as the percentage that comes off the price. */
-function readSale(line: Line, cell: Cell, price: number | undefined, notation: Notation): number {
+function readSale(
+	line: Line,
+	cell: Cell,
+	price: number | undefined,
+	context: PriceContext,
+): number {
+	const { notation, hasBarePercentages } = context;
 	const [label, text] = [line.label('salePrice'), textOf(cell)];
 	const percent = PERCENT_OFF.exec(text)?.[1].replace(',', '.');
 	const number = percent ? Number(percent) : readMoney(line, 'salePrice', cell, notation);
 	if (!number) return 0;
 	const isBare = /^[\d.,]+$/.test(text) && !(typeof cell === 'object' && cell.mark);
-	const doubt = isBare && doubtAbout(number, label, price);
+	const doubt = isBare && doubtAbout(number, label, hasBarePercentages ? Infinity : price);
 	if (doubt)
 		refuse(
 			label,
@@ -147,6 +155,17 @@ function doubtAbout(number: number, label: string, price = 0): string | false {
 		return number < 1 && `could mean ${number}% or ${numberCell(number * 100).text}%`;
 	const most = Math.min(price / 4, /price/i.test(label) ? 1 : 100);
 	return number < most && 'could be a price or a percentage';
+}
+
+/** A cheap product's 50 passes for a price by itself, but not among other rows' percentages. */
+export function hasBarePercentages(lines: Line[]): boolean {
+	const saleOf = (line: Line): number => Number(textOf(line.cell('salePrice')));
+	const priceOf = (line: Line): number => Number(textOf(line.cell('price')).replace(/[^\d.]/g, ''));
+	const sales = lines.filter(saleOf);
+	const doubted = sales.filter((line) =>
+		doubtAbout(saleOf(line), line.label('salePrice'), priceOf(line)),
+	);
+	return doubted.length > 0 && doubted.length * 2 >= sales.length;
 }
 
 /** Whether today is within the dates that the list gives for the sale. */
@@ -194,7 +213,7 @@ export function readPrices(line: Line, context: PriceContext): Prices {
 	for (const [field, cell] of cells)
 		amounts[field] =
 			field === 'salePrice'
-				? readSale(line, cell, amounts.price, context.notation)
+				? readSale(line, cell, amounts.price, context)
 				: readMoney(line, field, cell, context.notation);
 
 	// Under Was and Now, a product that is not reduced may have only the first.
