@@ -32,7 +32,8 @@ const KNOWN_KEYS = [
 /** Keys that describe the product, its price or the row. Any other may hold a buyer's choice. */
 const NO_CHOICE = new RegExp(
 	[
-		'price|total|cost(?!ume)|amount|discount|tax|currency|stock(?!ing)|url$|frozen$',
+		'price|total|cost(?!ume)|amount|discount|tax|currency|stock(?!ing)|frozen$',
+		'(?:^|image|img|photo|picture|thumbnail|product|page|item)url$',
 		'^(?:description|teaser|category|image|permalink|slug|vendor|brand|barcode|tags|tagids)$',
 		'^(?:status|public|unlimited|unitsremaining|unitssold|(?:created|inserted|updated)at)$',
 		'^(?:row|line)(?:id|no|number)?$|^(?:index|uid|(?:order|cart|category|merchant)id)$',

@@ -131,6 +131,7 @@ test.each([
 	['"S" is not offered', () => [{ sku: 'SHIRT', options: 'size: S' }]],
 	['does not say which option', () => [{ sku: 'SHIRT', options: 'L' }]],
 	['"engraving", which would be left out', () => [{ sku: 'MUG', qty: 1, engraving: 'Mum' }]],
+	['"logo_url", which would be left out', () => [{ sku: 'MUG', qty: 1, logo_url: 'logo.png' }]],
 	['"costume_size", which would be left out', () => [{ sku: 'MUG', qty: 1, costume_size: 'L' }]],
 	['a choice that would be left out', () => [{ sku: 'SHIRT', options: [{ Size: 'L' }] }]],
 	['a choice that would be left out', () => [{ sku: 'SHIRT', options: { Size: { eu: 40 } } }]],
