@@ -166,6 +166,28 @@ describe('writes', () => {
 		expect(real.rows('orders')).toHaveLength(3);
 	});
 
+	test('an error output that loops back to before Split Out makes each order once', async () => {
+		const [webhook, split] = itemsFromWebhook('split');
+		const again = node(
+			'Again',
+			'n8n-nodes-base.set',
+			{
+				mode: 'raw',
+				jsonOutput: `={{ $('${webhook.name}').first().json }}`,
+			},
+			{ typeVersion: 3.4 },
+		);
+		const draft = chain('split', webhook, split, action('order.create', byItem));
+		withErrorLoop(draft, again).connections.Again.main[0][0].node = split.name;
+		const { id } = await real.publish(draft);
+		failThird();
+		await real.call('split', numbered(3));
+
+		const [run] = await real.api.executions(id);
+		expect(run.data.resultData.runData.Inkress[1].hints[0].message).toContain('written already');
+		expect(real.rows('orders')).toHaveLength(3);
+	});
+
 	test('"Retry execution" twice on a run that failed before its payout pays out once', async () => {
 		const read = (name) => action('merchant.get', { options: { maxRetries: 0 } }, { name });
 		const job = await real.job(

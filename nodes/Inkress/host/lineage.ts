@@ -40,10 +40,20 @@ export class Lineage {
 
 	constructor(private readonly context: IExecuteFunctions) {}
 
-	descendsFrom(index: number, earlier: ItemPlace): boolean {
+	get isInLoop(): boolean {
+		const { context } = this;
+		return this.entrances().length < context.getParentNodes(context.getNode().name).length;
+	}
+
+	/** The index of the input item of one of the node's earlier runs that an item stems from. */
+	ancestorOf(index: number, run: number): number | undefined {
 		const ancestor = this.ancestorIn(this.context.getNode().name, index);
-		if (typeof ancestor === 'string' || pairOf(ancestor)?.item !== earlier.index) return false;
-		return this.outputOf(earlier.run).has(ancestor);
+		const isOfRun = typeof ancestor !== 'string' && this.outputOf(run).has(ancestor);
+		return isOfRun ? pairOf(ancestor)?.item : undefined;
+	}
+
+	descendsFrom(index: number, earlier: ItemPlace): boolean {
+		return this.ancestorOf(index, earlier.run) === earlier.index;
 	}
 
 	/** `new` is an item that leads back out of the loop without passing the node, as the next row of Loop Over Items does. */

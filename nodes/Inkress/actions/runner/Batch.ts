@@ -55,10 +55,11 @@ export class Batch {
 	async run(plan: (index: number) => Task): Promise<void> {
 		const planned: Task[] = [];
 		for (let index = 0; index < this.outcomes.length && !this.isStopped; index++) {
-			const result = this.memory?.item(index).result;
+			const item = this.memory?.item(index);
 			try {
-				if (result) this.outcomes[index] = result;
-				else planned.push(plan(index));
+				if (!item?.result) planned.push(plan(index));
+				// The result of an earlier try, or the one that planning has found in an earlier run.
+				this.outcomes[index] = item?.result;
 			} catch (error) {
 				this.fail(index, error);
 			}
@@ -71,9 +72,10 @@ export class Batch {
 			);
 		}
 		await this.runConcurrently(unfailed(), async (task) => await this.inLane(task));
-		for (const { index, writer, record } of planned)
-			if (!Array.isArray(this.outcomes[index]))
-				this.memory?.noteFailure(index, writer.item.intent, record);
+		if (!this.isComplete)
+			this.memory?.noteAskings(
+				planned.map(({ index, writer, record }) => ({ index, intent: writer.item.intent, record })),
+			);
 		this.memory?.endTry(this.isComplete);
 	}
 

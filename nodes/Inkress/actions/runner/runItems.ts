@@ -78,6 +78,8 @@ async function runAll(
 				).values,
 		);
 		const derived = memory?.keysOf(index, intent, planned.record) ?? keysFromSeed('');
+		if (memory?.item(index).result)
+			hint('The loop brought back items that were written already, so they were not written again');
 		const standIn = (name: 'key' | 'reference'): string | undefined =>
 			memory && standInFor(name, context, parameters, () => derived.at(0));
 		const keyStandIn = key && standIn('key');

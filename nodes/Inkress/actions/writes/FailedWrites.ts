@@ -4,7 +4,7 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { isAgentsTool } from '../../host/agentTools';
-import { Lineage, type ItemPlace } from '../../host/lineage';
+import type { ItemPlace, Lineage } from '../../host/lineage';
 import type { ItemEvent } from '../../host/triggerEvents';
 import { InkressError } from '../../records/InkressError';
 import { digest } from '../../records/json';
@@ -21,6 +21,12 @@ export interface Asking {
 }
 
 type FailedWrite = Failure & Pick<StoredItem, 'known'>;
+
+/** A hash of an item's JSON, without what an error output adds to it. */
+export function inputOf(context: IExecuteFunctions, index: number): string {
+	const { json } = context.getInputData()[index];
+	return digest({ ...json, error: undefined, details: undefined }).slice(0, 32);
+}
 
 function isOfEvent(write: FailedWrite, event: ItemEvent | undefined): boolean {
 	return !write.event || event?.isBatch === true || write.event === event?.name;
@@ -41,16 +47,13 @@ function mayBeRepeat(isTool: boolean): InkressError {
 }
 
 export class FailedWrites {
-	private readonly lineage: Lineage;
-
 	constructor(
 		private readonly context: IExecuteFunctions,
 		private readonly stored: StoredContext,
+		private readonly lineage: Lineage,
 		/** A hash of the node's parameters. */
 		private readonly parameters: string,
-	) {
-		this.lineage = new Lineage(context);
-	}
+	) {}
 
 	/** What a later item is compared with, should this one fail. */
 	describe({ index, intent, event, record }: Asking): Omit<Failure, keyof KeySource> {
@@ -63,7 +66,7 @@ export class FailedWrites {
 				? undefined
 				: {
 						...this.placeOf(index),
-						input: this.inputOf(index),
+						input: inputOf(context, index),
 						parameters,
 						root: this.lineage.rootOf(index),
 					},
@@ -134,7 +137,7 @@ export class FailedWrites {
 		const byDescent = find((item) => !item || this.lineage.descendsFrom(index, item));
 		if (byDescent !== -1 || isAgentsTool(this.context)) return byDescent;
 		if (this.lineage.originOf(index) === 'new') return -1;
-		const input = this.inputOf(index);
+		const input = inputOf(this.context, index);
 		return find((item) => item?.input === input && !this.hasOtherRoot(index, item));
 	}
 
@@ -152,11 +155,5 @@ export class FailedWrites {
 
 	private placeOf(index: number): ItemPlace {
 		return { run: Number(this.context.getWorkflowDataProxy(0).$runIndex), index };
-	}
-
-	/** A hash of an item's JSON, without what an error output adds to it. */
-	private inputOf(index: number): string {
-		const { json } = this.context.getInputData()[index];
-		return digest({ ...json, error: undefined, details: undefined }).slice(0, 32);
 	}
 }

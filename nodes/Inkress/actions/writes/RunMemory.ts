@@ -6,21 +6,25 @@ import { randomUUID } from 'node:crypto';
 import type { IExecuteFunctions } from 'n8n-workflow';
 
 import { appAccountOf, type Connection } from '../../api/connection';
+import { Lineage } from '../../host/lineage';
 import { traceEvents, type Events } from '../../host/triggerEvents';
 import { InkressError } from '../../records/InkressError';
 import { digest } from '../../records/json';
 import type { ChangedRecord } from './ChangedRecord';
 import { FailedUpdates } from './FailedUpdates';
-import { FailedWrites } from './FailedWrites';
+import { FailedWrites, type Asking } from './FailedWrites';
 import { FinishedCalls } from './FinishedCalls';
 import type { Intent } from './Intent';
 import { keysFromEvent, keysFromSeed, type IdempotencyKeys } from './keys';
+import { RepeatedList } from './RepeatedList';
 import {
 	beginRun,
 	isStoredRun,
 	ItemMemory,
+	runIndexOf,
 	type KeySource,
 	type StoredContext,
+	type StoredItem,
 	type StoredRun,
 } from './storedRun';
 import { mayHaveGoneThrough } from './writeState';
@@ -50,7 +54,11 @@ export class RunMemory {
 
 	private readonly events: Events | undefined;
 
+	private readonly lineage: Lineage;
+
 	private readonly failedWrites: FailedWrites;
+
+	private readonly repeatedList: RepeatedList;
 
 	private readonly finishedCalls: FinishedCalls | undefined;
 
@@ -63,7 +71,9 @@ export class RunMemory {
 	) {
 		this.node = context.getContext('node');
 		const parameters = digest(context.getNode().parameters).slice(0, 16);
-		this.failedWrites = new FailedWrites(context, this.node, parameters);
+		this.lineage = new Lineage(context);
+		this.failedWrites = new FailedWrites(context, this.node, this.lineage, parameters);
+		this.repeatedList = new RepeatedList(context, this.node, this.lineage);
 		if (context.isToolExecution()) this.finishedCalls = new FinishedCalls(context, this.node);
 		// Agents before version 3 can give two calls the same run index, and never try a call again.
 		const stored = (this.stored = context.isToolExecution() ? {} : this.node) as StoredContext;
@@ -96,15 +106,14 @@ export class RunMemory {
 
 	/**
 	 * An item's keys. They are the same on every try of this item, and different for every other item,
-	 * unless it asks again for a write that failed in an earlier run. Call it in the items' order.
+	 * unless it asks again for a write of an earlier run. Call it in the items' order.
 	 */
 	keysOf(index: number, intent: Intent, record?: ChangedRecord): IdempotencyKeys {
 		const item = (this.items[index] ??= {});
 		const event = this.events?.of(index);
 		const { failedWrites, finishedCalls } = this;
 		const asking = { index, intent, event, record };
-		if (!item.known && !item.failure && !item.takenOver)
-			Object.assign(item, failedWrites.takeOver(asking) ?? finishedCalls?.takeOver(asking));
+		if (!item.known && !item.failure && !item.takenOver) Object.assign(item, this.takeOver(asking));
 
 		const { sources } = this.run;
 		// An item that had a bad value keeps its number, so that mending it moves no other item's.
@@ -132,13 +141,20 @@ export class RunMemory {
 		return new ItemMemory((this.items[index] ??= {}));
 	}
 
-	/** Notes what a failed item asked for, in case a later run asks for it again. */
-	noteFailure(index: number, intent: Intent, record?: ChangedRecord): void {
-		const event = this.events?.of(index);
-		(this.items[index] ??= {}).failure = {
-			...this.sourceOf(index),
-			...this.failedWrites.describe({ index, intent, event, record }),
-		};
+	/** After a try with a failure, notes what its items asked for, in case a later run asks again. */
+	noteAskings(askings: Array<Omit<Asking, 'event'>>): void {
+		const { repeatedList } = this;
+		const { canRepeat } = repeatedList;
+		for (const { index, intent, record } of askings) {
+			const item = (this.items[index] ??= {});
+			const asking = { index, intent, record, event: this.events?.of(index) };
+			const source = this.sourceOf(index);
+			if (!item.result) item.failure = { ...source, ...this.failedWrites.describe(asking) };
+			if (canRepeat) item.listed = { ...source, ...repeatedList.describe(asking) };
+		}
+		if (!canRepeat) return;
+		for (const index of this.context.getInputData().keys())
+			(this.items[index] ??= {}).root ??= this.lineage.rootOf(index);
 	}
 
 	get doneCount(): number {
@@ -182,10 +198,26 @@ export class RunMemory {
 		if (isComplete || this.stored !== this.node) this.release();
 	}
 
-	/** Keeps only the stored run's failed writes, and the count of what it wrote. */
+	/** What an item starts from if an earlier run has asked for its write. */
+	private takeOver(asking: Asking): StoredItem | undefined {
+		const { listed, known, result } = this.repeatedList.find(asking) ?? {};
+		const repeated = listed && { takenOver: { source: listed.source, isShared: listed.isShared } };
+		if (result) {
+			const finished = { ...repeated };
+			new ItemMemory(finished).result = result;
+			return finished;
+		}
+		const taken = this.failedWrites.takeOver(asking) ?? this.finishedCalls?.takeOver(asking);
+		return taken ?? (repeated && { ...repeated, known });
+	}
+
+	/** Keeps of the stored run only what a later one may ask for again, and the count of what it wrote. */
 	private release(): void {
 		const { stored } = this;
-		for (const item of Object.values(stored.items ?? {})) {
+		const items = Object.values(stored.items ?? {});
+		if (items.some(({ listed }) => listed) && items.some(({ result }) => !result))
+			stored.list = { run: runIndexOf(stored), items: stored.items ?? {} };
+		for (const item of items) {
 			this.failedWrites.keep(item);
 			this.finishedCalls?.keep(item);
 		}

@@ -38,6 +38,16 @@ export interface ToolCall extends KeySource {
 	agentRun: string;
 }
 
+/** What an item asked for in a run whose list may come back. */
+export interface ListedWrite {
+	/** The record that it changes, or else its fingerprint without times of day. */
+	name: string;
+	fingerprint: string;
+	/** A hash of the item's JSON. */
+	input: string;
+	event?: string;
+}
+
 export interface StoredItem {
 	/** The write's progress, with `turn` for its key index. */
 	known?: Omit<WriteProgress, 'keyIndex'> & { turn: number };
@@ -45,6 +55,9 @@ export interface StoredItem {
 	result?: JsonObject[];
 	failure?: Failure;
 	call?: ToolCall;
+	listed?: ListedWrite & KeySource;
+	/** The item outside the loop that a listed item stems from. */
+	root?: string;
 	/** The item goes on with a write that failed in an earlier run. */
 	takenOver?: KeySource;
 	/** What format 1 kept in place of `known`. */
@@ -65,6 +78,12 @@ export interface StoredRun {
 	isRerun?: boolean;
 }
 
+/** The items of a run in a loop, one of which failed. */
+export interface StoredList {
+	run: number;
+	items: Record<number, StoredItem>;
+}
+
 export interface StoredContext {
 	seed?: string;
 	/** The operation and run index that `run` and `items` belong to. */
@@ -75,6 +94,7 @@ export interface StoredContext {
 	counts?: Record<string, number>;
 	/** The failed writes of earlier runs, by the record that they change or else by `gist`. */
 	failed?: Record<string, Array<Failure & Pick<StoredItem, 'known'>>>;
+	list?: StoredList;
 	/** The tool calls that went through. */
 	calls?: ToolCall[];
 	/** How many items the node wrote in earlier passes of a loop. */
@@ -119,6 +139,10 @@ export class ItemMemory {
 
 export function isStoredRun(stored: StoredContext, runName: string): boolean {
 	return stored.turn === runName && stored.items !== undefined;
+}
+
+export function runIndexOf({ turn = '' }: StoredContext): number {
+	return Number(turn.split(':').at(-1));
 }
 
 export function beginRun(stored: StoredContext, runName: string, run: StoredRun): void {

@@ -90,6 +90,16 @@ describe('an error output that loops back', () => {
 		expect(totals('orders')).toEqual([500, 501]);
 	});
 
+	test("sends an item that was corrected to another item's values", async () => {
+		const step = action('order.create', { ...ORDER, total: '={{ $json.value }}' }, LATEST);
+		const draft = withErrorLoop(
+			chain('loop', node('Start', 'pass'), step),
+			node('Correct', 'pass', { value: 500 }),
+		);
+		await stand.runDraft(draft, [{ value: 500 }, { value: 'lots' }]);
+		expect(totals('orders')).toEqual([500, 500]);
+	});
+
 	test('does not undo what happened to an order between the passes', async () => {
 		const order = stand.sim.orders.add({ status: 3 });
 		stand.traffic.fail(`PUT /orders/${order.id}`, 'lose-reply');
@@ -109,6 +119,52 @@ describe('an error output that loops back', () => {
 		await stand.runEvents(steps, numbered(1), { arrange: withErrorLoop });
 		await stand.runEvents(steps, numbered(1), { mode: 'retry' });
 		expect(totals('orders')).toEqual([500]);
+	});
+});
+
+describe.each([
+	['', () => {}],
+	[', without the helper that n8n 3 removes', removeGetPairedItem],
+])('an error output that loops back to before the list is split%s', (_how, arrange) => {
+	TYPES.lines = plainNode(async function () {
+		const linesOf = (item) => this.getNodeParameter('value', item).split(',');
+		const split = (_, item) => linesOf(item).map((id) => ({ json: { id }, pairedItem: { item } }));
+		return [this.getInputData().flatMap(split)];
+	});
+	beforeEach(() => arrange());
+	const FAULTS = ['lose-reply', 'crash-after-commit', 'reset'];
+	const order = action('order.create', { ...ORDER, total: '={{ $json.id }}', options }, LATEST);
+
+	const runLines = (lines, step, events = SALE) =>
+		stand.runEvents([node('Split', 'lines', { value: lines.join() }), step], events, {
+			arrange(draft) {
+				withErrorLoop(draft).connections.Again = { main: [to('Split')] };
+				return draft;
+			},
+		});
+
+	test.each(FAULTS.flatMap((fault) => [1, 2].map((times) => [fault, times])))(
+		'makes each order once after %s, %d times',
+		async (fault, times) => {
+			stand.traffic.fail('POST /orders', fault, times);
+			const { hints } = await runLines([200, 400, 300, 300], order);
+			expect(totals('orders').sort()).toEqual([200, 300, 300, 400]);
+			expect(hints).toContainEqual(expect.stringMatching(/written already/));
+		},
+	);
+
+	test.each(FAULTS)('takes each line of each sale off the stock once after %s', async (fault) => {
+		const [mug, cup, jug] = [addMug(), addMug(), addMug()];
+		for (const { id } of [cup, jug]) stand.traffic.fail(`PUT /products/${id}`, fault);
+		const adjust = { productId: byId('={{ $json.id }}'), change: -1, options };
+		const lines = [mug, cup, jug, mug].map(({ id }) => id);
+		await runLines(lines, action('product.adjustStock', adjust, LATEST), numbered(2));
+		expect([mug, cup, jug].map((one) => one.units_remaining)).toEqual([6, 8, 8]);
+	});
+
+	test('does not repeat the good lines for one that is never sent', async () => {
+		await runLines([200, 'lots', 300], order);
+		expect(totals('orders').sort()).toEqual([200, 300]);
 	});
 });
 
