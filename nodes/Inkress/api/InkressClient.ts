@@ -3,6 +3,7 @@ import type { IAllExecuteFunctions } from 'n8n-workflow';
 import { InkressError } from '../records/InkressError';
 import { isObject, type JsonObject } from '../records/json';
 import {
+	accountOf,
 	CREDENTIAL_TYPE,
 	readConnection,
 	redact,
@@ -26,12 +27,26 @@ export interface ClientSettings {
 	cancelled?: AbortSignal;
 	/** No request is sent or awaited after this time. */
 	deadline?: number;
+	/** Each reply is checked to be from the account that the client began with, which costs a load of the credential. */
+	checksAccount?: boolean;
 }
 
 export const DEFAULT_SETTINGS: ClientSettings = { concurrency: 10, maxRetries: 5, timeout: 30_000 };
 
 /** For pickers, publishing and polls, where someone is waiting or the next poll will try again. */
 export const IMPATIENT: Partial<ClientSettings> = { maxRetries: 2, timeout: 15_000 };
+
+/** A trigger would store another merchant's records as its own position, and subscribe there under the wrong name. */
+export const FOR_TRIGGERS: Partial<ClientSettings> = { ...IMPATIENT, checksAccount: true };
+
+function accountChanged(): InkressError {
+	return new InkressError(
+		'setup',
+		'The credential has just been connected to another business',
+		'Check that it is the right one. If you were publishing the workflow, publish it again.',
+		{ hasAccountChanged: true },
+	);
+}
 
 function givenUp(last: InkressError): InkressError {
 	const { retryAfterMs = 0 } = last.facts;
@@ -173,6 +188,14 @@ export class InkressClient {
 			const pause = retryDelay(0, outcome.facts.retryAfterMs, 0);
 			if (pause <= Math.min(MAX_RETRY_AFTER_MS, deadline - Date.now())) this.throttle.pause(pause);
 		}
-		return outcome;
+		return this.settings.checksAccount && (await this.hasAccountChanged())
+			? accountChanged()
+			: outcome;
+	}
+
+	/** n8n signs each request with the credential as it is at that moment. */
+	private async hasAccountChanged(): Promise<boolean> {
+		const present = readConnection(await this.context.getCredentials(CREDENTIAL_TYPE));
+		return present.accessToken !== '' && accountOf(present) !== accountOf(this.connection);
 	}
 }

@@ -33,6 +33,8 @@ export interface ErrorFacts {
 	isFromInkress?: boolean;
 	/** A 401 that another request's token refresh may have caused. */
 	lostTokenRace?: boolean;
+	/** The credential was connected to another merchant while the request was under way. */
+	hasAccountChanged?: boolean;
 	/** Inkress saved a part of the write. */
 	isPartlyWritten?: boolean;
 	/** The order that was not paid. */

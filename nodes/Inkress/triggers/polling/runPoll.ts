@@ -1,7 +1,7 @@
 // What every poll of both triggers does around its sources: the client, the time limit and failures.
 import type { INodeExecutionData, IPollFunctions } from 'n8n-workflow';
 
-import { IMPATIENT, InkressClient } from '../../api/InkressClient';
+import { FOR_TRIGGERS, InkressClient } from '../../api/InkressClient';
 import { toNodeError, warn, withAdvice } from '../../host/nodeErrors';
 import { nodeKey, withNodeLock, type NodeContext } from '../../host/processMemory';
 import { InkressError } from '../../records/InkressError';
@@ -59,7 +59,7 @@ export async function runPoll(
 	const hasLessLeft = (share: number) => (): boolean =>
 		Date.now() > deadline - budget * share || interrupted.has(nodeKey(context));
 	try {
-		const client = await InkressClient.open(context, { ...IMPATIENT, deadline });
+		const client = await InkressClient.open(context, { ...FOR_TRIGGERS, deadline });
 		const poll = {
 			client,
 			deadline,
@@ -70,7 +70,8 @@ export async function runPoll(
 		return items.length ? [items] : null;
 	} catch (error) {
 		// A throw while n8n starts would leave the trigger off. The next poll reports it instead.
-		if (isStarting && error instanceof InkressError) {
+		// After a change of merchant, the next poll goes on with the new one.
+		if (error instanceof InkressError && (isStarting || error.facts.hasAccountChanged)) {
 			warn(context, withAdvice(error));
 			return null;
 		}

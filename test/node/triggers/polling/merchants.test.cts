@@ -1,5 +1,5 @@
 // One credential that is connected to one business and then to another.
-import { DAY, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
+import { DAY, HOUR, letTimePass, MINUTE, skipPauses } from '../../../support/clock.cts';
 import { forgetAllKeys, ids, LATEST, pollThrice, salesOn } from '../../../support/sales.cts';
 import { useStand } from '../../../support/Stand.cts';
 
@@ -37,6 +37,29 @@ describe.each(LATEST)('%s', (type, version) => {
 		await pay(stand.sim.orders.add({}, 184));
 		expect(await pollThrice(trigger)).toEqual([before, meanwhile]);
 	});
+
+	test.each([1, 2, 3, 4])(
+		'is not misled by a wrong business that comes after request %d of a poll',
+		async (count) => {
+			const trigger = await publish(type, {}, { version });
+			const { post } = stand.sim.deliveries;
+			stand.sim.deliveries.post = () => Promise.reject(new Error('Lost'));
+			const own = await pay();
+			letTimePass(HOUR);
+			await pay(stand.sim.orders.add({}, 184));
+			letTimePass(HOUR);
+			stand.sim.deliveries.post = post;
+			let requests = 0;
+			stand.sim.traffic.rules.push(() => {
+				if (++requests === count) stand.connect({ id: trigger.credentialId, merchantId: 184 });
+			});
+			await trigger.poll();
+			requests = Infinity;
+			await connectTo(trigger, 183);
+			await pay(stand.sim.orders.add({}, 184));
+			expect(await pollThrice(trigger)).toEqual([own]);
+		},
+	);
 
 	test('takes no long outage before a wrong business for a pause', async () => {
 		const trigger = await publish(type, {}, { version, isDown: true });

@@ -2,7 +2,7 @@
 import type { IHookFunctions } from 'n8n-workflow';
 
 import { hasScope, requireScope } from '../../../api/connection';
-import { IMPATIENT, InkressClient } from '../../../api/InkressClient';
+import { FOR_TRIGGERS, InkressClient } from '../../../api/InkressClient';
 import { ORDERS } from '../../../api/tables';
 import { reporting, warn, withAdvice } from '../../../host/nodeErrors';
 import { withNodeLock } from '../../../host/processMemory';
@@ -72,7 +72,7 @@ async function subscribe(
 }
 
 async function ensure(context: IHookFunctions, mayChange: boolean): Promise<boolean> {
-	const client = await InkressClient.open(context, IMPATIENT);
+	const client = await InkressClient.open(context, FOR_TRIGGERS);
 	const url = String(context.getNodeWebhookUrl('default'));
 	const settings = readSettings(context);
 	const isPublishing = context.getActivationMode() === 'activate';
@@ -134,7 +134,7 @@ export async function withdraw(context: IHookFunctions): Promise<boolean> {
 			own && bookmark.save({ ...own, status: 'withdrawn', aliveAt: withdrawal.at, withdrawal });
 		save();
 
-		const client = await InkressClient.open(context, IMPATIENT);
+		const client = await InkressClient.open(context, FOR_TRIGGERS);
 		if (own) {
 			// For a trigger that takes this one's place, in case Inkress can no longer say what it delivered.
 			const seen = seenPayments(context, client.connection.apiUrl).slice(-MAX_DELIVERED);
