@@ -128,7 +128,8 @@ export async function installHost(
 		await run(
 			'npm',
 			['rebuild', 'sqlite3', `--nodedir=${nodeFolder}`],
-			{ cwd, env },
+			// conda-forge keeps libuv's headers beside Node's, where node-gyp does not look.
+			{ cwd, env: { ...env, CPATH: join(nodeFolder, 'include') } },
 			'Building SQLite (up to 2 minutes)',
 		);
 	const modules = await cached(
