@@ -11,10 +11,11 @@ export async function pageAfter({ api }, url) {
 	const [, card] = await waitFor('the page', async () => {
 		await sleep(300);
 		// n8n never answers a request that comes while the run is still going.
-		const reply = await api
+		const page = await api
 			.fetch(url, { signal: AbortSignal.timeout(1500) })
-			.catch(() => undefined);
-		return reply && /<h1>([^]*?)<\/div>/.exec(await reply.text());
+			.then((reply) => reply.text())
+			.catch(() => '');
+		return /<h1>([^]*?)<\/div>/.exec(page);
 	});
 	return card
 		.replace(/<[^>]*>/g, ' ')
