@@ -29,6 +29,8 @@ const inRealN8n = { globalSetup: '<rootDir>/test/support/packOnce.cts' };
 
 export default {
 	testTimeout: 240_000,
+	// A worker with nothing open can need more than Jest's half second to give back its memory.
+	workerGracefulExitTimeout: 5000,
 	projects: [
 		project('unit', inThisProcess),
 		project('node', inThisProcess),

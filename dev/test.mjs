@@ -1,5 +1,5 @@
-// `npm test`. The end-to-end tests mostly wait for n8n's clock, so the quick tests run beside them. They
-// get half the cores and a low priority, because a starved n8n misses the stories' time limits.
+// `npm test`: the quick tests, beside the end-to-end tests. The stories are left to `npm run test:e2e`,
+// because they wait minutes for n8n's clock. The quick tests get the lowest priority, so that n8n is not starved.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants, setPriority } from 'node:os';
@@ -8,13 +8,16 @@ import { PassThrough } from 'node:stream';
 const jest = (options, stdio) =>
 	spawn(process.execPath, ['node_modules/jest/bin/jest.js', ...options], { stdio });
 
-const e2e = jest(['--selectProjects', 'e2e', '--runInBand'], 'pipe');
-// The memory limit makes even a single worker a process of its own, which Jest renews as it grows.
+const e2e = jest(
+	['--selectProjects', 'e2e', '--runInBand', '--testPathIgnorePatterns=stories.test'],
+	'pipe',
+);
+// Jest renews a worker that has grown past the memory limit.
 const quick = jest(
-	['--selectProjects', 'unit', 'node', '--maxWorkers=50%', '--workerIdleMemoryLimit=2GB'],
+	['--selectProjects', 'unit', 'node', '--maxWorkers=3', '--workerIdleMemoryLimit=2GB'],
 	'inherit',
 );
-setPriority(quick.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+setPriority(quick.pid, constants.priority.PRIORITY_LOW);
 const [quickEnd, e2eEnd] = [once(quick, 'close'), once(e2e, 'close')];
 
 // Held back until the quick tests have ended, so that the two reports do not mix.
