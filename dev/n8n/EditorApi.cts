@@ -119,7 +119,8 @@ export class EditorApi {
 				);
 				return status.status !== 'in_progress' && status;
 			},
-			120_000,
+			// After a restart, n8n first publishes every active workflow again, five at a time.
+			300_000,
 		);
 		return triggers.flatMap(({ errorMessage }) => errorMessage ?? []);
 	}
