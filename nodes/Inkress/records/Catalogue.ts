@@ -84,7 +84,7 @@ const INDEXES = {
 type IndexName = keyof typeof INDEXES;
 
 function preferring(products: JsonObject[], isBetter: (one: JsonObject) => boolean): JsonObject[] {
-	const better = products.length > 1 ? products.filter(isBetter) : [];
+	const better = products.filter(isBetter);
 	return better.length ? better : products;
 }
 
@@ -110,15 +110,14 @@ export class Catalogue {
 	 * Inkress lets no app delete a product, so an archived one counts only if no other matches.
 	 * Among several, one whose punctuation is the same too is preferred.
 	 */
-	find(
-		name: ProductName,
-		accepts: (product: JsonObject) => boolean = () => true,
-	): JsonObject | undefined {
+	find(name: ProductName, accepts?: (product: JsonObject) => boolean): JsonObject | undefined {
+		const named = accepts ? this.findAll(name).filter(accepts) : this.findAll(name);
+		if (named.length <= 1) return named[0];
 		const found = preferring(
-			preferring(this.findAll(name).filter(accepts), (product) => !isArchived(product)),
+			preferring(named, (product) => !isArchived(product)),
 			(product) => keyOf(ownName(product, name)) === keyOf(name),
 		);
-		if (found.length <= 1) return found[0];
+		if (found.length === 1) return found[0];
 		throw new InkressError(
 			'invalid_value',
 			`${found.length} products have the ${describeName(name)}: ${found.slice(0, 5).map(describeProduct).join(', ')}`,

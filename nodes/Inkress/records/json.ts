@@ -5,7 +5,7 @@ export type JsonObject = Record<string, unknown>;
 export const MAX_JSON_DEPTH = 64;
 
 export function isObject(value: unknown): value is JsonObject {
-	return Object.prototype.toString.call(value) === '[object Object]';
+	return typeof value === 'object' && Object.prototype.toString.call(value) === '[object Object]';
 }
 
 /** The value at a dotted path, or `undefined` when any step is missing. */
@@ -47,16 +47,26 @@ export function merge(base: JsonObject, over: JsonObject): JsonObject {
 	return Object.fromEntries(merged);
 }
 
+/** Inkress may give a decimal as text. */
+function isSameValue(stored: unknown, wanted: unknown): boolean {
+	const comparable =
+		typeof wanted === 'number' && typeof stored === 'string' ? Number(stored) : stored;
+	return JSON.stringify(comparable) === JSON.stringify(wanted);
+}
+
 /** The dotted paths at which `stored` lacks the value that `wanted` has. */
 export function differingPaths(stored: unknown, wanted: JsonObject): string[] {
-	return Object.entries(wanted).flatMap(([key, value]) => {
-		const present = isObject(stored) && Object.hasOwn(stored, key) ? stored[key] : null;
-		if (isObject(value)) return differingPaths(present, value).map((path) => `${key}.${path}`);
-		// Inkress may give a decimal as text.
-		const comparable =
-			typeof value === 'number' && typeof present === 'string' ? Number(present) : present;
-		return value === undefined || JSON.stringify(comparable) === JSON.stringify(value) ? [] : [key];
-	});
+	const fields = isObject(stored) ? stored : {};
+	const paths: string[] = [];
+	for (const key of Object.keys(wanted)) {
+		const value = wanted[key];
+		const present = Object.hasOwn(fields, key) ? fields[key] : null;
+		if (value === undefined || value === present) continue;
+		if (isObject(value))
+			for (const path of differingPaths(present, value)) paths.push(`${key}.${path}`);
+		else if (!isSameValue(present, value)) paths.push(key);
+	}
+	return paths;
 }
 
 /** Stops at the limit, so hostile nesting and cycles cannot overflow the stack. */

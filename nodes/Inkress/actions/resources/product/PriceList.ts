@@ -115,14 +115,16 @@ export class PriceList {
 		// Names that differ only in punctuation are one product, unless the catalogue has both.
 		const key = product ? keyOf(row.name) : matchKeyOf(row.name);
 		const id = product && Number(product.id);
-		const group = this.groups.get(key) ?? this.groups.get(id) ?? { product, rows: [], values: {} };
+		const known = this.groups.get(key) ?? this.groups.get(id);
+		const group = known ?? { product, rows: [row], values: row.values };
 		this.groups.set(key, group);
 		if (product) this.groups.set(id, group);
 
-		if (group.rows.length) join(group, row);
-		else group.values = row.values;
-		group.product ??= product;
-		group.rows.push(row);
+		if (known) {
+			join(group, row);
+			group.product ??= product;
+			group.rows.push(row);
+		}
 
 		// Rows that are matched by one SKU are in one group already.
 		if (row.sku === undefined || 'sku' in row.name) return group;

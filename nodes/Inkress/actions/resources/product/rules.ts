@@ -80,7 +80,8 @@ export interface Implied {
  */
 export function impliedBy(changes: JsonObject, product: JsonObject | undefined): Implied {
 	const implied: Implied = { values: {}, notes: [] };
-	const [newPrice, newSale] = [changes.price, salePriceOf(changes)];
+	const newPrice = changes.price;
+	const newSale = salePriceOf(changes);
 	const price = Number(newPrice === undefined ? product?.price : newPrice);
 	const sale = Number(newSale === undefined ? salePriceOf(product) : newSale);
 	if ((newPrice !== undefined || newSale !== undefined) && sale > price) {

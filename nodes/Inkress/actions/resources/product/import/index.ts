@@ -25,6 +25,8 @@ import { Writing } from './Writing';
 
 /** How many refused rows the message of a failed import spells out. */
 const MAX_TOLD = 3;
+/** n8n takes several turns of the event loop to send a request, and each would otherwise wait for a batch of rows. */
+const PAUSE_MS = 5;
 
 function refuseList(opening: string, steps: Step[]): never {
 	const hasSeveralSheets = steps.some(({ source }) => source.sheet !== steps[0].source.sheet);
@@ -88,7 +90,7 @@ async function readSideBySide(
 ): Promise<{ list: List; catalogue: Catalogue; categories: Categories }> {
 	let step = reading.next();
 	const readRest = async (): Promise<[List, Categories]> => {
-		for (; !step.done; step = reading.next()) await sleep(0);
+		for (; !step.done; step = reading.next()) await sleep(PAUSE_MS);
 		const hasCategories = step.value.rows.some(({ listing }) => listing?.category);
 		return [step.value, hasCategories ? await Categories.read(run) : new Categories()];
 	};

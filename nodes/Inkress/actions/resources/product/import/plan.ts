@@ -107,7 +107,7 @@ function skipRepeat(step: Step, namesake: ListRow, hasSeveralSheets: boolean): v
 /** Most prices that name no currency are meant in JMD, so one that is kept in another is pointed out. */
 function noteKeptCurrency({ listing, notes }: ListRow, product: JsonObject | undefined): void {
 	if (!product || listing?.price === undefined || listing.currency) return;
-	if (currencyOf(product) !== 'JMD' && listing.price !== Number(product.price))
+	if (listing.price !== Number(product.price) && currencyOf(product) !== 'JMD')
 		notes.push(`The list names no currency, so the price stays in ${currencyOf(product)}.`);
 }
 
@@ -133,15 +133,16 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 
 	const plan = (step: Step): void => {
 		const { sku, title = '' } = step.source;
-		const named = {
+		const row: Row = {
 			place: describePlace(step.source, hasSeveralSheets),
 			name: sku === undefined ? { title } : { sku },
 			sku,
 			title: step.source.title,
+			values: {},
 		};
 		const product =
 			formerlyUnsized.get(step.source) ??
-			(sku === undefined ? byTitle(title) : findProduct(catalogue, named));
+			(sku === undefined ? byTitle(title) : findProduct(catalogue, row));
 		if (step.source.isLoneCell && !product) return void (step.skipped = NO_PRODUCT);
 		const namesake = isTitledOnly(step.source) && namesakes.get(loosely(title));
 		// The product may be about to get the namesake's SKU.
@@ -150,8 +151,9 @@ export function planSteps(listed: ListRow[], shop: Shop): Step[] {
 		if (namesake && (!product || isShared(namesake)))
 			return skipRepeat(step, namesake, hasSeveralSheets);
 		if (!shop.currency) noteKeptCurrency(step.source, product);
-		step.row = Object.assign(named, { values: valuesFor(step.source, product, shop) });
-		step.group = list.add(step.row, product);
+		row.values = valuesFor(step.source, product, shop);
+		step.row = row;
+		step.group = list.add(row, product);
 	};
 	const steps = rows.map((source) => {
 		const step: Step = { source, skipped: source.skipped, refusal: source.refusal };

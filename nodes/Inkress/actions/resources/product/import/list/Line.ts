@@ -14,9 +14,16 @@ export interface Layout {
 	sheet: string | null;
 	headings: string[];
 	columns: Columns;
+	/** The currencies that each heading names. */
+	currencies: string[][];
 	delimiter?: string;
 	/** The titles come from a column such as Description, for want of a better one. */
 	hasStandInTitles?: boolean;
+}
+
+/** Lets a pass over all rows be left out where no table has the column that it is about. */
+export function anyHasColumn(layouts: Layout[], ...fields: Field[]): boolean {
+	return layouts.some(({ columns }) => fields.some((field) => columns[field]));
 }
 
 export class Line {

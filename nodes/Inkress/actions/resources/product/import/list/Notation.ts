@@ -1,7 +1,7 @@
 // Whether a full stop or a comma starts the decimals. `1.500` cannot say, so the rest of its column does.
 import { textOf, type Cell } from '../../../../../records/sheets';
 import type { Field } from './columnNames';
-import type { Line } from './Line';
+import { anyHasColumn, type Layout, type Line } from './Line';
 
 type Sign = '.' | ',';
 
@@ -36,8 +36,9 @@ export class Notation {
 	/** How many more prices show their decimal sign than could be read either way. */
 	private clearPrices = 0;
 
-	constructor(lines: Line[]) {
+	constructor(lines: Line[], layouts: Layout[]) {
 		for (const [field, signs] of this.shown) {
+			if (!anyHasColumn(layouts, field)) continue;
 			for (const line of lines) {
 				const digits = digitsOf(line.cell(field));
 				if (!/[.,]/.test(digits)) continue;

@@ -57,6 +57,11 @@ function readProse(cell: Cell, label: string): string {
 	return text;
 }
 
+/** It leaves single spaces alone, so that most names need no copy. */
+export function oneLine(text: string): string {
+	return text.replace(/\s{2,}|[^\S ]/g, ' ').trim();
+}
+
 /** On one line. */
 export function readName(cell: Cell, label: string): string {
 	const text = readProse(cell, label);
@@ -67,7 +72,7 @@ export function readName(cell: Cell, label: string): string {
 			'runs on into the next row',
 			'Remove the quotation mark at the start of that cell.',
 		);
-	return text.replace(/\s+/g, ' ');
+	return oneLine(text);
 }
 
 function decodeEntities(text: string): string {

@@ -25,7 +25,8 @@ export function isLoneCell(line: Line): boolean {
 export function skipExtraRows(lines: Line[]): void {
 	const sections = new Set<string>();
 	lines.forEach((line, index) => {
-		const [sku, title] = [line.text('sku'), line.text('title')];
+		const sku = line.text('sku');
+		const title = line.text('title');
 		const isUnnamed = !sku && !title;
 		const price = line.text('price');
 		if (price && price === line.label('price')) line.skipped = 'It repeats the headings.';
@@ -53,7 +54,7 @@ export function skipExtraRows(lines: Line[]): void {
 
 /** The number of cells that most rows have, where that is more than the headings. */
 export function usualWidth(lines: Line[]): number {
-	const widths = lines.map(({ row }) => row.cells.length).sort((a, b) => a - b);
+	const widths = new Uint32Array(lines.map(({ row }) => row.cells.length)).sort();
 	return widths[Math.floor((widths.length - 1) / 2)] ?? 0;
 }
 

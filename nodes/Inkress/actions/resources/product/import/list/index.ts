@@ -8,7 +8,7 @@ import { findChosen, type ColumnChoices } from './columns';
 import { fillDittos } from './dittos';
 import { skipExtraRows, usualWidth } from './extraRows';
 import { countHeadings, isAmount, isOtherSheet } from './headings';
-import type { Layout } from './Line';
+import { anyHasColumn, type Layout } from './Line';
 import { tellNamesakesApart } from './namesakes';
 import { Notation } from './Notation';
 import { hasBarePercentages } from './prices';
@@ -87,21 +87,22 @@ function* rowsOf(
 	{ above, extras, firstSection, layouts, lines }: SheetLines,
 	settings: ListSettings,
 ): Reading<ListRow[]> {
-	checkScale(layouts, [...above.map(textIn), ...lines.flatMap(({ loneText }) => loneText ?? [])]);
+	const loneTexts = lines.map(({ loneText }) => loneText).filter((text) => text !== undefined);
+	checkScale(layouts, [...above.map(textIn), ...loneTexts]);
 	yield;
 	markSharedStock(lines);
 	fillDittos(lines);
 	skipExtraRows(lines);
 	yield;
-	foldVariants(lines);
+	foldVariants(lines, layouts);
 	yield;
 	tellNamesakesApart(lines, firstSection);
 	const products = splitBySize(lines, layouts);
 	const used = products.filter((line) => !line.skipped);
 	const context = {
 		...settings,
-		notation: new Notation(used),
-		hasBarePercentages: hasBarePercentages(used),
+		notation: new Notation(used, layouts),
+		hasBarePercentages: anyHasColumn(layouts, 'salePrice') && hasBarePercentages(used),
 	};
 	const width = usualWidth(lines);
 	const rows = [...extras];
@@ -152,7 +153,7 @@ export function* readList(sheets: NamedSheet[], settings: ListSettings): Reading
 	const rows: ListRow[][] = [];
 	for (const one of used) rows.push(yield* rowsOf(one, settings));
 	return {
-		rows: rows.flat(),
+		rows: new Array<ListRow>().concat(...rows),
 		unreadFile: sheets.find(({ file }) => !best.has(file))?.file,
 		layouts: used.flatMap(({ layouts }) => layouts),
 		notes: [...used.flatMap((one) => notesOn(one, settings)), ...leftOut],

@@ -19,7 +19,7 @@ export function notesOn(
 	{ chosen }: ColumnChoices,
 ): string[] {
 	const [{ columns, headings }] = layouts;
-	const stated = [...new Set(lines.flatMap(({ statedCurrency }) => statedCurrency ?? []))];
+	const stated = [...new Set(lines.map(({ statedCurrency }) => statedCurrency))].filter(Boolean);
 	const used = Object.values({ ...columns, size: [] }).flat();
 	const likeStock = headings.filter(
 		(one, at) => !used.includes(at) && /stock|qty|quantity/i.test(one),

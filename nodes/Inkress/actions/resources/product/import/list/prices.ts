@@ -11,6 +11,7 @@ import type { Line } from './Line';
 import type { Notation } from './Notation';
 import { rowTypeOf } from './words';
 
+const PRICE_FIELDS = ['price', 'salePrice', 'compareAtPrice'] as const;
 const PER_UNIT = /(?<=\d)\s?(?:each|ea\.?|(?:\/\s?|per )[a-z]{1,10}\.?|[.,][-–])$/i;
 const PERCENT_OFF = /^(?:save |less |[-−–] ?)?(\d{1,3}(?:[.,]\d{1,9})?) ?%(?: ?off)?!?$/i;
 const CURRENCY_MARKS: Array<[string, RegExp]> = [
@@ -38,6 +39,11 @@ export interface Prices {
 	currency?: string;
 }
 
+interface PriceCell {
+	field: (typeof PRICE_FIELDS)[number];
+	cell: Cell;
+}
+
 /** The currencies that a heading, a cell, a number format or a note names. */
 export function currenciesIn(text: string): string[] {
 	if (!/[^\d.,$ ]/.test(text)) return [];
@@ -45,17 +51,18 @@ export function currenciesIn(text: string): string[] {
 }
 
 /** The cells, their formats, their headings and the Currency column must all agree. */
-function readCurrency(line: Line, cells: Array<[Field, Cell]>): string | undefined {
-	const named = new Set<string>();
-	for (const [field, cell] of cells) {
+function readCurrency(line: Line, cells: PriceCell[]): string | undefined {
+	const { columns, currencies } = line.layout;
+	const named: string[] = [];
+	for (const { field, cell } of cells) {
 		const mark = typeof cell === 'string' ? cell.slice(0, 60) : (cell.mark ?? '');
-		for (const name of currenciesIn(mark)) named.add(name);
-		for (const name of currenciesIn(line.label(field))) named.add(name);
+		named.push(...currenciesIn(mark), ...(currencies[columns[field]?.[0] ?? -1] ?? []));
 	}
 	const stated = line.inherited('currency');
 	if (stated !== undefined && textOf(stated) !== '$')
-		named.add(readName(textOf(stated), line.label('currency'), CURRENCIES));
-	const [currency = line.statedCurrency, rival] = named;
+		named.push(readName(textOf(stated), line.label('currency'), CURRENCIES));
+	const currency = named.at(0) ?? line.statedCurrency;
+	const rival = named.find((name) => name !== currency);
 	if (rival === undefined && (!currency || CURRENCIES.names.includes(currency))) return currency;
 	throw new InkressError(
 		'invalid_value',
@@ -202,15 +209,15 @@ function surchargeOf(line: Line, notation: Notation): number {
 }
 
 export function readPrices(line: Line, context: PriceContext): Prices {
-	const cells: Array<[Field, Cell]> = [];
-	for (const field of ['price', 'salePrice', 'compareAtPrice'] as const) {
+	const cells: PriceCell[] = [];
+	for (const field of PRICE_FIELDS) {
 		const isShared = field === 'price' && line.hasColumn('surcharge');
 		const cell = isShared ? line.inherited(field) : line.cell(field);
-		if (cell !== undefined) cells.push([field, cell]);
+		if (cell !== undefined) cells.push({ field, cell });
 	}
 	const currency = cells.length ? readCurrency(line, cells) : undefined;
 	const amounts: Partial<Record<Field, number>> = {};
-	for (const [field, cell] of cells)
+	for (const { field, cell } of cells)
 		amounts[field] =
 			field === 'salePrice'
 				? readSale(line, cell, amounts.price, context)

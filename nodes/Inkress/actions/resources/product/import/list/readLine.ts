@@ -46,6 +46,12 @@ export interface ListRow extends Place {
 	isUnidentified?: boolean;
 }
 
+/** A variant is for sale only while its product is. */
+function isOnWithHead(line: Line, field: 'published' | 'visible'): boolean | undefined {
+	if (line.head && cells.readSwitch(line.head, field) === false) return false;
+	return cells.readSwitch(line, field);
+}
+
 /** "Published" decides the status, unless the list has a status too. Then it says whether customers see the product. */
 function readVisibility(line: Line): Pick<Listing, 'status' | 'isArchived' | 'isPublic'> {
 	// One "Status" column may mix words for the stock, such as "Sold out", with statuses.
@@ -61,12 +67,8 @@ function readVisibility(line: Line): Pick<Listing, 'status' | 'isArchived' | 'is
 					'is not a status',
 					`Enter one of: ${PRODUCT_STATUSES.names.join(', ')}.`,
 				));
-	// A variant is for sale only while its product is.
-	const [isPublished, isVisible] = (['published', 'visible'] as const).map((field) =>
-		line.head && cells.readSwitch(line.head, field) === false
-			? false
-			: cells.readSwitch(line, field),
-	);
+	const isPublished = isOnWithHead(line, 'published');
+	const isVisible = isOnWithHead(line, 'visible');
 	const implied = isPublished === undefined ? undefined : isPublished ? 'published' : 'draft';
 	return {
 		status: stated ?? implied,
@@ -134,7 +136,8 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 	row.isUnidentified = true;
 	row.refusal = refusalOf(() => {
 		checkWidth(line, usualWidth);
-		const [sku, name] = [line.cell('sku'), line.inherited('title')];
+		const sku = line.cell('sku');
+		const name = line.inherited('title');
 		const code = sku === undefined ? undefined : cells.readSku(sku, line.label('sku'));
 		if (code) row.sku = code + (line.skuEnding ?? '');
 		if (line.formerTitle ?? line.skuEnding)

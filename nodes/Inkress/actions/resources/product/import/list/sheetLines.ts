@@ -87,6 +87,7 @@ export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 			sheet: label,
 			headings,
 			columns,
+			currencies: headings.map(currenciesIn),
 			delimiter: sheet.delimiter,
 			hasStandInTitles,
 		};

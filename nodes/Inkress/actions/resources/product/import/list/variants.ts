@@ -4,8 +4,8 @@ import { loosely } from '../../../../../records/Catalogue';
 import { addToGroup } from '../../../../../records/groups';
 import { digest } from '../../../../../records/json';
 import { MAX_LENGTHS } from '../../rules';
-import { shortened } from './cells';
-import type { Line } from './Line';
+import { oneLine, shortened } from './cells';
+import { anyHasColumn, type Layout, type Line } from './Line';
 import { isNoOption, rowTypeOf } from './words';
 
 const HOLDS_VARIANTS = 'It only groups other products, which are imported from their own rows.';
@@ -14,7 +14,6 @@ const ONLY_A_PICTURE = 'It only adds a picture to a product.';
 const [MAX_OPTIONS_LENGTH, TAIL_LENGTH] = [60, 12];
 
 const typeOf = (line: Line): string | undefined => rowTypeOf(line.cell('rowType'));
-const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
 
 export function groupBy(lines: Line[], keyOf: (line: Line) => string): Line[][] {
 	const groups = new Map<string, Line[]>();
@@ -61,7 +60,6 @@ function joinByPosition(lines: Line[]): void {
 const nameOf = (line: Line): string => line.text('title') || (line.head?.text('title') ?? '');
 
 function optionsOf(line: Line): string[] {
-	if (!line.hasColumn('option')) return [];
 	const [type, options] = [typeOf(line), line.texts('option')];
 	// Where rows have types, those of other products list their choices and are no variants.
 	if (type === 'product' || (type === 'simple' && line.hasColumn('parent'))) return [];
@@ -82,7 +80,8 @@ export function fitted(name: string, options: string[]): string {
 }
 
 function giveTitles(lines: Line[]): void {
-	const options = new Map(lines.map((line) => [line, optionsOf(line)]));
+	const withOptions = lines.filter((line) => line.hasColumn('option'));
+	const options = new Map(withOptions.map((line) => [line, optionsOf(line)]));
 	const partsOf = (line: Line): string[] => options.get(line) ?? [];
 	const wholeOf = (line: Line): string => loosely([nameOf(line), ...partsOf(line)].join('\0'));
 	/** Adds to the options of the rows that `keyOf` cannot tell apart, where the additions differ. */
@@ -90,7 +89,7 @@ function giveTitles(lines: Line[]): void {
 		for (const group of groupBy(some, keyOf)) {
 			if (group.length === 1 || new Set(group.map((line) => more(line).join())).size === 1)
 				continue;
-			for (const line of group) partsOf(line).push(...more(line));
+			for (const line of group) options.set(line, [...partsOf(line), ...more(line)]);
 		}
 	};
 	const sized = lines.filter((line) => line.hasColumn('size'));
@@ -110,7 +109,8 @@ function giveTitles(lines: Line[]): void {
 	const long = lines.filter(({ title }) => title?.includes('…'));
 	tellApart(long, titleOf, (line) => [digest(wholeOf(line)).slice(0, 4)]);
 	for (const line of long) line.title = titleOf(line);
-	for (const line of lines.filter((one) => partsOf(one).length)) {
+	for (const [line, parts] of options) {
+		if (!parts.length) continue;
 		const plain = line.titles?.plain;
 		line.formerTitle = plain && plain !== line.title ? plain : fitted(nameOf(line), []);
 	}
@@ -120,15 +120,15 @@ function giveTitles(lines: Line[]): void {
 		);
 }
 
-export function foldVariants(lines: Line[]): void {
+export function foldVariants(lines: Line[], layouts: Layout[]): void {
 	for (const line of lines.filter((one) => one.hasColumn('rowType'))) {
 		// In a list that was typed by hand, "Media" or "Variable" may be the type of a product with a price.
 		const type = line.text('price') && !line.hasColumn('parent') ? undefined : typeOf(line);
 		if (type === 'holder') line.skipped = HOLDS_VARIANTS;
 		if (type === 'picture') line.skipped = ONLY_A_PICTURE;
 	}
-	joinByHandle(lines);
-	joinByParent(lines);
-	joinByPosition(lines);
+	if (anyHasColumn(layouts, 'handle')) joinByHandle(lines);
+	if (anyHasColumn(layouts, 'parent')) joinByParent(lines);
+	if (anyHasColumn(layouts, 'option', 'size')) joinByPosition(lines);
 	giveTitles(lines.filter((line) => !line.skipped && nameOf(line)));
 }
