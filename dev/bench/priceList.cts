@@ -68,20 +68,25 @@ export async function importWithHttpRequest(bench: Bench): Promise<Work> {
 	);
 }
 
-/** Gives the work of sending the list as a CSV file, with the price of one row in 100 changed or with none. */
-type Upload = (hasChanges: boolean) => Work;
+/**
+ * Gives the work of sending the list as a CSV file, with the price of one row in 100 changed or with none.
+ * A list that `isCut` to that one row in 100 costs the same requests, and next to no reading or comparing.
+ */
+type Upload = (hasChanges: boolean, isCut?: boolean) => Work;
 
 async function uploading(bench: Bench, ...nodes: INode[]): Promise<Upload> {
 	const path = randomUUID();
 	const hook = { path, httpMethod: 'POST', responseMode: 'lastNode', responseData: 'noData' };
 	const start = node('File', 'n8n-nodes-base.webhook', hook, { typeVersion: 2, webhookId: path });
 	await bench.publish([start, ...nodes], { saveDataSuccessExecution: 'none' });
-	return (hasChanges) => async () => {
+	return (hasChanges, isCut) => async () => {
 		const products = bench.simulator.world.rows('products');
 		const prices = products.map(
 			({ price }, n) => Number(price) + Number(hasChanges && n % 100 === 0),
 		);
-		const lines = products.map(({ title }, n) => `P-${n},${String(title)},${prices[n]}`);
+		const lines = products
+			.map(({ title }, n) => `P-${n},${String(title)},${prices[n]}`)
+			.filter((_, n) => !isCut || n % 100 === 0);
 		const body = new FormData();
 		body.set(
 			'data',

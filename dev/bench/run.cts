@@ -29,6 +29,8 @@ import { waitForPayments } from './waiting.cts';
 const LAZY_EVENTS = 'events-lazy';
 const isQuick = process.argv.includes('--quick');
 const RUNS = isQuick ? 1 : 3;
+/** These runs are short, and vary by a fifth from one to the next. */
+const FILE_RUNS = isQuick ? 1 : 9;
 
 /** Takes turns, so that a slow spell of the machine falls on every contender. */
 async function compare(
@@ -86,6 +88,29 @@ async function compareEvents(bench: Bench): Promise<void> {
 	atMost('Events, slowest reply in seconds', ours.peak / 1000, 5);
 	console.log(`  Profile of the pack: ${await bench.profile(pack(200))}`);
 	console.log(`  Profile by hand: ${await bench.profile(byHand(200))}`);
+}
+
+async function compareFiles(bench: Bench): Promise<void> {
+	const [pack, peer] = [await uploadToImport(bench), await uploadToExtractFromFile(bench)];
+	stockProducts(bench, 20_000);
+	for (const warmUp of [pack, peer]) await warmUp(true)();
+	const large: Measurement[] = [];
+	for (const hasChanges of [true, false]) {
+		const title = `File of 20000, ${hasChanges ? '200 rows' : 'no row'} changed`;
+		const contenders = {
+			pack: pack(hasChanges),
+			'Extract From File': peer(hasChanges),
+			'pack, 200 of the rows': pack(hasChanges, true),
+		};
+		const [ours, theirs, cut] = await compare(bench, title, contenders, FILE_RUNS);
+		large.push(ours);
+		atLeast(`${title}, speed against Extract From File`, theirs.seconds / ours.seconds, 2);
+		console.log(`  Speed with only 200 of the rows: ${(theirs.seconds / cut.seconds).toFixed(2)}`);
+		console.log(`  Profile of the pack: ${await bench.profile(pack(hasChanges))}`);
+	}
+	stockProducts(bench, 2000);
+	const [small] = await compare(bench, 'File of 2000', { pack: pack(true) }, FILE_RUNS);
+	scaling('File of 2000 to 20000', small, large[0]);
 }
 
 async function measureWaiting(bench: Bench): Promise<void> {
@@ -169,24 +194,7 @@ const SUITES: Record<string, (bench: Bench) => Promise<void>> = {
 		scaling('Import 2000 to 20000', ours, (await compare(bench, 'Import 20000', { pack }))[0]);
 	},
 
-	async file(bench) {
-		const [pack, peer] = [await uploadToImport(bench), await uploadToExtractFromFile(bench)];
-		stockProducts(bench, 2000);
-		for (const warmUp of [pack, peer]) await warmUp(true)();
-		const [small] = await compare(bench, 'File of 2000', { pack: pack(true) });
-		stockProducts(bench, 20_000);
-		for (const hasChanges of [true, false]) {
-			const title = `File of 20000, ${hasChanges ? '200 rows' : 'no row'} changed`;
-			const [ours, extracted] = await compare(bench, title, {
-				pack: pack(hasChanges),
-				'Extract From File': peer(hasChanges),
-			});
-			atLeast(`${title}, speed against Extract From File`, extracted.seconds / ours.seconds, 2);
-			if (hasChanges) scaling('File of 2000 to 20000', small, ours);
-			console.log(`  Profile of the pack: ${await bench.profile(pack(hasChanges))}`);
-		}
-	},
-
+	file: compareFiles,
 	waiting: measureWaiting,
 	async 'catch-up'(bench) {
 		const slowest = await (await catchUpWithPack(bench))(isQuick ? 200 : 1000)();
