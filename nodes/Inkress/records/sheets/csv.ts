@@ -44,8 +44,8 @@ function findDelimiter(text: string, countHeadings: CountHeadings): string {
 /** Excel writes a line of delimiters for each row that was ever formatted, which can be a million. */
 function withoutEmptyEnd(text: string, delimiter: string): string {
 	let end = text.length;
-	while (end > 0 && `${delimiter}\r\n \0\x1a`.includes(text[end - 1])) end--;
-	const rest = text.slice(end).search(/[\r\n\0]|$/);
+	while (end > 0 && `${delimiter}\r\n \x1a`.includes(text[end - 1])) end--;
+	const rest = text.slice(end).search(/[\r\n]|$/);
 	return text.slice(0, end + rest).replace('\x1a', '');
 }
 
@@ -57,7 +57,8 @@ function unquoted(cell: string): string {
 
 export function readCsv(whole: string, budget: Budget, countHeadings: CountHeadings): Sheet {
 	const declared = DECLARATION.exec(whole);
-	const body = whole.slice(declared?.[0].length ?? 0);
+	// Some programs end a cell or the file with a NUL.
+	const body = whole.slice(declared?.[0].length ?? 0).replaceAll('\0', '');
 	const read = (): Sheet => {
 		const delimiter = declared?.[1] ?? findDelimiter(body, countHeadings);
 		const text = withoutEmptyEnd(body, delimiter);

@@ -195,6 +195,20 @@ test('a price that the spreadsheet rounded is refused', () => {
 	expect(rowsIn('Item,Price\nCar,1.25E+06')).toEqual([about('has rounded')]);
 });
 
+test('a stock in scientific notation is read like a price', () => {
+	expect(rowsIn('Item,Price,Stock\nMug,9,1.2E+01\nJug,9,1.2E+03')).toEqual([
+		{ title: 'Mug', price: 9, stock: 12 },
+		about('has rounded'),
+	]);
+});
+
+test('a NUL after a name does not part it from its other sizes', () => {
+	expect(rowsIn('Item,Size,Price\nTee\0,S,9\nTee,M,9\n\0\0')).toEqual([
+		{ title: 'Tee - S', price: 9 },
+		{ title: 'Tee - M', price: 9 },
+	]);
+});
+
 test('options join a title in the order of their numbers, and a switch may have decimals', () => {
 	expect(rowsIn('Title,Option2 Value,Option1 Value,Price,Published\nTee,S,Red,9,1.0')).toEqual([
 		{ title: 'Tee - Red, S', price: 9, status: 'published' },

@@ -85,23 +85,27 @@ export function checkIsNumber(cell: Cell, label: string): void {
 		);
 }
 
-function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): number {
-	const label = line.label(field);
-	checkIsNumber(cell, label);
-	if (typeof cell === 'object') return readAmount(cell.number, label);
-	if (/^\d{1,9}(?:\.\d\d?)?$/.test(cell)) return Number(cell);
+/** A spreadsheet saves the digits that it shows, so 1.25E+04 may have been 12,499. Nothing for other notations. */
+export function readScientific(cell: string, label: string): number | undefined {
 	const [, decimals, exponent] = /^\d[.,](\d+)E\+?(\d\d?)$/i.exec(cell) ?? [];
-	if (exponent) {
-		// A spreadsheet saves the digits that it shows, so 1.25E+04 may have been 12,499.
-		if (decimals.length >= Number(exponent))
-			return readAmount(Number(cell.replace(',', '.')), label);
+	if (!exponent) return undefined;
+	if (decimals.length < Number(exponent))
 		refuse(
 			label,
 			cell,
 			'the spreadsheet has rounded',
 			'Format the column as numbers, and save the list again.',
 		);
-	}
+	return Number(cell.replace(',', '.'));
+}
+
+function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): number {
+	const label = line.label(field);
+	checkIsNumber(cell, label);
+	if (typeof cell === 'object') return readAmount(cell.number, label);
+	if (/^\d{1,9}(?:\.\d\d?)?$/.test(cell)) return Number(cell);
+	const scientific = readScientific(cell, label);
+	if (scientific !== undefined) return readAmount(scientific, label);
 
 	const { text, isInDoubt, isInferred } = notation.settle(field, cell);
 	if (isInDoubt)

@@ -6,7 +6,7 @@ import { readSwitch } from './cells';
 import type { Field } from './columnNames';
 import type { Line } from './Line';
 import type { Notation } from './Notation';
-import { checkIsNumber } from './prices';
+import { checkIsNumber, readScientific } from './prices';
 import { availabilityOf, statusOf, stockWordOf, yesOrNo } from './words';
 
 /** A number of units, `unlimited`, or `in` stock without saying how many. */
@@ -23,6 +23,8 @@ const ADVICE = 'Enter a whole number, or "Out of stock".';
 
 function parseCount(line: Line, field: Field, cell: string, notation: Notation): number {
 	const label = line.label(field);
+	const scientific = readScientific(cell, label);
+	if (scientific !== undefined) return scientific;
 	const { text, isInDoubt } = notation.settle(field, cell);
 	if (isInDoubt)
 		refuse(
