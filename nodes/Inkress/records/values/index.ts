@@ -11,7 +11,7 @@ export { MAX_ID, readCart, type CartLine, type ProductName } from './cart';
 export { readDate } from './date';
 export { readHours } from './hours';
 export { readObject } from './json';
-export { readCount, readDegrees, readId } from './numbers';
+export { countOf, readCount, readDegrees, readId } from './numbers';
 export { isBlank, refusal, refuse, REFUSE_DOUBTS, type Doubt } from './refusal';
 export { readCode, readEmail, readPhone, readText, readUrl } from './text';
 
@@ -39,10 +39,10 @@ export function readChoice(value: unknown, label: string, names: readonly string
 }
 
 /** A list, text with commas, semicolons or lines, or one value. Blank entries are left out. */
-export function readList(value: unknown): unknown[] {
+export function readList(value: unknown, separator = /[,;\n]/): unknown[] {
 	const parsed = typeof value === 'string' && /^\s*\[/.test(value) ? parseJson(value) : value;
 	if (Array.isArray(parsed)) return parsed.filter((entry) => !isBlank(entry));
-	return (typeof value === 'string' ? value.split(/[,;\n]/) : [value]).filter(
+	return (typeof value === 'string' ? value.split(separator) : [value]).filter(
 		(part) => !isBlank(part),
 	);
 }

@@ -23,10 +23,15 @@ export function readId(value: unknown, label: string): number {
 	return id > 0 ? id : refuse(label, value, 'is not an ID', advice);
 }
 
-export function readCount(value: unknown, label: string, min: number, max?: number): number {
+/** NaN unless the value is a whole number without a sign. */
+export function countOf(value: unknown): number {
 	// A computed number can be a hair off: 0.3 / 0.1 is 2.9999999999999996.
 	const text = plainText(typeof value === 'number' ? Number(value.toPrecision(15)) : value);
-	const count = wholeNumber(text.replace(/^[x×] ?| ?[x×]$/i, ''));
+	return wholeNumber(text.replace(/^[x×] ?| ?[x×]$/i, ''));
+}
+
+export function readCount(value: unknown, label: string, min: number, max?: number): number {
+	const count = countOf(value);
 	if (count >= min && count <= (max ?? Infinity)) return count;
 	const wanted = `a whole number ${max ? `from ${min} to ${max}` : `of ${min} or more`}`;
 	return refuse(label, value, `is not ${wanted}`, `Enter ${wanted}.`);

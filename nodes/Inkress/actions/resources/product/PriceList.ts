@@ -115,7 +115,8 @@ export class PriceList {
 		// Names that differ only in punctuation are one product, unless the catalogue has both.
 		const key = product ? keyOf(row.name) : matchKeyOf(row.name);
 		const id = product && Number(product.id);
-		const known = this.groups.get(key) ?? this.groups.get(id);
+		const holder = this.groups.get(id);
+		const known = this.groups.get(key) ?? holder;
 		const group = known ?? { product, rows: [row], values: row.values };
 		this.groups.set(key, group);
 		if (product) this.groups.set(id, group);
@@ -125,6 +126,12 @@ export class PriceList {
 			group.product ??= product;
 			group.rows.push(row);
 		}
+		if (holder && holder !== group)
+			holder.conflict = group.conflict = disagreement(
+				holder.rows[0],
+				row,
+				'the name of one product',
+			);
 
 		// Rows that are matched by one SKU are in one group already.
 		if (row.sku === undefined || 'sku' in row.name) return group;

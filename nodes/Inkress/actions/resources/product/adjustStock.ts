@@ -10,7 +10,7 @@ import { flag, id, number, text, type Shape } from '../../../records/columns';
 import { InkressError } from '../../../records/InkressError';
 import { digest, type JsonObject } from '../../../records/json';
 import { PRODUCT } from '../../../records/shapes';
-import { isBlank, readCount, refuse } from '../../../records/values';
+import { countOf, isBlank, refuse } from '../../../records/values';
 import type { ItemOperation, Run } from '../../runner/Operation';
 import { targetOf, writeOperation, type TableResource } from '../../table/operations';
 import type { ItemWriter } from '../../writes/ItemWriter';
@@ -41,7 +41,8 @@ function readChange(value: unknown, label: string): number {
 	const [, sign, digits] = /^([-−–+]?) ?(.*)$/s.exec(String(value).trim()) ?? [];
 	if (isBlank(value) || typeof value === 'object' || !/^\d/.test(digits))
 		return refuse(label, value, 'is not a number of units', advice);
-	const units = readCount(typeof value === 'number' ? Math.abs(value) : digits, label, 0);
+	const units = countOf(typeof value === 'number' ? Math.abs(value) : digits);
+	if (Number.isNaN(units)) refuse(label, value, 'is not a whole number', advice);
 	return sign && sign !== '+' ? 0 - units : units;
 }
 

@@ -60,6 +60,10 @@ test.each([' ', '-', '--2', '-1.5', 0.5, 'two', '={{ [2] }}', '=-{{ $json.missin
 	},
 );
 
+test('a refused change is quoted with its sign', async () => {
+	expect(await stand.refusal(NAME, by(addMug(), '-2 pcs'))).toContain('"-2 pcs"');
+});
+
 test('an unlimited product is left alone', async () => {
 	const item = await stand.one(NAME, by(addMug({ unlimited: true }), -20));
 	expect(item).toMatchObject({ unlimited: true, change: 0, units_remaining: 10, shortfall: 0 });

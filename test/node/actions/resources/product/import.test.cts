@@ -268,3 +268,20 @@ test('a title of emoji is shortened to what Inkress takes', async () => {
 	expect(await report(`Item,Price\n${'😀'.repeat(90)},5`)).toMatchObject({ created: 1 });
 	expect(products()[0].title).toMatch(/^😀+…😀+$/u);
 });
+
+test.each([
+	['C,Mug,900', 'A,,600', 'A,Mug,600'],
+	['A,,600', 'A,Mug,600', 'C,Mug,900'],
+	['A,,600', 'C,Mug,900', 'A,Mug,600'],
+])('two SKUs do not both take a product that has none: %s, %s, %s', async (...rows) => {
+	stock('Mug');
+	expect(await report(['SKU,Title,Price', ...rows].join('\n'))).toContain('Two rows disagree');
+	expect(writes()).toEqual([]);
+});
+
+test('a heading to ignore may have a comma in brackets', async () => {
+	const mug = stock('Mug', 'A', { unlimited: false, units_remaining: 40 });
+	const columns = { ignore: 'Qty (Kingston, JA), Title' };
+	await report('SKU,Title,Price,"Qty (Kingston, JA)"\nA,Cup,600,1', { columns });
+	expect(mug).toMatchObject({ title: 'Mug', price: 600, units_remaining: 40 });
+});

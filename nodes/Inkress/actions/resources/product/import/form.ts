@@ -4,6 +4,7 @@ import type { INodeProperties } from 'n8n-workflow';
 import { flag } from '../../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../../parameters/form';
 import { CURRENCIES } from '../../../../records/codes';
+import { InkressError } from '../../../../records/InkressError';
 import { isObject, type JsonObject } from '../../../../records/json';
 import {
 	isBlank,
@@ -21,6 +22,8 @@ import type { ListSettings } from './list/sheetLines';
 export const DEFAULT_BINARY_FIELD = 'data';
 
 const UNCHANGED = 'unchanged';
+/** Not inside brackets, as in "Qty (Kingston, JA)". */
+const BETWEEN_HEADINGS = /[,;\n](?![^([]*[)\]])/;
 
 export const properties: INodeProperties[] = [
 	{
@@ -149,11 +152,13 @@ function readColumns(given: unknown): ColumnChoices {
 		.map(([field, label]) => [field, readText(columns[field], `Columns: ${label}`)]);
 	return {
 		chosen: Object.fromEntries(chosen) as ColumnChoices['chosen'],
-		ignored: readList(columns.ignore).map((heading) => readText(heading, 'Columns: Ignore')),
+		ignored: readList(columns.ignore, BETWEEN_HEADINGS).map((heading) =>
+			readText(heading, 'Columns: Ignore'),
+		),
 	};
 }
 
-export function readSettings(parameters: Parameters): ImportSettings {
+function settingsOf(parameters: Parameters, now: number): ImportSettings {
 	const given = valuesOf(parameters, 'options');
 	const currency = parameters.get('currency');
 	const { whenRowRefused = 'skip', missingProducts = 'keep' } = given;
@@ -168,7 +173,24 @@ export function readSettings(parameters: Parameters): ImportSettings {
 		isDryRun: 'dryRun' in given && readBoolean(given.dryRun, 'Dry Run'),
 		stopsAtRefusal: readChoice(whenRowRefused, 'When Row Is Refused', ['skip', 'stop']) === 'stop',
 		hidesMissing: readChoice(missingProducts, 'Missing Products', ['keep', 'hide']) === 'hide',
-		now: Date.now(),
+		now,
 		timezone: parameters.timezone,
 	};
+}
+
+/** The items make one list, so an expression must give the same setting for all of them. */
+export function readSettings([first, ...others]: Parameters[]): ImportSettings {
+	const settings = settingsOf(first, Date.now());
+	for (const item of others) {
+		if (['currency', 'options'].every((name) => item.get(name) === first.get(name))) continue;
+		const own = settingsOf(item, settings.now);
+		if (JSON.stringify(own) === JSON.stringify(settings)) continue;
+		const isCurrency = own.currency !== settings.currency;
+		throw new InkressError(
+			'invalid_value',
+			`${isCurrency ? "'Currency'" : 'An option'} is not the same for all input items, which are read as one list`,
+			`Choose a fixed value${isCurrency ? ', and give the list a column called Currency' : ''}. Or, to import each file by itself, put Loop Over Items in front of this node.`,
+		);
+	}
+	return settings;
 }

@@ -16,7 +16,7 @@ import { previewRow } from '../writeRow';
 import { Categories } from './Categories';
 import { options, properties, readSettings, type ImportSettings } from './form';
 import { readList, type List, type Reading } from './list';
-import { checkHiding, findMissing, isInStore } from './missing';
+import { chooseToHide, findMissing } from './missing';
 import { describePlace, planSteps, type Step } from './plan';
 import { changeOf, REPORT, reportOf } from './report';
 import { inWords } from './reportText';
@@ -52,22 +52,6 @@ function checkSteps(steps: Step[], { stopsAtRefusal }: ImportSettings): void {
 		refuseList('No row of the list can be used', steps);
 	if (stopsAtRefusal && steps.some(({ refusal }) => refusal))
 		refuseList("A row was refused, and 'When Row Is Refused' is set to stop", steps);
-}
-
-function chooseToHide(
-	catalogue: Catalogue,
-	missing: JsonObject[],
-	{ rows, notes, unreadFile }: List,
-): JsonObject[] {
-	const toHide = missing.filter(isInStore);
-	const unidentified = rows.find(({ isUnidentified }) => isUnidentified);
-	const doubt = unidentified
-		? `${describePlace(unidentified, true)} was refused and could be one of the missing products`
-		: unreadFile && `"${unreadFile}" was left out and could have the missing products`;
-	if (!doubt) checkHiding(catalogue, toHide);
-	else if (toHide.length)
-		notes.push(`No product was hidden, because ${doubt}. Correct it, and import the list again.`);
-	return doubt ? [] : toHide;
 }
 
 /** Says how far the import got. As n8n's own error, it is passed on without a guess at what was written. */
@@ -106,7 +90,7 @@ async function importList(
 	run: Run,
 	items: Parameters[],
 ): Promise<JsonObject> {
-	const settings = readSettings(items[0]);
+	const settings = readSettings(items);
 	const { isDryRun, currency } = settings;
 	const reading = readList(await readSheets(context, items, settings), settings);
 	const { list, catalogue, categories } = await readSideBySide(run, reading);
@@ -140,7 +124,7 @@ async function importList(
 		run.hint(
 			`The import refused ${report.refused} of the list's rows. The field "text" in the output says why, and how to correct them.`,
 		);
-	if (list.layouts.some(({ columns }) => !columns.price))
+	if (list.layouts.every(({ columns }) => !columns.price))
 		run.hint(
 			'The list has no price column, so no price was changed. If it has prices, give them the heading Price.',
 		);

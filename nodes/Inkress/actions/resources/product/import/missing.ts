@@ -1,11 +1,14 @@
 // The products that a list lacks, and hiding them.
-import { isArchived, type Catalogue } from '../../../../records/Catalogue';
+import { isArchived, loosely, skuOf, type Catalogue } from '../../../../records/Catalogue';
 import { InkressError } from '../../../../records/InkressError';
 import type { JsonObject } from '../../../../records/json';
 import { PRODUCT } from '../../../../records/shapes';
-import type { Step } from './plan';
+import { textOf, type SheetRow } from '../../../../records/sheets';
+import type { List } from './list';
+import { labelOf } from './list/sheetLines';
+import { describePlace, type Step } from './plan';
 
-export function isInStore(product: JsonObject): boolean {
+function isInStore(product: JsonObject): boolean {
 	return product.public === true && PRODUCT.columns.status.read(product) === 'published';
 }
 
@@ -23,7 +26,7 @@ export function findMissing(catalogue: Catalogue, steps: Step[]): JsonObject[] {
 }
 
 /** A list that lacks most of the shop is far more often a part of it, or the wrong file. */
-export function checkHiding(catalogue: Catalogue, toHide: JsonObject[]): void {
+function checkHiding(catalogue: Catalogue, toHide: JsonObject[]): void {
 	const inStore = catalogue.products.filter(isInStore).length;
 	if (toHide.length * 2 <= inStore) return;
 	throw new InkressError(
@@ -31,4 +34,41 @@ export function checkHiding(catalogue: Catalogue, toHide: JsonObject[]): void {
 		`The list lacks ${toHide.length} of the ${inStore} products in the store, so it would hide most of the shop`,
 		"Check that it is the whole list. To import only a part, set the Inkress node's option 'Missing Products' to 'Keep'.",
 	);
+}
+
+/** Why the list may have the products after all. */
+function doubtAbout(
+	products: JsonObject[],
+	{ rows, unread, unreadFile }: List,
+): string | undefined {
+	const unidentified = rows.find(({ isUnidentified }) => isUnidentified);
+	if (unidentified)
+		return `${describePlace(unidentified, true)} was refused and could be one of the missing products`;
+	if (unreadFile) return `"${unreadFile}" was left out and could have the missing products`;
+
+	const names = new Set(products.flatMap((one) => [skuOf(one), one.title].map(loosely)));
+	names.delete('');
+	const namesOne = ({ cells }: SheetRow): boolean =>
+		cells.some((cell) => names.has(loosely(textOf(cell))));
+	for (const sheet of unread) {
+		const row = sheet.rows.find(namesOne);
+		if (row)
+			return `${describePlace({ row: row.number, sheet: labelOf(sheet) }, true)} was left out and names one of the missing products`;
+	}
+	return undefined;
+}
+
+export function chooseToHide(
+	catalogue: Catalogue,
+	missing: JsonObject[],
+	list: List,
+): JsonObject[] {
+	const toHide = missing.filter(isInStore);
+	const doubt = toHide.length > 0 && doubtAbout(toHide, list);
+	if (!doubt) checkHiding(catalogue, toHide);
+	else
+		list.notes.push(
+			`No product was hidden, because ${doubt}. Correct it, and import the list again.`,
+		);
+	return doubt ? [] : toHide;
 }

@@ -41,6 +41,14 @@ function fileOf(context: IExecuteFunctions, { get, index, row }: Parameters): IB
 	);
 }
 
+/** Files are told apart by their names, and two exports may have the same one. */
+function nameOf({ fileName }: IBinaryData, index: number, earlier: NamedSheet[]): string {
+	if (!fileName) return `File ${index + 1}`;
+	return earlier.some(({ file }) => file === fileName)
+		? `${fileName} (file ${index + 1})`
+		: fileName;
+}
+
 /** Among several files, a refusal has to say which one it is about. */
 function naming<T>(file: string | undefined, read: () => T): T {
 	const named = (error: unknown): unknown =>
@@ -71,7 +79,7 @@ export async function readSheets(
 	const sheets: NamedSheet[] = [];
 	for (const item of items) {
 		const binary = fileOf(context, item);
-		const file = items.length > 1 ? (binary.fileName ?? `File ${item.index + 1}`) : undefined;
+		const file = items.length > 1 ? nameOf(binary, item.index, sheets) : undefined;
 		// n8n mostly knows the size, so that a huge file need not be loaded to be refused.
 		new Budget().spend('fileBytes', Number(binary.bytes) || 0);
 		const bytes = await context.helpers.getBinaryDataBuffer(item.index, binary);

@@ -5,6 +5,7 @@ import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../re
 import { COLUMN_NAMES, type Field } from './columnNames';
 import {
 	isAmount,
+	isCost,
 	isCurrentPrice,
 	isFormerPrice,
 	isInPercent,
@@ -56,8 +57,6 @@ const isCounting = (texts: string[]): boolean => {
 	};
 	return numbers.length > 0 && numbers.every(follows);
 };
-const isCost = (heading: string): boolean =>
-	/\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
 const isMoney = (text: string): boolean =>
 	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea|e\+\d\d)?$/i.test(text);
 const isMeasure = (text: string): boolean =>
@@ -95,6 +94,13 @@ export function findChosen(headings: string[], choice: string): number | undefin
 	const letter = choice.replace(/^column /i, '').toUpperCase();
 	const lettered = headings.findIndex((_, column) => columnLetter(column) === letter);
 	return lettered >= 0 ? lettered : undefined;
+}
+
+/** Also each further column with the same heading, which would otherwise be read in its place. */
+export function findIgnored(headings: string[], ignored: string[]): Set<number | undefined> {
+	const names = new Set(ignored.map(loosely));
+	const named = [...headings.keys()].filter((column) => names.has(loosely(headings[column])));
+	return new Set([...named, ...ignored.map((choice) => findChosen(headings, choice))]);
 }
 
 function describe(headings: string[], { column }: Candidate): string {
@@ -192,7 +198,7 @@ export function chooseColumns(
 	namesCurrency: (heading: string) => boolean,
 ): Columns {
 	const columns: Columns = {};
-	const taken = new Set(ignored.map((choice) => findChosen(headings, choice)));
+	const taken = findIgnored(headings, ignored);
 	const locations = new Set<string>();
 	const meanings = headings.map(meaningsOf);
 	const take = (field: Field, column: number): void => {

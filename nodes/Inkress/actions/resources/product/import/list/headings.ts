@@ -110,6 +110,10 @@ export function isAmount(heading = ''): boolean {
 	return meaningsOf(heading).some(({ field, rank }) => field === 'price' && rank === last);
 }
 
+export function isCost(heading: string): boolean {
+	return /\b(?:costs?|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
+}
+
 export function isPriceHeading(heading: string): boolean {
 	return meaningsOf(heading).some(({ field }) => field === 'price');
 }

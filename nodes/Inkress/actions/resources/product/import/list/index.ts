@@ -4,10 +4,10 @@
 import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import type { Sheet } from '../../../../../records/sheets';
-import { findChosen, type ColumnChoices } from './columns';
+import { CHOOSABLE, findChosen, type ColumnChoices } from './columns';
 import { fillDittos } from './dittos';
 import { skipExtraRows, usualWidth } from './extraRows';
-import { countHeadings, isAmount, isOtherSheet } from './headings';
+import { countHeadings, isAmount, isOtherSheet, meaningsOf } from './headings';
 import { anyHasColumn, type Layout } from './Line';
 import { tellNamesakesApart } from './namesakes';
 import { Notation } from './Notation';
@@ -36,6 +36,8 @@ export interface List {
 	notes: string[];
 	/** One of several files, if nothing in it could be read. */
 	unreadFile?: string;
+	/** The visible sheets, or the parts of them, whose headings were not understood. */
+	unread: NamedSheet[];
 }
 
 /** Work that pauses now and then, so that other work can go on. The first pause comes once the columns are settled. */
@@ -73,8 +75,13 @@ function refuseUnknown(sheets: NamedSheet[], settings: ListSettings): never {
 	);
 }
 
-function checkChoices(layouts: Layout[], { chosen }: ColumnChoices): void {
-	for (const choice of Object.values(chosen)) {
+/** A column to ignore may be missing, unless the list has it under another heading. */
+function checkChoices(layouts: Layout[], { chosen, ignored }: ColumnChoices): void {
+	const mayBeRead = (heading: string): boolean => {
+		const meaning = meaningsOf(heading).findLast(({ field }) => field in CHOOSABLE);
+		return !meaning || anyHasColumn(layouts, meaning.field);
+	};
+	for (const choice of [...Object.values(chosen), ...ignored.filter(mayBeRead)]) {
 		if (layouts.some(({ headings }) => findChosen(headings, choice) !== undefined)) continue;
 		refuse(
 			`The list has no column "${choice}". Its headings are ${quoted(layouts[0].headings.filter(Boolean))}`,
@@ -155,6 +162,11 @@ export function* readList(sheets: NamedSheet[], settings: ListSettings): Reading
 	return {
 		rows: new Array<ListRow>().concat(...rows),
 		unreadFile: sheets.find(({ file }) => !best.has(file))?.file,
+		unread: wanted.flatMap((sheet) => {
+			const read = used.find((one) => one.sheet === sheet);
+			if (read) return { ...sheet, rows: read.unread };
+			return isOtherSheet(sheet.name) ? [] : sheet;
+		}),
 		layouts: used.flatMap(({ layouts }) => layouts),
 		notes: [...used.flatMap((one) => notesOn(one, settings)), ...leftOut],
 	};

@@ -38,6 +38,8 @@ export interface SheetLines {
 	above: SheetRow[];
 	/** The row above the first headings, where each section repeats those. */
 	firstSection?: string;
+	/** The rows of tables that have no usable headings. */
+	unread: SheetRow[];
 	layouts: Layout[];
 	lines: Line[];
 }
@@ -49,7 +51,7 @@ export const textIn = ({ cells }: SheetRow): string => cells.filter(isFilled).ma
 export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	const { above, tables } = findTables(sheet, settings);
 	const label = labelOf(sheet);
-	const found: SheetLines = { sheet, above, extras: [], layouts: [], lines: [] };
+	const found: SheetLines = { sheet, above, extras: [], unread: [], layouts: [], lines: [] };
 	if (!tables.length) return found;
 	const skip = (row: number, title: string, skipped: string): number =>
 		found.extras.push({ row, sheet: label, title: shortened(title, 96), notes: [], skipped });
@@ -79,6 +81,7 @@ export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 		if (!hasValue || !(columns.sku ?? columns.title)) {
 			for (const row of rows)
 				skip(row.number, textIn(row), 'Its table has no headings such as Title and Price.');
+			found.unread = found.unread.concat(rows);
 			continue;
 		}
 		const hasStandInTitles =

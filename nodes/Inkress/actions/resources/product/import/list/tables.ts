@@ -9,7 +9,7 @@ import {
 } from '../../../../../records/sheets';
 import type { Field } from './columnNames';
 import { findChosen, type ColumnChoices } from './columns';
-import { isPriceHeading, isPriceKind, meaningsOf } from './headings';
+import { countHeadings, isCost, isPriceHeading, isPriceKind, meaningsOf } from './headings';
 import { sizeIn } from './sizeHeadings';
 
 /** How many filled rows may stand above the first headings, and how many columns a table may have. */
@@ -76,9 +76,7 @@ function withSubheadings(headings: string[], below: SheetRow | undefined): strin
 		});
 	const isOwn = (column: number): boolean => !!lower[column] && lower[column] !== headings[column];
 	const isSpread = lower.some((_, at) => !headings[at] && isOwn(at) && at > 0 && isOwn(at - 1));
-	const hasName = headings.some(
-		(heading, at) => isOwn(at) && meaningsOf(heading).some(({ field }) => NAMES.includes(field)),
-	);
+	const hasName = headings.some((heading, at) => isOwn(at) && isNameHeading(heading));
 	const isContinued = lower.every(
 		(cell, at) =>
 			!isOwn(at) ||
@@ -108,13 +106,36 @@ function withKindsAbove(headings: string[], above: SheetRow | undefined): string
 	});
 }
 
+function isNameHeading(heading = ''): boolean {
+	return meaningsOf(heading).some(({ field }) => NAMES.includes(field));
+}
+
+/** Below headings such as "Item, Cost" or "SKU, Qty", the numbers in the price's column are no prices. */
+function headsOtherValues(row: SheetRow, { headings, rows }: Table): boolean {
+	const above = rows.at(-1);
+	if (!above) return false;
+	const own = headingsIn(row.cells);
+	const names = [...own.keys()].filter(
+		(at) => isNameHeading(headings[at]) && isNameHeading(own[at]),
+	);
+	if (names.length > 1 || names.some((at) => loosely(own[at]) === loosely(headings[at])))
+		return true;
+	// A product may be called "Service", and have a word for its price.
+	const belowPrice = own.filter((_, at) => isPriceHeading(headings[at] ?? ''));
+	if (names.length) return belowPrice.some(isCost) || countHeadings(belowPrice) > 0;
+	return row.number > above.number + 1 && belowPrice.some(isCost);
+}
+
 /** Further down, a product must not pass for headings, so those have to be known word for word. */
-function startsAnotherTable(row: SheetRow, { headings }: Table, choices: ColumnChoices): boolean {
+function startsAnotherTable(row: SheetRow, table: Table, choices: ColumnChoices): boolean {
 	if (row.cells.some(isFigure) || row.cells.filter(isFilled).length < 2) return false;
+	const { headings } = table;
 	const own = headingsIn(row.cells);
 	if (own.every((heading, column) => loosely(heading) === loosely(headings[column]))) return true;
 	const fields = fieldsIn(own, { ...choices, chosen: {} }, true);
-	return fields.includes('price') && hasNameAndValue(fields, choices);
+	return (
+		(fields.includes('price') && hasNameAndValue(fields, choices)) || headsOtherValues(row, table)
+	);
 }
 
 /** A list that was laid out for print may have the same headings twice or more across the page. */
