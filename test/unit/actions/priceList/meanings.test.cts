@@ -196,9 +196,10 @@ test('a price that the spreadsheet rounded is refused', () => {
 });
 
 test('a stock in scientific notation is read like a price', () => {
-	expect(rowsIn('Item,Price,Stock\nMug,9,1.2E+01\nJug,9,1.2E+03')).toEqual([
+	expect(rowsIn('Item,Price,Stock\nMug,9,1.2E+01\nJug,9,1.2E+03\nCup,9,-2.0E+00')).toEqual([
 		{ title: 'Mug', price: 9, stock: 12 },
 		about('has rounded'),
+		{ title: 'Cup', price: 9, stock: 0 },
 	]);
 });
 
@@ -224,51 +225,4 @@ test('a dash for a category tells nothing apart', () => {
 		{ title: 'Mug' },
 		{ title: 'Mug' },
 	]);
-});
-
-test.each([
-	'SKU,Item,Cost',
-	'SKU,Item,Wholesale Price',
-	'SKU,Item,Dollars',
-	'Code,Name,Sold',
-	',Item,Paid',
-	',Product,Unit cost',
-	'\nSupplies,,Cost',
-])('the numbers below a second row of headings %j are not prices', (headings) => {
-	expect(rowsIn(`SKU,Item,Price\nA,Mug,500\n${headings}\nC,Jug,30`)).toEqual([
-		{ sku: 'A', title: 'Mug', price: 500 },
-		'skipped',
-		'skipped',
-	]);
-});
-
-test.each(['Item', 'Product'])('a second table of %s and Qty gives the stock', (name) => {
-	expect(rowsIn(`Item,Price\nMug,500\n${name},Qty\nJug,30`)[2]).toEqual({
-		title: 'Jug',
-		stock: 30,
-	});
-});
-
-test.each(['Service,ask,', 'Service,,In stock', 'Clay,at cost,'])(
-	'the product %j is no row of headings',
-	(row) => {
-		const rows = rowsIn(`Item,Price,Stock\nMug,500,1\n${row}\nJug,30,2`);
-		expect(rows[2]).toEqual({ title: 'Jug', price: 30, stock: 2 });
-	},
-);
-
-test('a column to ignore may be missing, but not misspelt or under another heading', () => {
-	const read = (heading, name) => rowsIn(`Item,Price,${heading}\nMug,5,1,2`, { ignored: [name] });
-	for (const [heading, name] of [
-		['Qty (pcs)', 'Qty'],
-		['Qty', 'Quantity'],
-		['Qty', 'Qyt'],
-	])
-		expect(() => read(`${heading},Shelf`, name)).toThrow(`The list has no column "${name}"`);
-	for (const [headings, name] of [
-		['Shelf,Bin', 'Qty'],
-		['Shelf,Bin', 'Description'],
-		['Qty,Qty', 'Qty'],
-	])
-		expect(read(headings, name)).toEqual([{ title: 'Mug', price: 5 }]);
 });

@@ -85,7 +85,7 @@ test.each([
 		[xlsx(sheet('Cups', ABC), sheet('Jugs', 'Item,Qty\nproduct d,5'))],
 		'row 2 of "Jugs" was left out',
 	],
-	['a second table', [`${ABC}\nSKU,Dollars\nD,5`], 'row 6 was left out'],
+	['a first table', [`Thing,Dollars\nD,5\n${ABC}`], 'row 2 was left out'],
 ])('nothing is hidden when %s that was left out may have the product', async (_, files, why) => {
 	const [missing] = stock('D', 'A', 'B', 'C');
 	const { items } = await run(
@@ -96,11 +96,26 @@ test.each([
 	expect(missing).toMatchObject({ public: true, price: 900 });
 });
 
-test.each([sheet('Notes', 'Order more clay\nA,sells well'), sheet('Old prices', 'SKU,Price\nD,5')])(
-	'a sheet called $name does not keep a product from being hidden',
-	async (other) => {
-		const [missing] = stock('D', 'A', 'B', 'C');
-		await run([file(xlsx(sheet('Cups', ABC), other))], HIDE);
-		expect(missing.public).toBe(false);
-	},
-);
+test.each([
+	sheet('Notes', 'Order more clay\nA,sells well'),
+	sheet('Old prices', 'SKU,Price\nD,5'),
+	sheet('Discontinued', 'SKU\nD'),
+])('a sheet called $name does not keep a product from being hidden', async (other) => {
+	const [missing] = stock('D', 'A', 'B', 'C');
+	await run([file(xlsx(sheet('Cups', ABC), other))], HIDE);
+	expect(missing.public).toBe(false);
+});
+
+test('a variant is not hidden when a sheet that was left out has its title', async () => {
+	const [missing] = stock('D', 'A', 'B', 'C');
+	missing.title = 'Tee - S';
+	await run([file(xlsx(sheet('Cups', ABC), sheet('Tees', 'Item,Size,Dollars\nTee,S,5')))], HIDE);
+	expect(missing.public).toBe(true);
+});
+
+test('a product in a table of costs keeps its price, and is not hidden', async () => {
+	const [last] = stock('D', 'A', 'B', 'C');
+	const { items } = await run([file(`${ABC}\n\nSKU,Cost\nD,30`)], HIDE);
+	expect(items[0].text).toContain('below "Cost" in row 6');
+	expect(last).toMatchObject({ price: 900, public: true });
+});

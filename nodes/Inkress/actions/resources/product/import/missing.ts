@@ -46,7 +46,13 @@ function doubtAbout(
 		return `${describePlace(unidentified, true)} was refused and could be one of the missing products`;
 	if (unreadFile) return `"${unreadFile}" was left out and could have the missing products`;
 
-	const names = new Set(products.flatMap((one) => [skuOf(one), one.title].map(loosely)));
+	// A variant's row has its title without the options.
+	const namesOf = (one: JsonObject): unknown[] => [
+		skuOf(one),
+		one.title,
+		String(one.title).split(' - ')[0],
+	];
+	const names = new Set(products.flatMap(namesOf).map(loosely));
 	names.delete('');
 	const namesOne = ({ cells }: SheetRow): boolean =>
 		cells.some((cell) => names.has(loosely(textOf(cell))));
@@ -68,7 +74,7 @@ export function chooseToHide(
 	if (!doubt) checkHiding(catalogue, toHide);
 	else
 		list.notes.push(
-			`No product was hidden, because ${doubt}. Correct it, and import the list again.`,
+			`No product was hidden, because ${doubt}. Correct or remove it, and import the list again.`,
 		);
 	return doubt ? [] : toHide;
 }

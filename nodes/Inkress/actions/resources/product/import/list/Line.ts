@@ -54,6 +54,9 @@ export class Line {
 	/** Its count stands for several products, as a cell that is merged over rows does. */
 	sharesStock?: boolean;
 
+	/** A row above it gives one of its columns another meaning. */
+	relabelled?: { field: Field; above: Line };
+
 	/** Why the row is no product. */
 	skipped?: string;
 

@@ -125,6 +125,6 @@ export const NEVER_STOCK =
 
 /** A sheet with one of these in its name holds other prices than today's, or is a record of trade. */
 export const OTHER_SHEETS =
-	'cost, costs, costing, wholesale, supplier, suppliers, purchase, purchases, expenses, orders, invoice, invoices, sales log, daily sales, old prices, old price, old list, last year, archive, backup';
+	'cost, costs, costing, wholesale, supplier, suppliers, purchase, purchases, expenses, orders, invoice, invoices, sales log, daily sales, old prices, old price, old list, last year, archive, backup, discontinued';
 
 export type Field = keyof typeof COLUMN_NAMES;

@@ -5,7 +5,6 @@ import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../re
 import { COLUMN_NAMES, type Field } from './columnNames';
 import {
 	isAmount,
-	isCost,
 	isCurrentPrice,
 	isFormerPrice,
 	isInPercent,
@@ -57,6 +56,8 @@ const isCounting = (texts: string[]): boolean => {
 	};
 	return numbers.length > 0 && numbers.every(follows);
 };
+const isCost = (heading: string): boolean =>
+	/\b(?:cost|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
 const isMoney = (text: string): boolean =>
 	/^(?:[a-z]{0,3} ?\$|jmd|usd)? ?\d[\d.,'’\s]{0,20}(?:jmd|usd|each|ea|e\+\d\d)?$/i.test(text);
 const isMeasure = (text: string): boolean =>

@@ -15,6 +15,7 @@ import {
 /** Anything longer is a sentence, such as a note above the list. */
 const MAX_LENGTH = 80;
 const CURRENCY_WORDS = /\b(?:in )?(?:jmd|usd|(?:us|ja?)(?= ?\$))\b/g;
+const BESIDE_COST = /\b(?:prices?|unit|each|per|our|case|value|to|us)\b|\//g;
 const BRACKETED = /\([^)]*\)|\[[^\]]*\]/g;
 
 export interface Meaning {
@@ -110,8 +111,16 @@ export function isAmount(heading = ''): boolean {
 	return meaningsOf(heading).some(({ field, rank }) => field === 'price' && rank === last);
 }
 
-export function isCost(heading: string): boolean {
-	return /\b(?:costs?|purchase|buy(?:ing)?|wholesale)\b/i.test(heading);
+export function isNameHeading(heading: string): boolean {
+	return meaningsOf(heading).some(({ field }) => field === 'sku' || field === 'title');
+}
+
+/** Whether all of a cell is a heading that is never a price. "Unit cost" is one, and "At cost" is not. */
+export function isCostHeading(cell: string): boolean {
+	if (cell.length > MAX_LENGTH) return false;
+	const words = wordsOf(simplified(cell).replace(CURRENCY_WORDS, ' '));
+	const rest = words.replace(new RegExp(anyOf(NEVER_A_PRICE), 'g'), '');
+	return rest !== words && !rest.replace(BESIDE_COST, '').trim();
 }
 
 export function isPriceHeading(heading: string): boolean {

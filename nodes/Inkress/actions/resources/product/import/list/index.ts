@@ -4,10 +4,10 @@
 import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import type { Sheet } from '../../../../../records/sheets';
-import { CHOOSABLE, findChosen, type ColumnChoices } from './columns';
+import { checkChoices } from './choices';
 import { fillDittos } from './dittos';
 import { skipExtraRows, usualWidth } from './extraRows';
-import { countHeadings, isAmount, isOtherSheet, meaningsOf } from './headings';
+import { countHeadings, isAmount, isOtherSheet } from './headings';
 import { anyHasColumn, type Layout } from './Line';
 import { tellNamesakesApart } from './namesakes';
 import { Notation } from './Notation';
@@ -73,21 +73,6 @@ function refuseUnknown(sheets: NamedSheet[], settings: ListSettings): never {
 		`The list needs a column with the SKU or the title, and one with the price or the stock. Its headings seem to be ${quoted(likeliest.filter(Boolean))}`,
 		"Give the columns headings such as SKU, Title, Price and Stock. Or, in the Inkress node, add the option 'Columns' and enter the headings there. A cost is never taken for a price.",
 	);
-}
-
-/** A column to ignore may be missing, unless the list has it under another heading. */
-function checkChoices(layouts: Layout[], { chosen, ignored }: ColumnChoices): void {
-	const mayBeRead = (heading: string): boolean => {
-		const meaning = meaningsOf(heading).findLast(({ field }) => field in CHOOSABLE);
-		return !meaning || anyHasColumn(layouts, meaning.field);
-	};
-	for (const choice of [...Object.values(chosen), ...ignored.filter(mayBeRead)]) {
-		if (layouts.some(({ headings }) => findChosen(headings, choice) !== undefined)) continue;
-		refuse(
-			`The list has no column "${choice}". Its headings are ${quoted(layouts[0].headings.filter(Boolean))}`,
-			"Correct the heading under the Inkress node's option 'Columns', or remove it there.",
-		);
-	}
 }
 
 function* rowsOf(

@@ -87,7 +87,7 @@ export function checkIsNumber(cell: Cell, label: string): void {
 
 /** A spreadsheet saves the digits that it shows, so 1.25E+04 may have been 12,499. Nothing for other notations. */
 export function readScientific(cell: string, label: string): number | undefined {
-	const [, decimals, exponent] = /^\d[.,](\d+)E\+?(\d\d?)$/i.exec(cell) ?? [];
+	const [, decimals, exponent] = /^-?\d[.,](\d+)E\+?(\d\d?)$/i.exec(cell) ?? [];
 	if (!exponent) return undefined;
 	if (decimals.length < Number(exponent))
 		refuse(

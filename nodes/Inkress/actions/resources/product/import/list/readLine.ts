@@ -8,6 +8,7 @@ import * as cells from './cells';
 import { checkWidth, isLoneCell } from './extraRows';
 import type { Line, Place } from './Line';
 import { readPrices, type PriceContext, type Prices } from './prices';
+import { checkLabel } from './relabelled';
 import { readStock, type Stock } from './stock';
 import { statusOf, stockWordOf } from './words';
 
@@ -152,6 +153,7 @@ export function readLine(line: Line, context: PriceContext, usualWidth: number):
 				'Fill in one of them, or remove the row.',
 			);
 		row.isUnidentified = false;
+		checkLabel(line);
 		row.isLoneCell = isLone;
 		row.listing = isLone ? {} : readListing(line, context);
 	});

@@ -14,6 +14,7 @@ import { isStandInTitle } from './headings';
 import { Line, type Layout } from './Line';
 import { currenciesIn } from './prices';
 import type { ListRow } from './readLine';
+import { markRelabelled } from './relabelled';
 import { findSizeColumns } from './sizeHeadings';
 import { stateCurrencies } from './statedCurrency';
 import { findTables, VALUES } from './tables';
@@ -36,10 +37,10 @@ export interface SheetLines {
 	extras: ListRow[];
 	/** The rows above the first headings. */
 	above: SheetRow[];
+	/** Those, and the rows of tables that have no usable headings. */
+	unread: SheetRow[];
 	/** The row above the first headings, where each section repeats those. */
 	firstSection?: string;
-	/** The rows of tables that have no usable headings. */
-	unread: SheetRow[];
 	layouts: Layout[];
 	lines: Line[];
 }
@@ -51,7 +52,7 @@ export const textIn = ({ cells }: SheetRow): string => cells.filter(isFilled).ma
 export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	const { above, tables } = findTables(sheet, settings);
 	const label = labelOf(sheet);
-	const found: SheetLines = { sheet, above, extras: [], unread: [], layouts: [], lines: [] };
+	const found: SheetLines = { sheet, above, extras: [], unread: above, layouts: [], lines: [] };
 	if (!tables.length) return found;
 	const skip = (row: number, title: string, skipped: string): number =>
 		found.extras.push({ row, sheet: label, title: shortened(title, 96), notes: [], skipped });
@@ -105,6 +106,7 @@ export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	for (const line of found.lines) if (isLoneCell(line)) line.loneText = textIn(line.row);
 	const hasSections = tables.some(({ headingRow }) => headingRow !== tables[0].headingRow);
 	if (hasSections && above.length) found.firstSection = textIn(above[above.length - 1]);
+	markRelabelled(found.lines, new Set(tables.map(({ rows }) => rows[0])));
 	stateCurrencies(found.lines, above, sheet.name);
 	return found;
 }

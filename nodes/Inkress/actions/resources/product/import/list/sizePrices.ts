@@ -34,6 +34,7 @@ export function splitBySize(lines: Line[], layouts: Layout[]): Line[] {
 			const sized = new Line(layout, line.row);
 			sized.head = line.head;
 			sized.statedCurrency = line.statedCurrency;
+			sized.relabelled = line.relabelled;
 			sized.title = line.title && fitted(line.title, [name]);
 			sized.skuEnding = `-${name}`;
 			sized.formerTitle = line.title;

@@ -9,7 +9,14 @@ import {
 } from '../../../../../records/sheets';
 import type { Field } from './columnNames';
 import { findChosen, type ColumnChoices } from './columns';
-import { countHeadings, isCost, isPriceHeading, isPriceKind, meaningsOf } from './headings';
+import {
+	countHeadings,
+	isNameHeading,
+	isPriceHeading,
+	isPriceKind,
+	isStandInTitle,
+	meaningsOf,
+} from './headings';
 import { sizeIn } from './sizeHeadings';
 
 /** How many filled rows may stand above the first headings, and how many columns a table may have. */
@@ -41,7 +48,7 @@ export function headingsIn(cells: Cell[]): string[] {
 	return cells.slice(0, MAX_COLUMNS).map((cell) => textOf(cell).replace(/\s+/g, ' ').trim());
 }
 
-function isFigure(cell: Cell): boolean {
+export function isFigure(cell: Cell): boolean {
 	return (
 		typeof cell === 'object' || (cell.length < 30 && /^[^\d(]{0,4}\d[\d\s.,']*\D{0,4}$/.test(cell))
 	);
@@ -106,36 +113,31 @@ function withKindsAbove(headings: string[], above: SheetRow | undefined): string
 	});
 }
 
-function isNameHeading(heading = ''): boolean {
-	return meaningsOf(heading).some(({ field }) => NAMES.includes(field));
-}
-
-/** Below headings such as "Item, Cost" or "SKU, Qty", the numbers in the price's column are no prices. */
-function headsOtherValues(row: SheetRow, { headings, rows }: Table): boolean {
-	const above = rows.at(-1);
-	if (!above) return false;
+/** A section may put its own name in place of the title's heading, as in "Drinks, Description, Price". */
+function headingsBelow({ headings }: Table, row: SheetRow): string[] {
 	const own = headingsIn(row.cells);
-	const names = [...own.keys()].filter(
-		(at) => isNameHeading(headings[at]) && isNameHeading(own[at]),
-	);
-	if (names.length > 1 || names.some((at) => loosely(own[at]) === loosely(headings[at])))
-		return true;
-	// A product may be called "Service", and have a word for its price.
-	const belowPrice = own.filter((_, at) => isPriceHeading(headings[at] ?? ''));
-	if (names.length) return belowPrice.some(isCost) || countHeadings(belowPrice) > 0;
-	return row.number > above.number + 1 && belowPrice.some(isCost);
+	const isTitle = (heading: string): boolean =>
+		meaningsOf(heading).some(({ field }) => field === 'title') && !isStandInTitle(heading);
+	const isKept = (heading: string, at: number): boolean =>
+		loosely(own[at]) === loosely(heading) ||
+		(isPriceHeading(heading) && countHeadings([own[at] ?? '']) > 0 && isPriceHeading(own[at]));
+	const [changed, other] = [...headings.keys()].filter((at) => !isKept(headings[at], at));
+	const namesSection =
+		other === undefined &&
+		isTitle(headings[changed] ?? '') &&
+		changed < own.length &&
+		!own.some(isTitle);
+	return namesSection ? own.with(changed, headings[changed]) : own;
 }
 
 /** Further down, a product must not pass for headings, so those have to be known word for word. */
 function startsAnotherTable(row: SheetRow, table: Table, choices: ColumnChoices): boolean {
 	if (row.cells.some(isFigure) || row.cells.filter(isFilled).length < 2) return false;
 	const { headings } = table;
-	const own = headingsIn(row.cells);
+	const own = headingsBelow(table, row);
 	if (own.every((heading, column) => loosely(heading) === loosely(headings[column]))) return true;
 	const fields = fieldsIn(own, { ...choices, chosen: {} }, true);
-	return (
-		(fields.includes('price') && hasNameAndValue(fields, choices)) || headsOtherValues(row, table)
-	);
+	return fields.includes('price') && hasNameAndValue(fields, choices);
 }
 
 /** A list that was laid out for print may have the same headings twice or more across the page. */
@@ -186,7 +188,10 @@ export function findTables({ rows }: Sheet, choices: ColumnChoices): SheetTables
 			continue;
 		}
 		const above = rows[index - 1]?.number === row.number - 1 ? rows[index - 1] : undefined;
-		const headings = withKindsAbove(headingsIn(row.cells), above);
+		const headings = withKindsAbove(
+			table ? headingsBelow(table, row) : headingsIn(row.cells),
+			above,
+		);
 		const merged = withSubheadings(headings, rows[index + 1]);
 		if (merged) index++;
 		found.tables.push({ headingRow: row.number, headings: merged ?? headings, rows: [] });
