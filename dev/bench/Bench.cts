@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { INode, IWorkflowSettings } from 'n8n-workflow';
 
 import { N8n } from '../n8n/N8n.cts';
-import { freePort } from '../n8n/waiting.cts';
+import { freePort, waitFor } from '../n8n/waiting.cts';
 import { chain, withCredential } from '../n8n/workflows.cts';
 import { Simulator } from '../simulator/Simulator.cts';
 
@@ -82,8 +82,7 @@ export class Bench {
 	}
 
 	async measure(work: Work): Promise<Measurement> {
-		// Lets n8n finish storing the run before.
-		await sleep(1000);
+		await this.settle();
 		await this.probe('/reset');
 		const startedAt = performance.now();
 		const peak = await work();
@@ -93,6 +92,7 @@ export class Bench {
 
 	/** Where the main thread's time goes, by package. */
 	async profile(work: Work): Promise<string> {
+		await this.settle();
 		await this.probe('/profile');
 		await work();
 		const shares = await this.probe<Array<[string, number]>>('/shares');
@@ -100,6 +100,15 @@ export class Bench {
 			.filter(([name], rank) => rank < 7 || name === 'n8n-nodes-inkress')
 			.map(([name, share]) => `${name} ${(share * 100).toFixed(1)}%`)
 			.join(', ');
+	}
+
+	/** Lets n8n finish storing the run before. After a run that kept it very busy, it answers 503 for a moment. */
+	private async settle(): Promise<void> {
+		await sleep(1000);
+		await waitFor(
+			'n8n to be ready',
+			async () => (await fetch(`${this.n8n.url}/healthz/readiness`)).ok,
+		);
 	}
 
 	private async probe<T>(command: string): Promise<T> {

@@ -1,5 +1,5 @@
 // The form of Product: Import Price List, and the settings that it gives.
-import type { INodeProperties } from 'n8n-workflow';
+import { sleep, type INodeProperties } from 'n8n-workflow';
 
 import { flag } from '../../../../parameters/fields';
 import { valuesOf, type Parameters } from '../../../../parameters/form';
@@ -21,6 +21,8 @@ import type { ListSettings } from './list/sheetLines';
 
 export const DEFAULT_BINARY_FIELD = 'data';
 
+/** Expressions are slow, and n8n answers nothing else while it works them out. */
+const ITEMS_BETWEEN_PAUSES = 500;
 const UNCHANGED = 'unchanged';
 /** Not inside brackets, as in "Qty (Kingston, JA)". */
 const BETWEEN_HEADINGS = /[,;\n](?![^([]*[)\]])/;
@@ -179,9 +181,10 @@ function settingsOf(parameters: Parameters, now: number): ImportSettings {
 }
 
 /** The items make one list, so an expression must give the same setting for all of them. */
-export function readSettings([first, ...others]: Parameters[]): ImportSettings {
+export async function readSettings([first, ...others]: Parameters[]): Promise<ImportSettings> {
 	const settings = settingsOf(first, Date.now());
 	for (const item of others) {
+		if (item.index % ITEMS_BETWEEN_PAUSES === 0) await sleep(0);
 		if (['currency', 'options'].every((name) => item.get(name) === first.get(name))) continue;
 		const own = settingsOf(item, settings.now);
 		if (JSON.stringify(own) === JSON.stringify(settings)) continue;

@@ -90,7 +90,7 @@ async function importList(
 	run: Run,
 	items: Parameters[],
 ): Promise<JsonObject> {
-	const settings = readSettings(items);
+	const settings = await readSettings(items);
 	const { isDryRun, currency } = settings;
 	const reading = readList(await readSheets(context, items, settings), settings);
 	const { list, catalogue, categories } = await readSideBySide(run, reading);
