@@ -25,6 +25,8 @@ export function median(values: number[]): number {
 
 /** One n8n with the probe loaded, connected to one simulator. */
 export class Bench {
+	private startedAt = 0;
+
 	private constructor(
 		readonly n8n: N8n,
 		readonly simulator: Simulator,
@@ -64,7 +66,9 @@ export class Bench {
 		return id;
 	}
 
+	/** Also starts the clock again, so that preparing the input does not count as n8n's time. */
 	resetTraffic(latencyMs: number): void {
+		this.startedAt = performance.now();
 		this.simulator.traffic.reset();
 		this.simulator.traffic.latencyMs = latencyMs;
 	}
@@ -84,9 +88,9 @@ export class Bench {
 	async measure(work: Work): Promise<Measurement> {
 		await this.settle();
 		await this.probe('/reset');
-		const startedAt = performance.now();
+		this.startedAt = performance.now();
 		const peak = await work();
-		const seconds = (performance.now() - startedAt) / 1000;
+		const seconds = (performance.now() - this.startedAt) / 1000;
 		return { seconds, peak, addedMb: (await this.probe<number>('/added')) / 2 ** 20 };
 	}
 
