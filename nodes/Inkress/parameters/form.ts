@@ -24,6 +24,8 @@ export interface Parameters {
 	hasGap(path: string): boolean;
 	/** Whether a tool's expression may give the value of an item other than the one that it serves. */
 	variesByItem?(path: string): boolean;
+	/** Whether a parameter surely reads nothing that differs between the node's items. */
+	isShared?(name: string): boolean;
 	/** Refuses from version 1.1 on, and shows a hint before. */
 	doubt: Doubt;
 	/** The same for what is refused only from a later version on. */

@@ -7,7 +7,7 @@ import { onlyItemSource } from './agentInput';
 import type { Parameters } from './form';
 import { located } from './locator';
 import { checkToolParameter } from './safeguards';
-import { variesByItem, type Variation } from './singleItemReads';
+import { readsOnlySharedItems, variesByItem, type Variation } from './singleItemReads';
 
 const PLAIN_FIELD = /^=\{\{ *\$json\.([A-Za-z_]\w*) *\}\}$/;
 const MAX_HINTS = 5;
@@ -25,6 +25,11 @@ export function hinter(context: IExecuteFunctions, shown: Set<string>): (message
 
 function isFixedScalar(value: unknown): boolean {
 	return typeof value === 'string' ? !value.startsWith('=') : typeof value !== 'object';
+}
+
+function expressionsIn(value: unknown): string[] {
+	if (typeof value === 'string') return value.startsWith('=') ? [value] : [];
+	return typeof value === 'object' && value ? Object.values(value).flatMap(expressionsIn) : [];
 }
 
 export function itemParameters(
@@ -122,6 +127,10 @@ export function itemParameters(
 			return values.every(isBlank) || values.some((value) => value === undefined || value === null);
 		},
 		variesByItem: (path) => varies(typed(path), index) !== undefined,
+		isShared: (name) =>
+			expressionsIn(parameters[name]).every((expression) =>
+				readsOnlySharedItems(expression, (text) => evaluate(text, index)),
+			),
 		doubt: doubtFrom(1.1),
 		doubtFrom,
 	});

@@ -52,6 +52,17 @@ export function readsByPosition(expression: string): boolean {
 	return nodeReads(expression).some(({ isLinked }) => !isLinked);
 }
 
+/** Whether `expression` reads only the first or last item of earlier nodes, or their only one. */
+export function readsOnlySharedItems(expression: string, evaluate: Evaluate): boolean {
+	if (/\$(?!(?:env|execution|now|today|vars|workflow)\b)\w/.test(expression.replace(NODE, '')))
+		return false;
+	return nodeReads(expression).every(({ name, item }) => {
+		if (!name) return false;
+		if (item && /\.\s*(?:first|last)\(\)$/.test(item.read)) return true;
+		return itemCounts(name, evaluate).reduce((sum, count) => sum + count, 0) === 1;
+	});
+}
+
 /** `surely` where the caller's own item is asked for, and `perhaps` where one item may be meant for all. */
 export type Variation = 'surely' | 'perhaps' | undefined;
 
