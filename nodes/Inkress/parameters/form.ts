@@ -25,7 +25,7 @@ export interface Parameters {
 	/** Whether a tool's expression may give the value of an item other than the one that it serves. */
 	variesByItem?(path: string): boolean;
 	/** Whether a parameter surely reads nothing that differs between the node's items. */
-	isShared?(name: string): boolean;
+	isSameForAllItems?(name: string): boolean;
 	/** Refuses from version 1.1 on, and shows a hint before. */
 	doubt: Doubt;
 	/** The same for what is refused only from a later version on. */

@@ -66,9 +66,7 @@ export function itemParameters(
 	const items = context.getInputData();
 	const fixed = new Map<string, unknown>();
 	const isFixed = new Set(
-		Object.keys(parameters).filter(
-			(name) => !JSON.stringify(parameters[name] ?? null).includes('"='),
-		),
+		Object.keys(parameters).filter((name) => !expressionsIn(parameters[name]).length),
 	);
 	/** Most expressions only name a field of the item, and n8n's sandbox takes half a millisecond for each. */
 	const plainField = (text: unknown, index: number): unknown => {
@@ -127,7 +125,7 @@ export function itemParameters(
 			return values.every(isBlank) || values.some((value) => value === undefined || value === null);
 		},
 		variesByItem: (path) => varies(typed(path), index) !== undefined,
-		isShared: (name) =>
+		isSameForAllItems: (name) =>
 			expressionsIn(parameters[name]).every((expression) =>
 				readsOnlySharedItems(expression, (text) => evaluate(text, index)),
 			),

@@ -183,8 +183,9 @@ function settingsOf(parameters: Parameters, now: number): ImportSettings {
 /** The items make one list, so an expression must give the same setting for all of them. */
 export async function readSettings([first, ...others]: Parameters[]): Promise<ImportSettings> {
 	const settings = settingsOf(first, Date.now());
-	const varying = ['currency', 'options'].filter((name) => !first.isShared?.(name));
-	for (const item of varying.length ? others : []) {
+	const varying = ['currency', 'options'].filter((name) => !first.isSameForAllItems?.(name));
+	if (!varying.length) return settings;
+	for (const item of others) {
 		if (item.index % ITEMS_BETWEEN_PAUSES === 0) await sleep(0);
 		if (varying.every((name) => item.get(name) === first.get(name))) continue;
 		const own = settingsOf(item, settings.now);

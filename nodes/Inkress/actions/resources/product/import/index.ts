@@ -16,6 +16,7 @@ import { previewRow } from '../writeRow';
 import { Categories } from './Categories';
 import { options, properties, readSettings, type ImportSettings } from './form';
 import { readList, type List, type Reading } from './list';
+import { anyHasColumn } from './list/Line';
 import { chooseToHide, findMissing } from './missing';
 import { describePlace, planSteps, type Step } from './plan';
 import { changeOf, REPORT, reportOf } from './report';
@@ -124,7 +125,7 @@ async function importList(
 		run.hint(
 			`The import refused ${report.refused} of the list's rows. The field "text" in the output says why, and how to correct them.`,
 		);
-	if (list.layouts.every(({ columns }) => !columns.price))
+	if (!anyHasColumn(list.layouts, 'price'))
 		run.hint(
 			'The list has no price column, so no price was changed. If it has prices, give them the heading Price.',
 		);

@@ -1,5 +1,5 @@
 // Reads the cells that hold text: codes, names, descriptions, links and switches.
-import { textOf, type Cell } from '../../../../../records/sheets';
+import { isFilled, textOf, type Cell, type SheetRow } from '../../../../../records/sheets';
 import { readCode, readText, refuse } from '../../../../../records/values';
 import type { Field } from './columnNames';
 import type { Line } from './Line';
@@ -56,6 +56,8 @@ function readProse(cell: Cell, label: string): string {
 		);
 	return text;
 }
+
+export const textIn = ({ cells }: SheetRow): string => cells.filter(isFilled).map(textOf).join(' ');
 
 /** It leaves single spaces alone, so that most names need no copy. */
 export function oneLine(text: string): string {

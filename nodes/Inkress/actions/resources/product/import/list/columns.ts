@@ -4,6 +4,7 @@ import { InkressError } from '../../../../../records/InkressError';
 import { columnLetter, isFilled, textOf, type SheetRow } from '../../../../../records/sheets';
 import { COLUMN_NAMES, type Field } from './columnNames';
 import {
+	canMean,
 	isAmount,
 	isCurrentPrice,
 	isFormerPrice,
@@ -98,7 +99,7 @@ export function findChosen(headings: string[], choice: string): number | undefin
 }
 
 /** Also each further column with the same heading, which would otherwise be read in its place. */
-export function findIgnored(headings: string[], ignored: string[]): Set<number | undefined> {
+function findIgnored(headings: string[], ignored: string[]): Set<number | undefined> {
 	const names = new Set(ignored.map(loosely));
 	const named = [...headings.keys()].filter((column) => names.has(loosely(headings[column])));
 	return new Set([...named, ...ignored.map((choice) => findChosen(headings, choice))]);
@@ -151,7 +152,7 @@ function withoutSwitches(
 	textsOf: (candidate: Candidate) => string[],
 ): Candidate[] {
 	const counts = stocks.filter((one) => {
-		const isEither = meaningsOf(headings[one.column]).some(({ field }) => field === 'inStock');
+		const isEither = canMean(headings[one.column], 'inStock');
 		const texts = isEither && !one.location ? textsOf(one) : [];
 		const isCount = (text: string): boolean => text !== '1' && text !== '0' && /\d/.test(text);
 		return !texts.includes('1') || texts.some(isCount);

@@ -57,6 +57,7 @@ const LOOSE = NAMES.filter(({ words }) => words.includes('*'))
 
 const anyOf = (words: string): RegExp => new RegExp(`\\b(?:${words.replaceAll(', ', '|')})\\b`);
 const IN_BULK = anyOf(BULK);
+const COST_WORDS = new RegExp(anyOf(NEVER_A_PRICE), 'g');
 const NEVER: Partial<Record<Field, RegExp>> = {
 	price: anyOf(NEVER_A_PRICE),
 	salePrice: anyOf(NEVER_A_PRICE),
@@ -111,20 +112,24 @@ export function isAmount(heading = ''): boolean {
 	return meaningsOf(heading).some(({ field, rank }) => field === 'price' && rank === last);
 }
 
+export function canMean(heading: string, ...fields: Field[]): boolean {
+	return meaningsOf(heading).some(({ field }) => fields.includes(field));
+}
+
 export function isNameHeading(heading: string): boolean {
-	return meaningsOf(heading).some(({ field }) => field === 'sku' || field === 'title');
+	return canMean(heading, 'sku', 'title');
 }
 
 /** Whether all of a cell is a heading that is never a price. "Unit cost" is one, and "At cost" is not. */
 export function isCostHeading(cell: string): boolean {
 	if (cell.length > MAX_LENGTH) return false;
 	const words = wordsOf(simplified(cell).replace(CURRENCY_WORDS, ' '));
-	const rest = words.replace(new RegExp(anyOf(NEVER_A_PRICE), 'g'), '');
+	const rest = words.replace(COST_WORDS, '');
 	return rest !== words && !rest.replace(BESIDE_COST, '').trim();
 }
 
 export function isPriceHeading(heading: string): boolean {
-	return meaningsOf(heading).some(({ field }) => field === 'price');
+	return canMean(heading, 'price');
 }
 
 /** Whether a cell says only which price is meant, as "Wholesale" or "US$" does. */

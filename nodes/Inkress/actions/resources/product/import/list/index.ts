@@ -4,6 +4,7 @@
 import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import type { Sheet } from '../../../../../records/sheets';
+import { textIn } from './cells';
 import { checkChoices } from './choices';
 import { fillDittos } from './dittos';
 import { skipExtraRows, usualWidth } from './extraRows';
@@ -18,7 +19,6 @@ import { checkScale } from './scale';
 import {
 	labelOf,
 	linesOf,
-	textIn,
 	type ListSettings,
 	type NamedSheet,
 	type SheetLines,
@@ -145,7 +145,7 @@ export function* readList(sheets: NamedSheet[], settings: ListSettings): Reading
 	const rows: ListRow[][] = [];
 	for (const one of used) rows.push(yield* rowsOf(one, settings));
 	return {
-		rows: new Array<ListRow>().concat(...rows),
+		rows: rows.flat(),
 		unreadFile: sheets.find(({ file }) => !best.has(file))?.file,
 		unread: wanted.flatMap((sheet) => {
 			const read = used.find((one) => one.sheet === sheet);

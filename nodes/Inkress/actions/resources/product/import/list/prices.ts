@@ -4,11 +4,11 @@ import { DAY_MS } from '../../../../../records/durations';
 import { InkressError } from '../../../../../records/InkressError';
 import { numberCell, textOf, type Cell } from '../../../../../records/sheets';
 import { readAmount, readDate, readName, refuse } from '../../../../../records/values';
-import { checkSaved } from './cells';
 import type { Field } from './columnNames';
 import { isFormerPrice, isInPercent } from './headings';
 import type { Line } from './Line';
 import type { Notation } from './Notation';
+import { checkIsNumber, readScientific } from './numberCells';
 import { rowTypeOf } from './words';
 
 const PRICE_FIELDS = ['price', 'salePrice', 'compareAtPrice'] as const;
@@ -71,32 +71,6 @@ function readCurrency(line: Line, cells: PriceCell[]): string | undefined {
 			: 'The price is in a currency other than JMD and USD',
 		'Give the prices in JMD or in USD. Check that the heading and the cells name the same currency.',
 	);
-}
-
-/** Refuses a date or a percentage where a number belongs. */
-export function checkIsNumber(cell: Cell, label: string): void {
-	checkSaved(cell, label);
-	if (typeof cell === 'object' && cell.kind !== 'number')
-		refuse(
-			label,
-			cell.text,
-			`is formatted as a ${cell.kind === 'date' ? 'date' : 'percentage'}`,
-			'Format the cell as a number, and enter it again.',
-		);
-}
-
-/** A spreadsheet saves the digits that it shows, so 1.25E+04 may have been 12,499. Nothing for other notations. */
-export function readScientific(cell: string, label: string): number | undefined {
-	const [, decimals, exponent] = /^-?\d[.,](\d+)E\+?(\d\d?)$/i.exec(cell) ?? [];
-	if (!exponent) return undefined;
-	if (decimals.length < Number(exponent))
-		refuse(
-			label,
-			cell,
-			'the spreadsheet has rounded',
-			'Format the column as numbers, and save the list again.',
-		);
-	return Number(cell.replace(',', '.'));
 }
 
 function readMoney(line: Line, field: Field, cell: Cell, notation: Notation): number {

@@ -4,7 +4,7 @@ import { loosely } from '../../../../../records/Catalogue';
 import { InkressError } from '../../../../../records/InkressError';
 import type { SheetRow } from '../../../../../records/sheets';
 import type { Field } from './columnNames';
-import { isCostHeading, isNameHeading, meaningsOf } from './headings';
+import { canMean, isCostHeading, isNameHeading } from './headings';
 import type { Line } from './Line';
 import { isFigure } from './tables';
 import { availabilityOf } from './words';
@@ -18,9 +18,7 @@ const KINDS: Record<NumberField, Field[]> = {
 /** "J$" or "Per lb" only says more about the prices. */
 const PRICE_UNIT = /^(?:[a-z]{0,3}\$|per .*)$/i;
 
-function means(text: string, field: NumberField): boolean {
-	return meaningsOf(text).some((meaning) => KINDS[field].includes(meaning.field));
-}
+const means = (text: string, field: NumberField): boolean => canMean(text, ...KINDS[field]);
 
 /** One heading is not enough by itself, since a product may be called "Service". */
 function hasNameHeadings(line: Line): boolean {

@@ -1,12 +1,6 @@
 // Turns one sheet into lines: it finds the tables, and chooses the columns of each.
-import {
-	columnLetter,
-	isFilled,
-	textOf,
-	type Sheet,
-	type SheetRow,
-} from '../../../../../records/sheets';
-import { shortened } from './cells';
+import { columnLetter, type Sheet, type SheetRow } from '../../../../../records/sheets';
+import { shortened, textIn } from './cells';
 import type { Field } from './columnNames';
 import { chooseColumns, type ColumnChoices } from './columns';
 import { isLoneCell } from './extraRows';
@@ -47,7 +41,6 @@ export interface SheetLines {
 
 export const labelOf = ({ file, name }: NamedSheet): string | null =>
 	[file, name].filter(Boolean).join(': ') || null;
-export const textIn = ({ cells }: SheetRow): string => cells.filter(isFilled).map(textOf).join(' ');
 
 export function linesOf(sheet: NamedSheet, settings: ListSettings): SheetLines {
 	const { above, tables } = findTables(sheet, settings);

@@ -1,5 +1,6 @@
 // Finds the currency that a list names outside its table: in a title, a note, a section's heading or the sheet's name.
-import { isFilled, textOf, type SheetRow } from '../../../../../records/sheets';
+import type { SheetRow } from '../../../../../records/sheets';
+import { textIn } from './cells';
 import type { Line } from './Line';
 import { currenciesIn } from './prices';
 
@@ -34,8 +35,6 @@ function onlyCurrencyIn(texts: string[]): string | undefined {
 	const [only, other] = new Set(texts.flatMap(currenciesStatedIn));
 	return other === undefined ? only : undefined;
 }
-
-const textIn = ({ cells }: SheetRow): string => cells.filter(isFilled).map(textOf).join(' ');
 
 /** Within the table, a lone cell may be a product such as "USD gift card", so it has to speak of prices. */
 function noteIn({ row }: Line): string {

@@ -6,7 +6,7 @@ import { readSwitch } from './cells';
 import type { Field } from './columnNames';
 import type { Line } from './Line';
 import type { Notation } from './Notation';
-import { checkIsNumber, readScientific } from './prices';
+import { checkIsNumber, readScientific } from './numberCells';
 import { availabilityOf, statusOf, stockWordOf, yesOrNo } from './words';
 
 /** A number of units, `unlimited`, or `in` stock without saying how many. */

@@ -7,9 +7,11 @@ import {
 	type Sheet,
 	type SheetRow,
 } from '../../../../../records/sheets';
+import { oneLine } from './cells';
 import type { Field } from './columnNames';
 import { findChosen, type ColumnChoices } from './columns';
 import {
+	canMean,
 	countHeadings,
 	isNameHeading,
 	isPriceHeading,
@@ -45,7 +47,7 @@ export interface SheetTables {
 }
 
 export function headingsIn(cells: Cell[]): string[] {
-	return cells.slice(0, MAX_COLUMNS).map((cell) => textOf(cell).replace(/\s+/g, ' ').trim());
+	return cells.slice(0, MAX_COLUMNS).map((cell) => oneLine(textOf(cell)));
 }
 
 export function isFigure(cell: Cell): boolean {
@@ -117,7 +119,7 @@ function withKindsAbove(headings: string[], above: SheetRow | undefined): string
 function headingsBelow({ headings }: Table, row: SheetRow): string[] {
 	const own = headingsIn(row.cells);
 	const isTitle = (heading: string): boolean =>
-		meaningsOf(heading).some(({ field }) => field === 'title') && !isStandInTitle(heading);
+		canMean(heading, 'title') && !isStandInTitle(heading);
 	const isKept = (heading: string, at: number): boolean =>
 		loosely(own[at]) === loosely(heading) ||
 		(isPriceHeading(heading) && countHeadings([own[at] ?? '']) > 0 && isPriceHeading(own[at]));
